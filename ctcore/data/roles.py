@@ -1,0 +1,36 @@
+"""The part that each column plays in an analysis.
+
+Saved analyses store these classes as JSON, so a field's name and meaning must not change.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+OutcomeKind = Literal["continuous", "binary", "survival"]
+
+
+@dataclass(frozen=True)
+class Endpoint:
+    """An outcome and how to read it."""
+
+    column: str
+    kind: OutcomeKind = "continuous"
+    # For events, False means that the event is bad. None leaves benefit and harm unsaid.
+    higher_is_better: bool | None = None
+    event: str | None = None  # the value of `column` (binary) or `status` that marks an event
+    status: str | None = None
+    horizon: float | None = None
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Roles:
+    """Columns by name, and values as a person would type them. None is "not chosen yet"."""
+
+    treatment: str | None = None
+    treated: str | None = None
+    control: str | None = None
+    outcome: Endpoint | None = None
+    covariates: tuple[str, ...] = ()
+    patient_id: str | None = None
+    second_outcome: Endpoint | None = None
