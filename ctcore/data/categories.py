@@ -1,0 +1,153 @@
+"""Turn a column's distinct values into levels."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ctcore.data.cells import Distinct
+from ctcore.data.missing import means_unknown
+from ctcore.data.numerals import read_numerals, show_number, typed_number
+from ctcore.data.ordering import alphabetical, fold, natural_order
+from ctcore.data.phrases import column_flag, listing, quoted
+from ctcore.data.raw import RawColumn
+from ctcore.data.recipe import ColumnSettings, Kind
+from ctcore.data.table import Answer, Guess, Question
+from ctcore.data.typed import Typed
+
+YES_NO = dict.fromkeys(("yes", "y", "true", "t", "1", "1.0", "ja", "oui", "wahr"), "Yes")
+YES_NO |= dict.fromkeys(("no", "n", "false", "f", "0", "0.0", "nein", "non", "falsch"), "No")
+_SEXES = {"m": "male", "male": "male", "f": "female", "female": "female"}
+_LONGEST_SCALE = 30
+
+
+@dataclass(frozen=True)
+class _Levels:
+    of_text: list[str]  # the level of each distinct text
+    order: list[str]
+    codes: dict[str, str]
+
+
+def is_yes_no(texts: list[str]) -> bool:
+    keys = {fold(text) for text in texts}
+    worded = any(not key[0].isdigit() for key in keys if key)
+    # A lone F or T is more likely "female" or "treated".
+    return worded and keys <= YES_NO.keys() and keys not in ({"f"}, {"t"})
+
+
+def as_category(distinct: Distinct, raw: RawColumn, settings: ColumnSettings) -> Typed:
+    guesses: list[Guess] = []
+    if raw.value_labels:
+        levels = _from_labels(distinct.text.to_pylist(), raw, guesses)
+    else:
+        levels = _from_spellings(distinct, raw, guesses)
+    order, question = levels.order, None
+    kind: Kind = "ordered" if raw.ordinal or settings.order else "category"
+    if settings.order:
+        order, question = _chosen_order(levels, raw.name, settings)
+    elif not raw.ordinal and 1 < len(order) <= _LONGEST_SCALE and (scale := natural_order(order)):
+        order = scale
+        kind = "ordered" if len(order) > 2 else kind
+    kind = settings.kind or kind
+    if kind == "ordered" and not settings.order:
+        guesses.append(Guess(f"Read as ordered: {listing(order, 12)}.", raw.name))
+
+    places = {level: place for place, level in enumerate(order)}
+    rows = distinct.spread(np.array([places[level] for level in levels.of_text], dtype=int), -1)
+    if order == ["Yes"] and (rows < 0).any() and not raw.value_labels:
+        if raw.name.upper().endswith("FL") and not settings.missing:
+            order, rows = ["No", "Yes"], rows + 1
+            guesses.append(Guess("Read blanks as “No”, as is usual for an ADaM flag.", raw.name))
+        else:
+            text = "Holds only “Yes” and blanks. The blanks were read as missing, not as “No”."
+            guesses.append(Guess(text, raw.name, doubtful=True))
+    values = pd.Categorical.from_codes(rows, pd.Index(order, dtype="str"), kind == "ordered")
+    codes = tuple(levels.codes[level] for level in order) if levels.codes else ()
+    return Typed(kind, values, len(order), guesses, question, levels=tuple(order), codes=codes)
+
+
+def _from_labels(codes: list[str], raw: RawColumn, guesses: list[Guess]) -> _Levels:
+    labels = [raw.value_labels.get(code) or code for code in codes]
+    shared = pd.Index(labels).duplicated(keep=False)
+    levels = [
+        f"{label} ({code})" if is_shared else label
+        for label, code, is_shared in zip(labels, codes, shared, strict=True)
+    ]
+    if bare := [code for code in codes if code not in raw.value_labels]:
+        guesses.append(Guess(f"The file has no label for {listing(bare)}.", raw.name, True))
+    if unknown := [label for label in labels if means_unknown(label)]:
+        text = f"Kept {listing(unknown)} as a level. Add it to the missing codes if it is not one."
+        guesses.append(Guess(text, raw.name, doubtful=True))
+    code_of = dict(zip(levels, codes, strict=True))
+    order = sorted(levels, key=lambda level: (typed_number(code_of[level]) or 0, code_of[level]))
+    return _Levels(levels, order, code_of)
+
+
+def _from_spellings(distinct: Distinct, raw: RawColumn, guesses: list[Guess]) -> _Levels:
+    texts = distinct.text.to_pylist()
+    numbers = read_numerals(distinct.text, raw.decimal).values
+    if is_yes_no(texts):
+        levels = [YES_NO[fold(text)] for text in texts]
+        if respelled := sorted(set(texts) - {"Yes", "No"}):
+            guesses.append(Guess(f"Read {listing(respelled)} as Yes or No.", raw.name))
+        return _Levels(levels, sorted(set(levels)), {})
+
+    keys = _merge_keys(texts, numbers)
+    spellings = defaultdict(list)
+    # The commonest spelling names the level; ties do not depend on the order of the rows.
+    for _, _, text, key in sorted(
+        zip(-distinct.counts, [not text.istitle() for text in texts], texts, keys, strict=True)
+    ):
+        spellings[key].append(text)
+    name_of = {key: key if typed_number(key) is not None else spelled[0]
+               for key, spelled in spellings.items()}  # fmt: skip
+    guesses.extend(
+        Guess(f"Merged {listing(spelled)} into one level, {quoted(name_of[key])}.", raw.name)
+        for key, spelled in spellings.items()
+        if len(spelled) > 1
+    )
+    levels = [name_of[key] for key in keys]
+    order = alphabetical(list(name_of.values()))
+    if not np.isnan(numbers).any():
+        order.sort(key=dict(zip(levels, numbers, strict=True)).__getitem__)
+    if raw.stored_order:
+        stored = {fold(level): place for place, level in enumerate(raw.stored_order)}
+        order.sort(key=lambda level: stored.get(fold(level), len(stored)))
+    return _Levels(levels, order, {})
+
+
+def _merge_keys(texts: list[str], numbers: np.ndarray) -> list[str]:
+    """Texts with the same key are spellings of one level."""
+    if all(re.fullmatch(r"(?i)([a-z])/?\1", text) for text in texts) and any(
+        text[0] != text[-1] for text in texts
+    ):
+        return texts  # genotypes: AA, Aa and aa differ only in case
+    if not np.isnan(numbers).any() and not any(re.match("0[0-9]", text) for text in texts):
+        return [show_number(number) for number in numbers]
+    keys = [fold(text) for text in texts]
+    if set(keys) <= _SEXES.keys():
+        return [_SEXES[key] for key in keys]
+    if {"yes", "no"} <= set(keys):
+        return [{"y": "yes", "n": "no"}.get(key, key) for key in keys]
+    return keys
+
+
+def _chosen_order(
+    levels: _Levels, name: str, settings: ColumnSettings
+) -> tuple[list[str], Question | None]:
+    known = {key: word for key, word in YES_NO.items() if is_yes_no(levels.order)}
+    known |= {fold(code): level for level, code in levels.codes.items()}
+    known |= {fold(level): level for level in levels.order}
+    present = set(levels.order)
+    named = (text if text in present else known.get(fold(text)) for text in settings.order or ())
+    order = [level for level in dict.fromkeys(named) if level is not None and level in present]
+    left_out = [level for level in levels.order if level not in order]
+    if not left_out or settings.kind == "category":
+        return order + left_out, None
+    return order + left_out, Question(
+        f"The order given for {quoted(name)} leaves out {listing(left_out)}.",
+        (Answer("Treat the levels as unordered", "kind", "category"),),
+        column_flag("--order", name, ",".join([*order, *left_out][:_LONGEST_SCALE])),
+    )

@@ -1,0 +1,79 @@
+"""Columns of text in Arrow, and their distinct values."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+_PADDING = " \t\r\n\x0b\x0c\u00a0\u2007\u2009\u202f\u200b\ufeff\u3000"
+
+
+def text_array(cells: Iterable[str]) -> pa.Array:
+    return pa.array(cells, pa.large_string())
+
+
+def trimmed(cells: pa.Array | pa.ChunkedArray) -> pa.Array:
+    cells = pc.utf8_trim(cells.cast(pa.large_string()).fill_null(""), _PADDING)
+    return cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
+
+
+def as_mask(flags: pa.Array) -> np.ndarray:
+    return flags.to_numpy(zero_copy_only=False)
+
+
+def is_filled(cells: pa.Array) -> np.ndarray:
+    return pc.binary_length(cells).to_numpy() > 0
+
+
+def matching(cells: pa.Array, pattern: str) -> np.ndarray:
+    """Which cells match the whole of `pattern`, in any case."""
+    return as_mask(pc.match_substring_regex(cells, f"(?i)^(?:{pattern})$"))
+
+
+@dataclass(frozen=True, eq=False)
+class Distinct:
+    """A column's different values. Rules look at each once, however many rows hold it."""
+
+    text: pa.Array
+    counts: np.ndarray
+    positions: np.ndarray  # each row's place in `text`; -1 where the row is missing
+
+    @classmethod
+    def of(cls, cells: pa.Array) -> "Distinct":
+        encoded = cells.dictionary_encode()
+        positions = encoded.indices.to_numpy()
+        counts = np.bincount(positions, minlength=len(encoded.dictionary))
+        return cls(encoded.dictionary, counts, positions)
+
+    def __len__(self) -> int:
+        return len(self.text)
+
+    @property
+    def n_filled(self) -> int:
+        return int(self.counts.sum())
+
+    def share(self, chosen: np.ndarray) -> float:
+        """The share of the filled rows that hold one of the chosen values."""
+        return float(self.counts[chosen].sum()) / max(self.n_filled, 1)
+
+    def listed(self, chosen: np.ndarray, limit: int = 50) -> list[str]:
+        return self.text.take(np.flatnonzero(chosen)[:limit]).to_pylist()
+
+    def without(self, dropped: np.ndarray) -> "Distinct":
+        """The same column with these values missing."""
+        if not dropped.any():
+            return self
+        kept = ~dropped
+        places = np.where(kept, np.cumsum(kept) - 1, -1)
+        return replace(
+            self,
+            text=self.text.filter(kept),
+            counts=self.counts[kept],
+            positions=self.spread(places, -1),
+        )
+
+    def spread(self, values: np.ndarray, missing: object) -> np.ndarray:
+        """One value for each distinct text becomes one for each row."""
+        return np.append(values, np.array([missing], dtype=values.dtype))[self.positions]

@@ -1,0 +1,78 @@
+"""Type one column, from its cells and the user's settings."""
+
+from typing import get_args
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from ctcore.data.categories import as_category
+from ctcore.data.cells import Distinct
+from ctcore.data.dates import read_dates
+from ctcore.data.kinds import guess_kind
+from ctcore.data.measurements import as_number
+from ctcore.data.missing import drop_missing, read_as_missing
+from ctcore.data.numerals import read_numerals
+from ctcore.data.phrases import column_flag, quoted
+from ctcore.data.raw import RawColumn
+from ctcore.data.recipe import ColumnSettings, Kind
+from ctcore.data.table import Column, Guess
+from ctcore.data.typed import Typed
+from ctcore.errors import InputError
+
+
+def type_column(raw: RawColumn, settings: ColumnSettings) -> tuple[pd.Series, Column, list[Guess]]:
+    if settings.kind not in (None, *get_args(Kind)):
+        raise InputError(
+            f"The type of {quoted(raw.name)} must be one of: {', '.join(get_args(Kind))}.",
+            column_flag("--type", raw.name, "category"),
+        )
+    distinct, guesses = drop_missing(Distinct.of(raw.cells), raw, settings)
+    numerals = read_numerals(distinct.text, raw.decimal)
+    kind = settings.kind or ("ordered" if settings.order else None)
+    if kind is None:
+        kind, reason = guess_kind(distinct, numerals.values, raw)
+        if settings.text_cells and kind == "category" and not np.isnan(numerals.values).all():
+            kind, reason = "number", ""
+        if reason:
+            guesses.append(Guess(reason, raw.name))
+
+    if kind == "number":
+        typed = as_number(distinct, numerals, raw, settings)
+    elif kind == "date":
+        typed = _as_date(distinct, raw.name)
+    elif kind == "identifier":
+        typed = _as_identifier(distinct)
+    else:
+        typed = as_category(distinct, raw, settings)
+
+    values = pd.Series(typed.values, copy=False)
+    column = Column(
+        name=raw.name,
+        kind=typed.kind,
+        label=settings.label or raw.label or raw.name,
+        unit=typed.unit if settings.unit is None else settings.unit,
+        levels=typed.levels,
+        codes=typed.codes,
+        n_missing=int(values.isna().sum()),
+        n_distinct=typed.n_distinct,
+        question=typed.question,
+    )
+    return values, column, guesses + typed.guesses
+
+
+def _as_date(distinct: Distinct, name: str) -> Typed:
+    dates, unsure = read_dates(distinct.text)
+    guesses = []
+    if unsure:
+        text = "The dates do not show whether day or month comes first; the day was taken first."
+        guesses.append(Guess(text, name, doubtful=True))
+    if (unread := np.isnat(dates)).any():
+        guesses.append(Guess(read_as_missing(distinct, unread, name).text, name, doubtful=True))
+    values = distinct.spread(dates, np.datetime64("NaT", "us"))
+    return Typed("date", values, len(np.unique(dates[~unread])), guesses)
+
+
+def _as_identifier(distinct: Distinct) -> Typed:
+    text = distinct.text.take(pa.array(distinct.positions, mask=distinct.positions < 0))
+    return Typed("identifier", pd.array(text, dtype="str"), len(distinct), [])

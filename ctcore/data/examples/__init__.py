@@ -1,0 +1,14 @@
+"""Trials to try the dashboard on, each with its set-up filled in."""
+
+from ctcore.data.examples.colon import COLON
+from ctcore.data.examples.example import Example
+from ctcore.data.examples.indomethacin import INDOMETHACIN
+from ctcore.data.examples.simulated import SIMULATED
+
+__all__ = ["EXAMPLES", "Example"]
+
+EXAMPLES: dict[str, Example] = {
+    "simulated": SIMULATED,
+    "indomethacin": INDOMETHACIN,
+    "colon": COLON,
+}

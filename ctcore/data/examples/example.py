@@ -1,0 +1,25 @@
+"""A trial that ships with the package."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from importlib.resources import files
+
+from ctcore.data.recipe import Recipe
+from ctcore.data.roles import Roles
+from ctcore.data.table import Source
+
+
+@dataclass(frozen=True)
+class Example:
+    title: str
+    description: str
+    credit: str
+    recipe: Recipe
+    roles: Roles
+    file_name: str
+    generate: Callable[[], bytes] | None = field(default=None, repr=False)
+
+    def source(self) -> Source:
+        if self.generate:
+            return Source(self.file_name, self.generate())
+        return Source(self.file_name, (files("ctcore.data.examples") / self.file_name).read_bytes())

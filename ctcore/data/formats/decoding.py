@@ -1,0 +1,107 @@
+"""From bytes to text."""
+
+import codecs
+import re
+import unicodedata
+
+from ctcore.data.phrases import quoted
+from ctcore.data.table import Guess
+from ctcore.errors import InputError
+
+_FLAG = "--encoding cp1252"
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CODE_PAGES = (
+    "cp1252 cp1250 cp1251 cp1253 cp1254 cp1255 cp1256 cp1257 cp932 gb18030 cp949 cp950 cp850 "
+    "mac_roman"
+)
+_SAMPLE_BYTES = 200_000
+
+
+def decode(content: bytes, encoding: str | None) -> tuple[str, list[Guess]]:
+    """The text, with every kind of line ending turned into a newline."""
+    guesses = []
+    if encoding := encoding or _marked_encoding(content):
+        text = _decode_as(content, encoding)
+        if codecs.lookup(encoding).name != "utf-8":
+            guesses.append(Guess(f"Read the text as {encoding}."))
+    else:
+        try:
+            text = content.decode("utf-8")
+        except UnicodeDecodeError:
+            text, guess = _decode_code_page(content)
+            guesses.append(guess)
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if "\x00" in text or re.search("[\x01-\x08\x0e-\x19]", text[:_SAMPLE_BYTES]):
+        raise InputError(
+            "The file is not a table that can be opened, or it is damaged. Export it as CSV.", _FLAG
+        )
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text, guesses
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero byte beside every digit and separator.
+    start = content[:4096]
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 8 and min(even, odd) < max(even, odd) / 4:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _decode_as(content: bytes, encoding: str) -> str:
+    try:
+        return content.decode(encoding)
+    except UnicodeError:
+        raise InputError(
+            f"The file is not valid {encoding} text. It may be cut short or in another encoding.",
+            _FLAG,
+        ) from None
+    except (LookupError, ValueError):
+        raise InputError(
+            f"{quoted(encoding)} is not a known text encoding. Try utf-8, utf-16 or cp1252.", _FLAG
+        ) from None
+
+
+def _decode_code_page(content: bytes) -> tuple[str, Guess]:
+    from charset_normalizer import from_bytes
+
+    # Digits say nothing about a language, so the detector sees only the cells with other letters.
+    first = re.search(rb"[\x80-\xff]", content)
+    start = content.rfind(b"\n", 0, first.start()) + 1 if first else 0
+    cells = re.split(rb"[,;\t\r\n]", content[start : start + _SAMPLE_BYTES])
+    cells = cells[:-1] if len(content) > start + _SAMPLE_BYTES else cells
+    sample = b" ".join(dict.fromkeys(cell for cell in cells if not cell.isascii()))
+    candidates = [match.encoding for match in from_bytes(sample, cp_isolation=_CODE_PAGES.split())]
+    if _reads_as_western(sample):
+        candidates.insert(0, "cp1252")
+    for encoding in (*candidates, "cp1252"):
+        try:
+            text = content.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        example = quoted(sample.decode(encoding, errors="ignore"), 40)
+        message = (
+            f"The file does not state its encoding; read it as {encoding}. If letters look wrong "
+            f"in {example}, choose another encoding."
+        )
+        return text, Guess(message, doubtful=True)
+    raise InputError("The file's text encoding is not recognised. Save it as UTF-8 CSV.", _FLAG)
+
+
+def _reads_as_western(sample: bytes) -> bool:
+    """Detectors are unreliable on a few accented words, where cp1252 is by far the likeliest."""
+    text = sample.decode("cp1252", errors="replace")
+    if "\ufffd" in text or re.search(r"[^\x00-\x7f]{3}|[a-z][À-ÞŠŽŒŸ]", text):
+        return False
+    inside_words = re.findall(r"(?<=[^\W\d])[^\x00-\x7f](?=[^\W\d])", text)
+    return all(unicodedata.category(char)[0] == "L" or char in "’–\u00a0" for char in inside_words)

@@ -1,0 +1,140 @@
+"""CSV, TSV and space-separated text."""
+
+import csv
+import re
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from ctcore.data.cells import is_filled, matching
+from ctcore.data.formats.decoding import decode
+from ctcore.data.formats.grid import Grid
+from ctcore.data.formats.layout import SEARCHED_ROWS, Layout, cut_out, find_layout
+from ctcore.data.formats.splitting import split_text
+from ctcore.data.phrases import counted, quoted
+from ctcore.data.raw import RawTable
+from ctcore.data.recipe import Reading
+from ctcore.data.table import Guess
+from ctcore.errors import InputError
+
+_DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}
+_BY_NAME = {name: mark for mark, name in _DELIMITERS.items()} | {"\\t": "\t"}
+_FLAG = "--delimiter ';'"
+_SAMPLE_CHARACTERS = 2_000_000
+
+
+def read_delimited(content: bytes, reading: Reading) -> RawTable:
+    text, guesses = decode(content, reading.encoding)
+    if not text or text.isspace():
+        raise InputError("The file is empty.")
+    if re.match(r'(?i)\s*(?:<(?:\?xml|!doctype|html|table)|\[?\s*\{\s*"[^"]*"\s*:)', text):
+        raise InputError("The file holds a web page, XML or JSON. Export the table as CSV.")
+    delimiter = _chosen_delimiter(reading.delimiter)
+    if declared := re.match(r'(?i)"?sep=(.)"?[,;\t]*(?=\n)', text):
+        delimiter = delimiter or declared[1]
+        text = text[declared.end() :]  # its newline stays, so that line numbers hold
+    delimiter = delimiter or _detect_delimiter(text, reading.header_row)
+    name = _DELIMITERS.get(delimiter, quoted(delimiter))
+    guesses.append(Guess(f"Read as {name}-separated text."))
+
+    grid = split_text(text, delimiter)
+    layout = find_layout(grid, reading.header_row)
+    layout = _align_row_names(grid, layout, delimiter, quotes=bool(re.search('\n"', text)))
+    guesses += _check_widths(grid, layout, delimiter, ends_cleanly=text.endswith("\n"))
+    raw = cut_out(grid, layout)
+    # Between commas, 1.234 has decimals; but a quoted "1,234" could still be either.
+    has_commas = delimiter == "," and '"' in text and any(
+        matching(column.cells, "[^a-z]*[0-9],[0-9]{3}[^0-9]*").any() for column in raw.columns
+    )  # fmt: skip
+    decimal = "." if delimiter == "," and not has_commas else None
+    return replace(raw, guesses=guesses + raw.guesses, decimal=decimal)
+
+
+def _chosen_delimiter(chosen: str | None) -> str | None:
+    delimiter = _BY_NAME.get(chosen.lower(), chosen) if chosen else None
+    if delimiter and (len(delimiter) > 1 or delimiter in '"\r\n\0' or not delimiter.isascii()):
+        raise InputError("The separator must be one character, or “tab” or “space”.", _FLAG)
+    return delimiter
+
+
+def _detect_delimiter(text: str, header_row: int | None) -> str:
+    """The separator that splits most lines, the header among them, into equally many cells."""
+    lines = text[:_SAMPLE_CHARACTERS].split("\n")[max((header_row or 1) - 1, 0) :]
+    lines = [line for line in lines if line.strip()][: 2 * SEARCHED_ROWS]
+    scores = {}
+    for delimiter in _DELIMITERS:
+        stripped = (line.strip(" ") for line in lines)
+        try:
+            rows = list(csv.reader(stripped, delimiter=delimiter, skipinitialspace=True))
+        except csv.Error:
+            continue
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        if not widths:
+            continue
+        width, _ = widths.most_common(1)[0]
+        # Decimal commas and spaces in names split lines evenly too, but less so than a real
+        # separator, which also gets credit for the lines that lack their last cells.
+        loose = delimiter in "\t;|"
+        agreeing = (
+            widths.total() if loose else widths[width] + 0.9 * (widths.total() - widths[width])
+        )
+        scores[delimiter] = agreeing / len(rows)
+    for delimiter, score in scores.items():
+        rival = max(value for mark, value in scores.items() if mark != " " or delimiter == " ")
+        if score >= max(0.8 * rival, 0.5):
+            return delimiter
+    marked = [mark for mark in scores if mark != " "]
+    return max(marked, key=scores.__getitem__, default=",")
+
+
+def _align_row_names(grid: Grid, layout: Layout, delimiter: str, quotes: bool) -> Layout:
+    """R writes row names without a heading, which leaves the header one cell short."""
+    width = grid.widths[layout.header]
+    if (grid.widths[layout.rows] != width + 1).any() or not (quotes or delimiter in " \t"):
+        return layout
+    first, last = (grid.columns[place].take(layout.rows) for place in (0, width))
+    if not is_filled(last).any() or len(first.unique()) < len(first):
+        return layout
+    names = ["", *layout.names[:width], *layout.names[width + 1 :]]
+    text = "The header is one name short, so the first column was taken for R's row names."
+    sure = quotes and bool(matching(first, "[0-9]+").all())
+    guesses = [*layout.guesses, Guess(text, doubtful=not sure)]
+    return replace(layout, names=names, guesses=guesses, shift=1)
+
+
+def _check_widths(grid: Grid, layout: Layout, delimiter: str, ends_cleanly: bool) -> list[Guess]:
+    """Rows with more or fewer cells than the header may have their values in the wrong columns."""
+    width = int(grid.widths[layout.header]) + layout.shift
+    lines, widths = grid.lines[layout.rows], grid.widths[layout.rows]
+    named = max(place for place, name in enumerate(layout.names, start=1) if name)
+    overflowing = np.zeros(len(lines), dtype=bool)
+    for cells in grid.columns[width:]:
+        overflowing |= is_filled(cells)[layout.rows]
+    # A stray separator in a row whose last cell is blank pushes only that blank over the edge.
+    if 0 < (widths > width).mean() < 0.5:
+        overflowing |= widths > width
+    if overflowing.any():
+        row = int(overflowing.argmax())
+        raise InputError(
+            f"Line {lines[row]:,} has {widths[row]:,} cells, but the header has {width:,}. A value "
+            "may contain the separator without quotation marks around it, or the separator or the "
+            "header row was misjudged.",
+            f"{_FLAG} or --header-row N",
+        )
+    short = widths < named
+    if not short.any():
+        return []
+    row = int(short.argmax())
+    problem = f"Line {lines[row]:,} has {counted(widths[row], 'cell')}, but the header has {named}."
+    if row == len(short) - 1 or (short[-1] and not ends_cleanly and short.mean() < 0.05):
+        raise InputError(f"{problem} The file seems to be cut short; save or copy it again.")
+    if delimiter == " ":
+        raise InputError(
+            f"{problem} With spaces between values, a missing one must be written as NA.", _FLAG
+        )
+    text = (
+        f"{problem} In {counted(int(short.sum()), 'such line')}, the last cells were read as "
+        "missing. Check that no value is in the wrong column."
+    )
+    return [Guess(text, doubtful=True)]

@@ -1,0 +1,88 @@
+"""Tell notes and totals under a table from its last patients."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ctcore.data.cells import is_filled, matching, text_array
+from ctcore.data.formats.grid import Grid
+from ctcore.data.missing import USUAL
+from ctcore.data.numerals import ANY_NUMBER, is_number, read_numerals
+
+_LONGEST_FOOTER = 50
+_COMPARED_ROWS = 500
+_SUMMARY = re.compile(
+    r"(?:(?:grand |sub-?)?totals?|sums?|means?|averages?|avg|medians?|sd|std\.? ?dev|stdev|count"
+    r"|min(?:imum)?|max(?:imum)?|overall|all|n|summe|gesamt|mittelwert|totale|moyenne|итого)"
+    r"(?:[ :(=].*)?",
+    re.IGNORECASE,
+)
+_REMARK = re.compile(r"[#*†(].*|(?:notes?|source|legend|key|exported|generated)\b.*|.*:", re.I)
+
+
+def count_footer_rows(grid: Grid, rows: np.ndarray) -> int:
+    """How many of the last `rows` are not patients."""
+    tail = rows[1:][-_LONGEST_FOOTER:]
+    if not len(tail):
+        return 0
+    gaps = np.flatnonzero(np.diff(rows[-len(tail) - 1 :]) > 1)
+    # Gaps everywhere mean double spacing, not a footer.
+    first_apart = int(gaps[0]) if 0 < len(gaps) < len(tail) / 2 else len(tail)
+    count = 0
+    for place in reversed(range(len(tail))):
+        row = grid.rows(tail[place : place + 1])[0]
+        above = rows[: len(rows) - count - 1]
+        if not (_is_footer(grid, row, above, place >= first_apart) or _is_sum(grid, row, above)):
+            break
+        count += 1
+    return count
+
+
+def _is_footer(grid: Grid, row: tuple[str, ...], above: np.ndarray, set_apart: bool) -> bool:
+    filled = [place for place, cell in enumerate(row) if cell]
+    first = row[filled[0]]
+    if is_number(first) or re.fullmatch(USUAL, first, re.IGNORECASE):
+        return False
+    column = grid.columns[filled[0]].take(above)
+    # "Total" can be a kind of gastrectomy, and "SD" stable disease.
+    if pc.any(pc.equal(pc.utf8_lower(column), first.lower())).as_py():
+        return False
+    earlier = _filled(column[:_COMPARED_ROWS])
+    under_numbers = not len(earlier) or matching(earlier, f"{ANY_NUMBER}|{USUAL}").mean() > 0.8
+    if _SUMMARY.fullmatch(first):
+        return under_numbers or not _has_usual_words(grid, row, above)
+    if len(row) == 1 or 2 * len(filled) > len(row) + set_apart:
+        return bool(_REMARK.fullmatch(first)) and not any(map(is_number, row))
+    is_sentence = " " in first and matching(earlier, ".* .*").sum() <= len(earlier) / 2
+    if any(map(is_number, row)) and not set_apart:
+        return bool(_REMARK.fullmatch(first))
+    return bool(_REMARK.fullmatch(first) or is_sentence or (set_apart and under_numbers))
+
+
+def _has_usual_words(grid: Grid, row: tuple[str, ...], above: np.ndarray) -> bool:
+    """A patient has an arm or a sex like the others; a row of totals has only numbers."""
+    return any(
+        cell in cells.take(above[:_COMPARED_ROWS]).to_pylist()
+        for cell, cells in zip(row, grid.columns, strict=True)
+        if cell and not is_number(cell)
+    )
+
+
+def _is_sum(grid: Grid, row: tuple[str, ...], above: np.ndarray) -> bool:
+    """A row of totals that nobody labelled."""
+    filled = [place for place, cell in enumerate(row) if cell]
+    if len(above) < 5 or len(filled) == len(row) or not all(is_number(row[p]) for p in filled):
+        return False
+    for place in filled:
+        cells = pa.concat_arrays([grid.columns[place].take(above), text_array([row[place]])])
+        values = read_numerals(cells, None).values
+        finite, total = values[:-1][np.isfinite(values[:-1])], values[-1]
+        if np.count_nonzero(finite) < 3 or not np.isclose(finite.sum(), total, rtol=1e-4, atol=0):
+            return False
+    return True
+
+
+def _filled(cells: pa.Array) -> pa.Array:
+    return cells.filter(is_filled(cells))

@@ -1,0 +1,132 @@
+"""Join two tables on the patient ID."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ctcore.data import limits
+from ctcore.data.cells import is_filled, matching
+from ctcore.data.missing import USUAL
+from ctcore.data.names import unknown_column
+from ctcore.data.numerals import read_numerals
+from ctcore.data.phrases import counted, listing, quoted
+from ctcore.data.raw import RawColumn, RawTable
+from ctcore.data.table import Exclusion, Guess
+from ctcore.errors import InputError
+
+_FLAG = "--id COL"
+
+
+def join_tables(
+    first: RawTable, second: RawTable, on: str, file_names: tuple[str, str]
+) -> tuple[RawTable, list[Exclusion]]:
+    """Rows that are in both tables. One of the two may have several rows for a patient."""
+    key_columns = _key_column(first, on, file_names[0]), _key_column(second, on, file_names[1])
+    guesses = list(first.guesses)
+    keys = _comparable_keys(key_columns, guesses)
+    rows = _matched_rows(*keys, on)
+    limits.check_shape(len(rows[0]), len(first.columns) + len(second.columns) - 1)
+    guesses.append(Guess(f"Joined {quoted(file_names[1])} on {quoted(on)}."))
+
+    exclusions = []
+    for table, used, own, other in zip(
+        (first, second), rows, file_names, reversed(file_names), strict=True
+    ):
+        if lost := table.n_rows - len(np.unique(used)):
+            exclusions.append(Exclusion(f"In {own} but not in {other}", lost))
+            text = f"Left out {counted(lost, 'row')} of {quoted(own)} with no match in the other."
+            guesses.append(Guess(text, doubtful=True))
+
+    columns = {column.name: column.take(rows[0]) for column in first.columns}
+    added = [column.take(rows[1]) for column in second.columns if column is not key_columns[1]]
+    new_names = _add_columns(columns, added, file_names[1], guesses)
+    for guess in second.guesses:
+        if guess.column is None:
+            guesses.append(replace(guess, text=f"{file_names[1]}: {guess.text}"))
+        elif guess.column in new_names:
+            guesses.append(replace(guess, column=new_names[guess.column]))
+    return RawTable(list(columns.values()), guesses), exclusions
+
+
+def _key_column(table: RawTable, on: str, file_name: str) -> RawColumn:
+    by_name = {column.name: column for column in table.columns}
+    same = [column for name, column in by_name.items() if name.casefold() == on.casefold()]
+    if not same:
+        raise InputError(f"{file_name}: {unknown_column(on, by_name)}", _FLAG)
+    return by_name.get(on, same[0])
+
+
+def _comparable_keys(columns: tuple[RawColumn, RawColumn], guesses: list[Guess]) -> list[pd.Index]:
+    """The IDs as written, or else without the case and zeros that one file may have lost."""
+    cells = [
+        pc.if_else(is_filled(column.cells) & ~matching(column.cells, USUAL), column.cells, None)
+        for column in columns
+    ]
+    exact = [_index(ids) for ids in cells]
+    loose = [
+        _index(pc.replace_substring_regex(pc.utf8_lower(ids), r"^0*([0-9]+?)(?:\.0+)?$", r"\1"))
+        for ids in cells
+    ]
+    merges_none = all(a.nunique() == b.nunique() for a, b in zip(exact, loose, strict=True))
+    if merges_none and _n_shared(*loose) > _n_shared(*exact):
+        text = "Matched the two files' IDs regardless of case and leading zeros."
+        guesses.append(Guess(text, columns[0].name, doubtful=True))
+        return loose
+    return exact
+
+
+def _index(ids: pa.Array) -> pd.Index:
+    return pd.Index(pd.array(ids, dtype="str"))
+
+
+def _n_shared(first: pd.Index, second: pd.Index) -> int:
+    return len(first.dropna().intersection(second.dropna()))
+
+
+def _matched_rows(first: pd.Index, second: pd.Index, on: str) -> tuple[np.ndarray, np.ndarray]:
+    if first.dropna().has_duplicates and second.dropna().has_duplicates:
+        raise InputError(
+            f"{quoted(on)} repeats in both files, so their rows cannot be paired. Join on the "
+            "patient ID; one of the files must have one row for each patient.",
+            _FLAG,
+        )
+    left, right = (
+        pd.DataFrame({"key": keys, "row": np.arange(len(keys))}).dropna()
+        for keys in (first, second)
+    )
+    pairs = left.merge(right, on="key").sort_values(["row_x", "row_y"])
+    if pairs.empty:
+        raise InputError(f"The two files have no value of {quoted(on)} in common.", _FLAG)
+    return pairs["row_x"].to_numpy(), pairs["row_y"].to_numpy()
+
+
+def _add_columns(
+    columns: dict[str, RawColumn], added: list[RawColumn], file_name: str, guesses: list[Guess]
+) -> dict[str, str]:
+    """Add to `columns`; return the name that each added column ends up with."""
+    new_names, repeated = {}, []
+    for column in added:
+        name = column.name
+        if name in columns and _same_values(columns[name], column):
+            repeated.append(name)
+            continue
+        while name in columns:
+            name = f"{name} ({file_name})"
+        if name != column.name:
+            text = f"{quoted(column.name)} differs between the files, so both versions were kept."
+            guesses.append(Guess(text, name, doubtful=True))
+        label = column.label and column.label + name.removeprefix(column.name)
+        columns[name] = replace(column, name=name, label=label)
+        new_names[column.name] = name
+    if repeated:
+        guesses.append(Guess(f"Kept one copy of what both files hold: {listing(repeated, 12)}."))
+    return new_names
+
+
+def _same_values(first: RawColumn, second: RawColumn) -> bool:
+    differ = pc.not_equal(first.cells, second.cells)
+    a, b = (read_numerals(c.cells.filter(differ), c.decimal).values for c in (first, second))
+    return bool((a == b).all())

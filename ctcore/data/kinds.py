@@ -1,0 +1,108 @@
+"""Decide what kind of thing a column holds."""
+
+import numpy as np
+
+from ctcore.data import names
+from ctcore.data.categories import is_yes_no
+from ctcore.data.cells import Distinct, is_filled, matching
+from ctcore.data.dates import COMPACT_DATE, DATE, TIME_OF_DAY
+from ctcore.data.missing import AMONG_NUMBERS, means_unknown
+from ctcore.data.numerals import LARGEST_EXACT_INTEGER, split_decorated
+from ctcore.data.ordering import natural_order
+from ctcore.data.raw import RawColumn
+from ctcore.data.recipe import Kind
+
+_FEW = 10  # up to this many different values could well be the levels of a category
+_MANY = 50  # and past this many, text is more likely a name or a remark
+
+
+def guess_kind(distinct: Distinct, numbers: np.ndarray, raw: RawColumn) -> tuple[Kind, str]:
+    """The kind, and a sentence saying why where that is not obvious."""
+    if not len(distinct):
+        return "number", "Holds no values."
+    if raw.stored_order or _is_labelled(distinct, raw):
+        return "category", ""
+    numeric = ~np.isnan(numbers)
+    if _identifies_rows(distinct, numbers, raw.name):
+        return "identifier", "Read as an identifier, so it is not offered as a characteristic."
+    if _holds_dates(distinct, numeric, raw.name):
+        return "date", "Read as dates, so it is not offered as a characteristic."
+    if distinct.share(numeric) >= 0.5 and not raw.stored_as_number and _is_padded(distinct):
+        return _text_kind(distinct), "Kept as text, because of its leading zeros."
+    if numeric.all():
+        return _kind_of_numbers(distinct, numbers, raw)
+    if distinct.share(matching(distinct.text, TIME_OF_DAY)) > 0.8:
+        return "identifier", "Read as times of day, so it is not offered as a characteristic."
+    if _is_mostly_numbers(distinct, numeric):
+        return "number", ""
+    if _text_kind(distinct) == "identifier":
+        return "identifier", "Read as names or free text, so it is not offered as a characteristic."
+    return "category", ""
+
+
+def _is_labelled(distinct: Distinct, raw: RawColumn) -> bool:
+    """A few labels, such as the two ends of a pain scale, do not make a category."""
+    if not raw.value_labels:
+        return False
+    labels = [raw.value_labels.get(code) for code in distinct.text.to_pylist()]
+    real = [label for label in labels if label and not means_unknown(label)]
+    return all(labels) or 2 * len(real) > len(labels) or not raw.stored_as_number
+
+
+def _identifies_rows(distinct: Distinct, numbers: np.ndarray, name: str) -> bool:
+    numeric = ~np.isnan(numbers)
+    whole = (numbers[numeric] == np.trunc(numbers[numeric])).all()
+    unique = len(distinct) == distinct.n_filled
+    varied = len(distinct) > _FEW or unique or 2 < len(distinct) >= distinct.n_filled / _FEW
+    if names.names_patient(name):
+        return varied and bool(whole or unique or names.names_some_id(name))
+    if not whole:
+        return False
+    if name == names.ROW_NUMBER:
+        return True
+    if names.names_some_id(name) and not names.names_site(name):
+        return len(distinct) > max(2, distinct.n_filled / 2)
+    if not (unique and numeric.all() and names.names_row_counter(name)):
+        return False
+    # "x" is what R calls its row numbers on a second import, but it is also a common covariate.
+    counts_up = len(distinct) > _FEW and bool((np.diff(numbers) == 1).all()) and numbers[0] <= 1
+    return counts_up or names.squashed(name) not in ("x", "v1", "index")
+
+
+def _holds_dates(distinct: Distinct, numeric: np.ndarray, name: str) -> bool:
+    if numeric.all():
+        named = {"date", "dt", "dob", "datum"} & set(names.words(name))
+        return bool(named) and bool(matching(distinct.text, COMPACT_DATE).all())
+    return distinct.share(matching(distinct.text, DATE)) > 0.5
+
+
+def _is_padded(distinct: Distinct) -> bool:
+    padded = matching(distinct.text, "0[0-9]+")
+    return bool(padded.any()) and not matching(distinct.text, "-.*|.*[.,].*").any()
+
+
+def _kind_of_numbers(distinct: Distinct, numbers: np.ndarray, raw: RawColumn) -> tuple[Kind, str]:
+    if np.abs(numbers).max() > LARGEST_EXACT_INTEGER and matching(distinct.text, "[0-9]+").all():
+        return "identifier", "Kept as text, because it has too many digits for a measurement."
+    if raw.stored_as_text and names.names_site(raw.name):
+        return "category", ""
+    return "number", ""
+
+
+def _is_mostly_numbers(distinct: Distinct, numeric: np.ndarray) -> bool:
+    if len(distinct) <= _FEW:
+        texts = distinct.text.to_pylist()
+        # 0, 1, 2, 3+ is a scale; 1, 2, 3, <1 among them is too, and keeps its order.
+        if is_yes_no(texts) or (numeric.sum() <= _FEW / 2 and natural_order(texts)):
+            return False
+    marks = matching(distinct.text, AMONG_NUMBERS)
+    if numeric.any() and distinct.share(numeric | marks) >= 0.5:
+        return True
+    holds_number = numeric | is_filled(split_decorated(distinct.text)[1])
+    return bool(holds_number.sum() > max(_FEW, len(distinct) / 2))
+
+
+def _text_kind(distinct: Distinct) -> Kind:
+    all_differ = len(distinct) == distinct.n_filled >= 2 * _FEW
+    most_differ = len(distinct) > max(_MANY, distinct.n_filled / 2)
+    return "identifier" if all_differ or most_differ else "category"

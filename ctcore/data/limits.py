@@ -1,0 +1,36 @@
+"""How large a file may be. Readers check as early as their format allows."""
+
+from ctcore.errors import InputError
+
+MEGABYTE = 1024 * 1024
+MAX_BYTES = 500 * MEGABYTE
+MAX_UNPACKED_BYTES = 1000 * MEGABYTE  # of a workbook or a Parquet file
+MAX_ROWS = 2_000_000
+MAX_COLUMNS = 5_000
+MAX_CELLS = 100_000_000
+
+_WAY_OUT = "Save a copy with only the rows and columns that the analysis needs."
+
+
+def check_bytes(size: int) -> None:
+    if size > MAX_BYTES:
+        raise InputError(f"The file is larger than {MAX_BYTES // MEGABYTE:,} MB. {_WAY_OUT}")
+
+
+def check_unpacked_bytes(size: int) -> None:
+    if size > MAX_UNPACKED_BYTES:
+        raise InputError(
+            f"The file unpacks to more than {MAX_UNPACKED_BYTES // MEGABYTE:,} MB. {_WAY_OUT}"
+        )
+
+
+def check_shape(rows: int, columns: int, spare_rows: int = 0) -> None:
+    """`spare_rows` allows for a header, titles and notes that are still among the rows."""
+    rows -= spare_rows
+    for count, limit, what in (
+        (rows, MAX_ROWS, "rows"),
+        (columns, MAX_COLUMNS, "columns"),
+        (rows * columns, MAX_CELLS, "cells"),
+    ):
+        if count > limit:
+            raise InputError(f"The table has more than {limit:,} {what}. {_WAY_OUT}")

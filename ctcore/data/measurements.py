@@ -1,0 +1,145 @@
+"""Turn a column's distinct values into numbers, asking where a cell is not plainly one."""
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from ctcore.data.cells import Distinct, is_filled, matching
+from ctcore.data.missing import AMONG_NUMBERS, means_unknown, read_as_missing, suspicious_codes
+from ctcore.data.names import names_site
+from ctcore.data.numerals import Numerals, read_leniently, read_numerals, split_decorated
+from ctcore.data.phrases import column_flag, counted, listing, quoted
+from ctcore.data.raw import RawColumn
+from ctcore.data.recipe import ColumnSettings
+from ctcore.data.table import Answer, Guess, Question
+from ctcore.data.typed import Typed
+
+_MOST_SITES = 500
+
+
+def as_number(
+    distinct: Distinct, numerals: Numerals, raw: RawColumn, settings: ColumnSettings
+) -> Typed:
+    guesses: list[Guess] = []
+    unit = ""
+    marks = np.isnan(numerals.values)
+    if marks.any():
+        marks &= matching(distinct.text, AMONG_NUMBERS)
+        if marks.any():
+            guesses.append(read_as_missing(distinct, marks, raw.name))
+        if unit := _shared_unit(distinct, ~marks):
+            numerals = read_numerals(split_decorated(distinct.text)[1], raw.decimal)
+            guesses.append(Guess(f"Read as numbers in {quoted(unit)}.", raw.name))
+
+    values = numerals.values.copy()
+    odd = np.isnan(values) & ~marks
+    question = _decimal_question(distinct, numerals, raw.name)
+    if odd.any() and settings.text_cells is None:
+        question = question or _text_question(distinct, odd, numerals.decimal, raw.name)
+    elif odd.any():
+        if settings.text_cells == "number":
+            values[odd] = read_leniently(distinct.text.filter(odd), numerals.decimal)
+        guesses += _text_cell_guesses(distinct, odd, values, raw.name)
+    if not numerals.unsettled.any():
+        guesses += _notation_guesses(distinct, numerals, raw.name)
+    present = pd.unique(values[~np.isnan(values)])
+    guesses += _warnings(present, distinct, raw, settings)
+    return Typed("number", distinct.spread(values, np.nan), len(present), guesses, question, unit)
+
+
+def _shared_unit(distinct: Distinct, chosen: np.ndarray) -> str:
+    """The unit, when every cell is a number with the same one."""
+    text = distinct.text.filter(chosen)
+    if not len(text) or not is_filled(split_decorated(text[:100])[1]).all():
+        return ""
+    before, number, after = split_decorated(text)
+    units = pc.if_else(is_filled(before), before, after).unique().to_pylist()
+    plain = is_filled(number).all() and matching(before, "[$€£]?").all()
+    one_sided = not (is_filled(before) & is_filled(after)).any()
+    return units[0] if plain and one_sided and len(units) == 1 else ""
+
+
+def _decimal_question(distinct: Distinct, numerals: Numerals, name: str) -> Question | None:
+    if not numerals.unsettled.any():
+        return None
+    example = distinct.listed(numerals.unsettled, 1)[0]
+    mark, other = (".", ",") if "." in example else (",", ".")
+    return Question(
+        f"In {quoted(name)}, {quoted(example)} could be a number with decimals or one with a "
+        "thousands separator, and nothing else in the file tells which.",
+        (
+            Answer(f"{example} has decimals", "decimal", mark),
+            Answer(f"{example} means {example.replace(mark, '')}", "decimal", other),
+        ),
+        "--decimal . or --decimal ,",
+    )
+
+
+def _text_question(distinct: Distinct, odd: np.ndarray, decimal: str, name: str) -> Question:
+    cells = counted(int(distinct.counts[odd].sum()), "cell")
+    answers = [Answer("Treat these cells as missing", "text_cells", "missing")]
+    flags = [column_flag("--text-cells", name, "missing")]
+    if not np.isnan(read_leniently(distinct.text.filter(odd), decimal)).all():
+        label = "Use the number in each cell; cells without one are missing"
+        answers.append(Answer(label, "text_cells", "number"))
+        flags.append(column_flag("--text-cells", name, "number"))
+    answers.append(Answer("Treat the whole column as a category", "kind", "category"))
+    flags.append(column_flag("--type", name, "category"))
+    return Question(
+        f"{quoted(name)} looks like numbers, but has {cells} with something else: "
+        f"{listing(distinct.listed(odd), total=int(odd.sum()))}.",
+        tuple(answers),
+        " or ".join(flags),
+    )
+
+
+def _text_cell_guesses(
+    distinct: Distinct, odd: np.ndarray, values: np.ndarray, name: str
+) -> list[Guess]:
+    guesses = []
+    if (lost := odd & np.isnan(values)).any():
+        guesses.append(read_as_missing(distinct, lost, name))
+    if (kept := odd & ~lost).any():
+        cells = listing(distinct.listed(kept), total=int(kept.sum()))
+        guesses.append(Guess(f"Used the number in {cells}.", name))
+        after = pc.utf8_lower(split_decorated(distinct.text.filter(kept))[2])
+        units = [unit for unit in after.unique().to_pylist() if unit]
+        if len(units) > 1:
+            text = f"The cells name different units ({listing(units)}). Nothing was converted."
+            guesses.append(Guess(text, name, doubtful=True))
+    return guesses
+
+
+def _notation_guesses(distinct: Distinct, numerals: Numerals, name: str) -> list[Guess]:
+    guesses = []
+    if numerals.decimal == ",":
+        guesses.append(Guess("Read the comma as the decimal mark.", name))
+    if numerals.grouped.any():
+        example = distinct.listed(numerals.grouped, 1)[0]
+        # When every cell is like 1.234, only the other columns speak for thousands.
+        borrowed = bool(matching(distinct.text, r"-?[0-9]{1,3}[.,][0-9]{3}").all())
+        text = f"Read {quoted(example)} and its like as having a thousands separator."
+        guesses.append(Guess(text, name, doubtful=borrowed))
+    return guesses
+
+
+def _warnings(
+    present: np.ndarray, distinct: Distinct, raw: RawColumn, settings: ColumnSettings
+) -> list[Guess]:
+    texts = []
+    codes = suspicious_codes(present)
+    if raw.value_labels:
+        held = set(distinct.text.to_pylist())
+        labelled = {code: label for code, label in raw.value_labels.items() if code in held}
+        codes += [code for code, label in labelled.items() if means_unknown(label)]
+    if codes:
+        texts.append(
+            f"{listing(list(dict.fromkeys(codes)))} may stand for “not known”, but was read as a "
+            "real value. Add it to the missing codes if it does."
+        )
+    if np.isinf(present).any():
+        texts.append("Holds infinite values.")
+    looks_coded = 2 < len(present) <= _MOST_SITES and (present == np.trunc(present)).all()
+    if settings.kind is None and looks_coded and names_site(raw.name):
+        texts.append("Read as a number, but it is probably a category. If so, change its type.")
+    return [Guess(text, raw.name, doubtful=True) for text in texts]

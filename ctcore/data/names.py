@@ -1,0 +1,72 @@
+"""What a column's name suggests about its contents."""
+
+import difflib
+import re
+from collections.abc import Iterable
+
+from ctcore.data.phrases import listing, quoted
+from ctcore.errors import InputError
+
+ROW_NUMBER = "Row number"
+
+_PERSON = r"(?:u?subj(?:ect)?|pat(?:ient(?:en)?)?|participant|person|pt|proband|pa[cz]iente?)"
+_NUMBER = r"(?:id|identifier|no|nr|num|number|nummer|code|key)"
+_PATIENT_ID = re.compile(
+    rf"(?:unique|study|trial)?{_PERSON}{_NUMBER}{{0,2}}|{_NUMBER}{_PERSON}|p?id{_NUMBER}?|mrn"
+    rf"|(?:record|case|rand|randomi[sz]ation|screening|nhs|seq){_NUMBER}|identifier"
+)
+_ROW_COUNTER = re.compile(r"row(?:names?|number|no|num|id)?|unnamed0|index|obs|no|nr|x|v1|")
+_SITE_WORDS = re.compile(
+    r"(?:study)?(?:site|cent(?:er|re)|hospital|clinic|country|region|inst|institution|zentrum)"
+    r"(?:id|no|nr|num|code|gr\d)?"
+)
+_MEASURE_WORDS = {"days", "stay", "los", "time", "size", "volume", "visits", "sbp", "dbp", "bp"}
+
+
+def words(text: str) -> list[str]:
+    """`baselineSBP_wk12` gives baseline, sbp, wk, 12."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
+    return re.findall(r"[^\W\d_]+|\d+", spaced.casefold())
+
+
+def squashed(text: str) -> str:
+    return "".join(words(text))
+
+
+def names_patient(name: str) -> bool:
+    return bool(_PATIENT_ID.fullmatch(squashed(name)))
+
+
+def names_row_counter(name: str) -> bool:
+    return bool(_ROW_COUNTER.fullmatch(squashed(name)))
+
+
+def names_some_id(name: str) -> bool:
+    return bool({"id", "identifier", "uuid"} & set(words(name))) or squashed(name) == "studyid"
+
+
+def names_site(name: str) -> bool:
+    parts = words(name)
+    return any(map(_SITE_WORDS.fullmatch, [*parts, "".join(parts)])) and not (
+        _MEASURE_WORDS & set(parts)
+    )
+
+
+def patient_id_rank(name: str) -> int:
+    """Lower is likelier to identify a patient across the whole trial."""
+    if squashed(name) == "usubjid":
+        return 0
+    if names_patient(name):
+        return 1 if re.search(_PERSON, squashed(name)) else 2
+    return 3 if names_some_id(name) and not names_site(name) else 4
+
+
+def unknown_column(name: str, known: Iterable[str], flag: str = "") -> InputError:
+    by_fold = {other.casefold(): other for other in known}
+    near = [by_fold[fold] for fold in difflib.get_close_matches(name.strip().casefold(), by_fold)]
+    hint = (
+        f"Did you mean {' or '.join(map(quoted, near))}?"
+        if near
+        else f"The columns are {listing(list(by_fold.values()), 12)}."
+    )
+    return InputError(f"There is no column named {quoted(name)}. {hint}", flag)

@@ -1,0 +1,152 @@
+"""Numbers as people write them: decimal points or commas, and thousands separators."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ctcore.data.cells import matching, text_array
+
+LARGEST_EXACT_INTEGER = 2**53
+_CLUE_ROWS = 2_000
+_GAPS = " \u00a0\u2009\u202f'’"
+_SIGN = "[-+−–]?"
+_AMBIGUOUS = rf"{_SIGN}[1-9][0-9]{{0,2}}[.,][0-9]{{3}}"  # a fraction, or thousands
+_OTHER_MARK = {".": ",", ",": "."}
+
+
+def _pattern(decimal: str) -> str:
+    group = _OTHER_MARK[decimal]
+    whole = (
+        rf"[0-9]+|[1-9][0-9]{{0,2}}(?:[{group}{_GAPS}][0-9]{{3}})+"
+        rf"|[1-9][0-9]?(?:[{group}][0-9]{{2}})+[{group}][0-9]{{3}}"  # lakhs: 12,34,567
+    )
+    digits = rf"(?:{whole})(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+"
+    return rf"{_SIGN}(?:(?:{digits})(?:e[-+]?[0-9]+)?|inf|infinity)"
+
+
+_NUMBER = {mark: _pattern(mark) for mark in ".,"}
+ANY_NUMBER = f"{_NUMBER['.']}|{_NUMBER[',']}"
+_ANY_NUMBER = re.compile(ANY_NUMBER, re.IGNORECASE)
+# One number with a comparison or a currency before it, or a unit after it: "<5", "12 mg", "3+".
+_DECORATED = (
+    rf"(?i)^(?P<before>[<>≤≥=~≈$€£]*) *(?P<number>{_SIGN}[.,]?[0-9](?:[0-9.,{_GAPS}]*[0-9])?"
+    r"(?:e[-+]?[0-9]+)?)[ \x{a0}\x{202f}]*(?P<after>(?:[\pL%°/$€£+*][^0-9]*(?:m[23])?)?)$"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Numerals:
+    values: np.ndarray  # NaN where the text is not a number
+    decimal: str
+    unsettled: np.ndarray  # texts such as 1.234, where nothing tells which reading is meant
+    grouped: np.ndarray  # texts read as having a thousands separator
+
+
+def is_number(text: str) -> bool:
+    return bool(_ANY_NUMBER.fullmatch(text))
+
+
+def show_number(value: float) -> str:
+    """The shortest text that reads back as `value`; 1.0 shows as 1."""
+    value = float(value)
+    whole = value.is_integer() and abs(value) <= LARGEST_EXACT_INTEGER
+    return str(int(value)) if whole else repr(value)
+
+
+def typed_number(text: str) -> float | None:
+    """A value typed into a box or on the command line, with either decimal mark."""
+    plain = text.strip().replace("−", "-")
+    if not is_number(plain):
+        return None
+    try:
+        return float(plain.replace(",", "."))
+    except ValueError:
+        return None
+
+
+def numbers_as_text(numbers: pa.Array) -> pa.Array:
+    """Stored numbers as text that reads back exactly, with whole numbers written in full."""
+    text = numbers.cast(pa.large_string())
+    if pa.types.is_floating(numbers.type):
+        values = numbers.cast(pa.float64()).to_numpy(zero_copy_only=False)
+        whole = (values == np.trunc(values)) & (np.abs(values) <= LARGEST_EXACT_INTEGER)
+        integers = pa.array(np.where(whole, values, 0).astype(np.int64)).cast(pa.large_string())
+        text = pc.if_else(np.isnan(values), "", pc.if_else(whole, integers, text))
+    return text.fill_null("")
+
+
+def common_decimal(columns: Iterable[pa.Array]) -> str | None:
+    """The decimal mark that a file's columns of numbers agree on, if they do."""
+    marks = set()
+    for cells in columns:
+        text = cells[:_CLUE_ROWS].unique()
+        point, comma = matching(text, _NUMBER["."]), matching(text, _NUMBER[","])
+        if 2 * (point | comma).sum() >= len(text):
+            marks.add(_evident_mark(point, comma))
+    marks.discard(None)
+    return marks.pop() if len(marks) == 1 else None
+
+
+def read_numerals(text: pa.Array, assumed: str | None) -> Numerals:
+    """Read each text as a number. `assumed` settles those that either mark would fit."""
+    nowhere = np.zeros(len(text), dtype=bool)
+    if assumed == "." and (plain := _plain_numbers(text)) is not None:
+        return Numerals(plain, ".", nowhere, nowhere)
+    fits = {mark: matching(text, _NUMBER[mark]) for mark in ".,"}
+    ambiguous = matching(text, _AMBIGUOUS)
+    evident = _evident_mark(fits["."], fits[","])
+    # One mistyped "2,5" must not turn a column of 1.234 into thousands.
+    settled = (assumed or evident) if ambiguous.any() else evident
+    decimal = settled or "."
+    values = np.full(len(text), np.nan)
+    values[fits[decimal]] = _convert(text.filter(fits[decimal]), decimal)
+    grouped = fits[decimal] & matching(text, f".*[{_OTHER_MARK[decimal]}{_GAPS}].*")
+    return Numerals(values, decimal, nowhere if settled else ambiguous, grouped)
+
+
+def split_decorated(text: pa.Array) -> tuple[pa.Array, pa.Array, pa.Array]:
+    """What stands before the number, the number, and what follows; blank where there is none."""
+    parts = pc.extract_regex(text, _DECORATED).flatten()
+    before, number, after = (part.fill_null("") for part in parts)
+    return before, number, after
+
+
+def read_leniently(text: pa.Array, decimal: str) -> np.ndarray:
+    """The number inside each text, falling back on the other decimal mark."""
+    number = split_decorated(text)[1]
+    values = np.full(len(text), np.nan)
+    for mark in (_OTHER_MARK[decimal], decimal):
+        fits = matching(number, _NUMBER[mark])
+        values[fits] = _convert(number.filter(fits), mark)
+    return values
+
+
+def is_one_of(text: pa.Array, codes: Iterable[str], assumed: str | None) -> np.ndarray:
+    """Which texts equal a typed code, as words or as numbers."""
+    codes = [code.strip() for code in codes]
+    same = pc.is_in(pc.utf8_lower(text), text_array([code.lower() for code in codes]))
+    numbers = [number for number in map(typed_number, codes) if number is not None]
+    found = same.to_numpy(zero_copy_only=False)
+    return found | np.isin(read_numerals(text, assumed).values, numbers) if numbers else found
+
+
+def _evident_mark(fits_point: np.ndarray, fits_comma: np.ndarray) -> str | None:
+    lead = int(fits_point.sum()) - int(fits_comma.sum())
+    return None if lead == 0 else "." if lead > 0 else ","
+
+
+def _plain_numbers(text: pa.Array) -> np.ndarray | None:
+    try:
+        return text.cast(pa.float64()).to_numpy(zero_copy_only=False, writable=True)
+    except pa.ArrowInvalid:
+        return None
+
+
+def _convert(text: pa.Array, decimal: str) -> np.ndarray:
+    text = pc.replace_substring_regex(text, rf"^\+|[{_OTHER_MARK[decimal]}{_GAPS}]", "")
+    text = pc.replace_substring_regex(text, "^[−–]", "-")
+    return pc.replace_substring(text, ",", ".").cast(pa.float64()).to_numpy()

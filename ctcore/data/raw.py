@@ -1,0 +1,39 @@
+"""What every format is reduced to: named columns of text, not yet typed.
+
+One representation means one set of typing rules, so a table reads the same in every format.
+"""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pyarrow as pa
+
+from ctcore.data.table import Guess
+
+
+@dataclass(frozen=True, eq=False)
+class RawColumn:
+    name: str
+    cells: pa.Array = field(repr=False)  # trimmed text without nulls; a blank is ""
+    label: str = ""
+    value_labels: dict[str, str] = field(default_factory=dict)
+    stored_order: tuple[str, ...] = ()  # the order of levels, where the file has one
+    ordinal: bool = False  # the file says that the levels are ordered
+    stored_as_number: bool = False
+    stored_as_text: bool = False  # in a format that could have stored a number
+    decimal: str | None = None  # the decimal mark to assume where the cells leave it open
+
+    def take(self, rows: np.ndarray) -> "RawColumn":
+        return replace(self, cells=self.cells.take(rows))
+
+
+@dataclass(frozen=True, eq=False)
+class RawTable:
+    columns: list[RawColumn]
+    guesses: list[Guess] = field(default_factory=list)
+    sheets: tuple[str, ...] = ()
+    decimal: str | None = None  # what the format suggests, where no cell gives a clue
+
+    @property
+    def n_rows(self) -> int:
+        return len(self.columns[0].cells) if self.columns else 0

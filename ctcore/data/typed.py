@@ -1,0 +1,21 @@
+"""One column's values once its kind is settled."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from pandas.api.extensions import ExtensionArray
+
+from ctcore.data.recipe import Kind
+from ctcore.data.table import Guess, Question
+
+
+@dataclass(frozen=True, eq=False)
+class Typed:
+    kind: Kind
+    values: np.ndarray | ExtensionArray = field(repr=False)
+    n_distinct: int
+    guesses: list[Guess]
+    question: Question | None = None
+    unit: str = ""
+    levels: tuple[str, ...] = ()
+    codes: tuple[str, ...] = ()

@@ -1,0 +1,67 @@
+"""Look up columns and values the way a person would name them."""
+
+import numpy as np
+import pandas as pd
+
+from ctcore.data.categories import YES_NO, is_yes_no
+from ctcore.data.names import unknown_column
+from ctcore.data.numerals import show_number, typed_number
+from ctcore.data.ordering import alphabetical, fold
+from ctcore.data.phrases import listing, quoted
+from ctcore.data.table import Column, Table
+from ctcore.errors import InputError
+
+
+def column(table: Table, name: str) -> Column:
+    if name not in table.columns:
+        raise unknown_column(name, table.columns)
+    return table.columns[name]
+
+
+def choices(table: Table, name: str) -> tuple[str, ...]:
+    """The column's different values as they are shown, in order."""
+    return tuple(_stored_by_shown(column(table, name), table.frame[name]))
+
+
+def match(table: Table, name: str, typed: str) -> tuple[str, np.ndarray]:
+    """The value that `typed` means, as it is shown, and which rows have it."""
+    return match_in(column(table, name), table.frame[name], typed)
+
+
+def match_in(described: Column, values: pd.Series, typed: str) -> tuple[str, np.ndarray]:
+    stored = _stored_by_shown(described, values)
+    shown = typed if typed in stored else _meant(described, list(stored), typed)
+    if shown is None:
+        held = f"Its values are {listing(list(stored), 12)}." if stored else "It is empty."
+        if described.kind == "identifier":
+            held = "It is an identifier or free text."
+        raise InputError(f"{quoted(described.name)} has no value {quoted(typed)}. {held}")
+    return shown, (values == stored[shown]).to_numpy(dtype=bool, copy=True)
+
+
+def _stored_by_shown(described: Column, values: pd.Series) -> dict[str, object]:
+    if described.kind in ("category", "ordered"):
+        return {level: level for level in described.levels}
+    present = values.dropna().unique()
+    if described.kind == "number":
+        return {show_number(number): number for number in np.sort(present)}
+    if described.kind == "date":
+        return {str(date).removesuffix(" 00:00:00"): date for date in sorted(present)}
+    return {text: text for text in alphabetical(list(present))}
+
+
+def _meant(described: Column, shown: list[str], typed: str) -> str | None:
+    """Labels come before codes, and spellings before synonyms."""
+    key, number = fold(typed), typed_number(typed)
+    if described.kind == "number" and number is not None:
+        return show_number(number) if show_number(number) in shown else None
+    for texts in (shown, described.codes):
+        found = [place for place, text in enumerate(texts) if fold(text) == key]
+        if not found and number is not None:
+            found = [place for place, text in enumerate(texts) if typed_number(text) == number]
+        if found:
+            return shown[found[0]] if len(found) == 1 else None
+    two_valued = is_yes_no(shown) or (described.kind == "number" and set(shown) <= {"0", "1"})
+    if two_valued and key in YES_NO and not (described.codes and number is not None):
+        return next((text for text in shown if YES_NO[fold(text)] == YES_NO[key]), None)
+    return None
