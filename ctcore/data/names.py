@@ -20,6 +20,18 @@ _SITE_WORDS = re.compile(
     r"(?:study)?(?:site|cent(?:er|re)|hospital|clinic|country|region|inst|institution|zentrum)"
     r"(?:id|no|nr|num|code|gr\d)?"
 )
+# From the surest sign of the randomised arm to the least sure.
+_ARM_NAMES = (
+    r"trtp",
+    r"trt0?1p",
+    r"(?:(?:treatment|trt|study|trial|randomi[sz]ed|randomi[sz]ation|rand|assigned|allocated)?"
+    r"(?:arms?|allocation|assignment))|armcd"
+    r"|(?:treatment|trt|tx|study|intervention|randomi[sz]ed|randomi[sz]ation|rand)(?:group|grp)"
+    r"|(?:randomi[sz]ed|assigned|allocated|planned|study)(?:treatment|drug|to)",
+    r"treatment|trt|rx|tx|intervention|behandlung|traitement|tratamiento|trt(?:0?1)?pn",
+    r"group|grp|gruppe|groupe|grupo|treat|treated|trt(?:0?1)?an?|actarm",
+    r"drug|therapy|regimen|condition|w",
+)
 _MEASURE_WORDS = {"days", "stay", "los", "time", "size", "volume", "visits", "sbp", "dbp", "bp"}
 
 
@@ -50,6 +62,16 @@ def names_site(name: str) -> bool:
     return any(map(_SITE_WORDS.fullmatch, [*parts, "".join(parts)])) and not (
         _MEASURE_WORDS & set(parts)
     )
+
+
+def arm_rank(name: str) -> int | None:
+    """Lower is likelier to be the randomised arm; None where the name does not suggest it."""
+    ranks = (rank for rank, form in enumerate(_ARM_NAMES) if re.fullmatch(form, squashed(name)))
+    return next(ranks, None)
+
+
+def names_arm(name: str) -> bool:
+    return arm_rank(name) is not None
 
 
 def patient_id_rank(name: str) -> int:

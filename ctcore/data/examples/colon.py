@@ -10,7 +10,7 @@ _BASELINE = {
     "sex": ColumnSettings(label="Sex"),
     "obstruction": ColumnSettings(label="Colon obstructed"),
     "perforation": ColumnSettings(label="Colon perforated"),
-    "adherence": ColumnSettings(label="Tumour adherent to nearby organs"),
+    "attached_to_organs": ColumnSettings(label="Tumour attached to nearby organs"),
     "positive_nodes": ColumnSettings(label="Positive lymph nodes"),
     "differentiation": ColumnSettings(label="Tumour differentiation"),
     "local_spread": ColumnSettings(

@@ -13,7 +13,7 @@ from ctcore.data.table import Source
 from ctcore.errors import InputError
 
 _TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat")
-_BINARY_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".sas7bdat", ".xpt", ".sav", ".zsav", ".dta")
+_BINARY_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".sas7bdat", ".xpt", ".sav", ".zsav", ".dta")
 SUFFIXES = (*_TEXT_SUFFIXES, *_BINARY_SUFFIXES, ".parquet")
 
 _SIGNATURES = {

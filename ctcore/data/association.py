@@ -1,0 +1,64 @@
+"""How closely two columns go together. Both are arrays of floats with NaN for missing."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+
+def as_floats(values: pd.Series) -> np.ndarray:
+    """Numbers as they are, and anything else as the number of its level."""
+    if values.dtype.kind == "f":
+        return np.where(np.isfinite(values), values, np.nan)
+    codes = values.cat.codes if values.dtype == "category" else pd.factorize(values)[0]
+    return np.where(codes < 0, np.nan, codes)
+
+
+def complete(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    both = ~(np.isnan(first) | np.isnan(second))
+    return first[both], second[both]
+
+
+def correlation(first: np.ndarray, second: np.ndarray) -> float:
+    if len(first) < 3 or np.ptp(first) == 0 or np.ptp(second) == 0:
+        return 0.0
+    # Scaling first keeps the squares of very large numbers finite.
+    a, b = (values / np.abs(values).max() for values in (first, second))
+    a, b = a - a.mean(), b - b.mean()
+    return float((a * b).sum() / math.sqrt((a * a).sum() * (b * b).sum()))
+
+
+def ranks(values: np.ndarray) -> np.ndarray:
+    _, places, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return (counts.cumsum() - counts / 2)[places]
+
+
+def cross_table(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    (rows, row_values), (columns, column_values) = pd.factorize(first), pd.factorize(second)
+    shape = len(row_values), len(column_values)
+    return np.bincount(rows * shape[1] + columns, minlength=math.prod(shape)).reshape(shape)
+
+
+def errors_avoided(counts: np.ndarray) -> float:
+    """Of the errors in guessing the column of `counts`, the share that knowing the row avoids."""
+    blind = counts.sum() - counts.sum(axis=0).max()
+    return float(1 - (counts.sum() - counts.max(axis=1).sum()) / blind) if blind else 0.0
+
+
+def chi_square_z(counts: np.ndarray) -> float:
+    """Pearson's test as a normal deviate, by Wilson and Hilferty's cube root."""
+    freedom = (counts.shape[0] - 1) * (counts.shape[1] - 1)
+    if freedom < 1:
+        return 0.0
+    expected = np.outer(counts.sum(axis=1), counts.sum(axis=0)) / counts.sum()
+    ratio = ((counts - expected) ** 2 / expected).sum() / freedom
+    variance = 2 / (9 * freedom)
+    return float((ratio ** (1 / 3) - 1 + variance) / math.sqrt(variance))
+
+
+def is_cut_of(groups: np.ndarray, values: np.ndarray) -> bool:
+    """Whether the groups hold ranges of `values` that do not overlap."""
+    spans = pd.Series(values).groupby(groups).agg(["min", "max", "size"]).sort_values("min")
+    lows, highs, sizes = spans.to_numpy().T
+    # A handful of patients can hold the most extreme values by chance.
+    return sizes.sum() - sizes.max() >= 8 and bool((lows[1:] > highs[:-1]).all())

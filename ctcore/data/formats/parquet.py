@@ -1,0 +1,50 @@
+"""Parquet files."""
+
+import re
+from dataclasses import replace
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from ctcore.data import limits
+from ctcore.data.cells import trimmed
+from ctcore.data.formats.stored import stored_column
+from ctcore.data.phrases import quoted
+from ctcore.data.raw import RawColumn, RawTable
+from ctcore.data.table import Guess
+
+_SECONDS_PER_DAY = 86_400
+_TICKS_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
+
+
+def read_parquet(content: bytes) -> RawTable:
+    file = pq.ParquetFile(pa.BufferReader(content), page_checksum_verification=True)
+    about = file.metadata
+    limits.check_shape(about.num_rows, about.num_columns)
+    groups = map(about.row_group, range(about.num_row_groups))
+    limits.check_unpacked_bytes(sum(group.total_byte_size for group in groups))
+
+    table = file.read(use_threads=False)
+    columns, guesses = [], []
+    for name, chunks in zip(table.column_names, table.columns, strict=True):
+        # pandas saves a nameless index under a name of its own.
+        name = "" if re.fullmatch(r"__index_level_\d+__", name) else name
+        try:
+            columns.append(_column(name, chunks.combine_chunks(), guesses))
+        except (pa.ArrowNotImplementedError, pa.ArrowInvalid):
+            text = f"Dropped {quoted(name)}, which holds neither numbers, text nor dates."
+            guesses.append(Guess(text, doubtful=True))
+    return RawTable(columns, guesses)
+
+
+def _column(name: str, values: pa.Array, guesses: list[Guess]) -> RawColumn:
+    if pa.types.is_duration(values.type):
+        guesses.append(Guess("Read the durations as days.", name))
+        ticks = values.cast(pa.int64()).to_numpy(zero_copy_only=False)
+        values = pa.array(ticks / (_TICKS_PER_SECOND[values.type.unit] * _SECONDS_PER_DAY))
+    if not pa.types.is_dictionary(values.type):
+        return stored_column(name, values)
+    column = stored_column(name, values.dictionary_decode())
+    if not values.type.ordered:
+        return column
+    return replace(column, ordinal=True, stored_order=tuple(trimmed(values.dictionary).to_pylist()))

@@ -1,0 +1,173 @@
+"""Propose roles and filters from the columns' names. Where unsure, propose nothing."""
+
+import re
+from collections.abc import Iterable
+
+from ctcore.data import names
+from ctcore.data.ordering import fold
+from ctcore.data.patients import find_patient_id
+from ctcore.data.recipe import RowFilter
+from ctcore.data.roles import Endpoint, Roles
+from ctcore.data.table import Column, Table
+from ctcore.data.values import choices, column
+
+_MOST_ARMS = 12
+_CONTROLS = (
+    r".*\b(?:placebo|pbo|plc|sham|vehicle|dummy)\b.*",
+    r".*\b(?:control|ctrl|kontrolle|comparator|usual care|standard|soc|tau|wait.?list)\b.*",
+    r"obs|observation|untreated|no treatment|none|no|0|0 ?mg",
+)
+_OUTCOMES = (
+    r"primary(?:outcome|endpoint).*",
+    r"aval",
+    r"outcome|endpoint|response|y",
+    r"(?:surv(?:ival)?|os|fu|followup|event)?(?:time|days|months)|os|timeto.*|daysto.*",
+)
+_TIME_WORDS = {"time", "futime", "survtime", "days", "months", "years", "tte", "os", "pfs", "dfs"}
+_TIME_WORDS |= {"survival", "followup", "fu", "rfs", "efs", "weeks"}
+_NOT_FOLLOW_UP = {"age", "education", "pack", "since", "baseline", "prior", "stay", "hospital"}
+_STATUS = re.compile(r"status|event|cnsr|cens|censor(?:ed|ing)?|dead|died|death|fustat|delta")
+_EVENT = re.compile(
+    r"(?:\d[ _:-]+)?(?:yes|event|dead|died|death|deceased|relapsed?|recur(?:red|rence)|progress"
+    r"(?:ed|ion)|positive|pos|present|respon(?:der|se|ded)|success|cured?|improved|remission)"
+)
+_NO_EVENT = re.compile(r"(?:\d[ _:-]+)?(?:(?:no|non|not)\b.*|none|alive|living|survived|censored)")
+_UNITS = ("days", "weeks", "months", "years", "hours")
+
+
+def propose_roles(table: Table) -> Roles:
+    treatment = _arm_column(table)
+    treated, control = _arms(choices(table, treatment)) if treatment else (None, None)
+    outcome = _outcome_column(table, treatment)
+    return Roles(
+        treatment=treatment,
+        treated=treated,
+        control=control,
+        outcome=propose_endpoint(table, outcome) if outcome else None,
+        patient_id=find_patient_id(table),
+    )
+
+
+def propose_endpoint(table: Table, name: str) -> Endpoint:
+    outcome = column(table, name)
+    if outcome.n_distinct == 2:
+        return Endpoint(name, "binary", event=propose_event(table, name))
+    if outcome.kind == "number" and (status := _status_column(table, outcome)):
+        unit = outcome.unit or _time_unit(table, outcome)
+        return Endpoint(
+            name, "survival", event=propose_event(table, status), status=status, unit=unit
+        )
+    return Endpoint(name, unit=outcome.unit)
+
+
+def propose_event(table: Table, name: str) -> str | None:
+    """The value of a binary outcome or a status column that probably marks an event."""
+    described = column(table, name)
+    if described.n_distinct > _MOST_ARMS:
+        return None
+    values = choices(table, name)
+    said = {*names.words(name), *names.words(described.label)}
+    if "cnsr" in said and "0" in values:
+        return "0"  # ADaM gives each reason for censoring a positive code
+    if set(values) in ({"0", "1"}, {"No", "Yes"}):
+        # "Censored" means what it says, but "censor" and "cens" are used both ways round.
+        if "censored" in said:
+            return values[0]
+        if said & {"censor", "censoring"}:
+            return None
+    if event := _only(value for value in values if _EVENT.fullmatch(fold(value))):
+        return event
+    if len(values) == 2 and any(_NO_EVENT.fullmatch(fold(value)) for value in values):
+        return _only(value for value in values if not _NO_EVENT.fullmatch(fold(value)))
+    return "1" if set(values) == {"0", "1"} else None
+
+
+def propose_filters(table: Table) -> tuple[RowFilter, ...]:
+    by_upper = {name.upper(): name for name in table.columns}
+    filters = []
+    flag = next((by_upper[name] for name in ("ITTFL", "FASFL") if name in by_upper), None)
+    if flag and "Yes" in choices(table, flag) and (table.frame[flag] != "Yes").any():
+        filters.append(RowFilter(flag, ("Yes",)))
+    parameter = by_upper.get("PARAMCD")
+    if parameter and len(codes := choices(table, parameter)) > 1:
+        filters.append(RowFilter(parameter, ("OS" if "OS" in codes else codes[0],)))
+    return tuple(filters)
+
+
+def _only(candidates: Iterable[str]) -> str | None:
+    found = list(candidates)
+    return found[0] if len(found) == 1 else None
+
+
+def _arm_column(table: Table) -> str | None:
+    ranks = {}
+    for c in table.columns.values():
+        if 2 <= c.n_distinct <= _MOST_ARMS and c.kind not in ("date", "identifier"):
+            rank = names.arm_rank(c.name)
+            rank = names.arm_rank(c.label) if rank is None else rank
+            if rank is not None:
+                ranks[c.name] = rank
+    return min(ranks, key=ranks.__getitem__, default=None)
+
+
+def _arms(values: tuple[str, ...]) -> tuple[str | None, str | None]:
+    for form in _CONTROLS:
+        bare = {value: fold(value).replace("_", " ") for value in values}
+        if control := _only(value for value in values if re.fullmatch(form, bare[value])):
+            return _only(value for value in values if value != control), control
+    treated = _only(
+        value
+        for value in values
+        if fold(value) in ("treated", "treatment", "active", "intervention", "experimental")
+    )
+    return treated, _only(value for value in values if value != treated) if treated else None
+
+
+def _outcome_column(table: Table, treatment: str | None) -> str | None:
+    possible = [
+        c
+        for c in table.columns.values()
+        if c.name != treatment and c.n_distinct > 1 and (c.kind == "number" or c.n_distinct == 2)
+    ]
+    for form in _OUTCOMES:
+        found = [c for c in possible if re.fullmatch(form, names.squashed(c.name))]
+        if form == _OUTCOMES[-1]:
+            found = [c for c in found if _status_column(table, c)]
+        if found:
+            return _only(c.name for c in found)
+    return None
+
+
+def _status_column(table: Table, time: Column) -> str | None:
+    """The column that says whether `time` ended in an event, if it is such a time."""
+    statuses = [c for c in table.columns.values() if c is not time and 0 < c.n_distinct <= 6]
+    own = set(names.words(time.name))
+    if own == {"aval"}:
+        return _only(c.name for c in statuses if c.name.upper() == "CNSR")
+    if not own & _TIME_WORDS or own & _NOT_FOLLOW_UP:
+        return None
+    topic = _topics(own - {"time", "futime", "survtime", "to", "of", *_UNITS})
+    paired, general = [], []
+    for status in statuses:
+        parts = set(names.words(status.name))
+        about = _topics({word for word in parts if not _STATUS.fullmatch(word)} - {"vital"})
+        says_status = any(map(_STATUS.fullmatch, parts))
+        if topic and (_topics(parts) == topic or (about == topic and says_status)):
+            paired.append(status.name)
+        elif says_status and not about and status.n_distinct <= 3:
+            general.append(status.name)
+    overall = topic <= _topics({"survival", "surv", "os", "fu", "follow", "up", "event", "death"})
+    return _only(paired) or (_only(general) if overall else None)
+
+
+def _topics(words: set[str]) -> set[str]:
+    """Stems, so that days_to_recurrence finds recurred, and days_to_death finds died."""
+    return {"death" if word in ("died", "dead") else word[:5] for word in words}
+
+
+def _time_unit(table: Table, time: Column) -> str:
+    said = names.words(f"{time.name} {time.label}")
+    for name in ("AVALU", "PARAM"):
+        if name in table.columns and table.columns[name].n_distinct == 1:
+            said += names.words(choices(table, name)[0])
+    return next((unit for unit in _UNITS if unit in said), "")

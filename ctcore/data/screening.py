@@ -1,0 +1,194 @@
+"""Flag the columns that should not define subgroups without a second thought."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from ctcore.data import association
+from ctcore.data.phrases import quoted
+from ctcore.data.roles import Endpoint, Roles
+from ctcore.data.table import Column, Table
+from ctcore.data.timing import is_named_as_later, later_in_series
+from ctcore.data.values import match
+from ctcore.errors import InputError
+
+_MOST_LEVELS = 30
+_FEW_VALUES = 12
+_FEWEST_PATIENTS = 20  # below this, chance alone makes columns agree
+# Randomisation gives a baseline column a deviate this large about once in 16,000 times.
+_FAR_BEYOND_CHANCE = 4.0
+
+
+@dataclass(frozen=True, eq=False)
+class _Variable:
+    """A column on the rows being judged."""
+
+    column: Column
+    values: np.ndarray
+
+    @property
+    def has_order(self) -> bool:
+        return self.column.kind in ("number", "ordered")
+
+    @property
+    def is_discrete(self) -> bool:
+        limit = _FEW_VALUES if self.column.kind == "number" else _MOST_LEVELS
+        return self.column.n_distinct <= limit
+
+
+def usable_covariates(table: Table) -> tuple[str, ...]:
+    kinds = ("number", "category", "ordered")
+    return tuple(name for name, column in table.columns.items() if column.kind in kinds)
+
+
+def screen_covariates(table: Table, roles: Roles) -> dict[str, str]:
+    """A reason for each usable column that deserves a flag, other than the roles' own."""
+    rows = _compared_rows(table, roles)
+
+    def variable(name: str) -> _Variable:
+        return _Variable(table.columns[name], association.as_floats(table.frame[name])[rows])
+
+    endpoints = [endpoint for endpoint in (roles.outcome, roles.second_outcome) if endpoint]
+    outcome_names = [name for name in _columns_of(endpoints) if name in table.columns]
+    outcomes = [variable(name) for name in outcome_names]
+    arm = variable(roles.treatment) if roles.treatment in table.columns else None
+    own = {roles.treatment, roles.patient_id, *outcome_names}
+    baselines = later_in_series(list(table.columns.values()))
+
+    later = [c.name for c in table.columns.values() if _named_later(c, baselines)]
+    gaps = {
+        table.frame[name].isna().to_numpy()[rows].tobytes(): name
+        for name in (*later, *outcome_names)
+        if table.columns[name].n_missing
+    }
+
+    reasons = {}
+    for name in usable_covariates(table):
+        if name in own:
+            continue
+        candidate = variable(name)
+        reason = (
+            ("has an open question about how to read it" if candidate.column.question else None)
+            or _restating(candidate, arm, outcomes)
+            or _named_later(candidate.column, baselines)
+            or _uninformative(candidate)
+            or _marks_gaps(candidate, gaps)
+            or _imbalanced(candidate, arm)
+        )
+        if reason:
+            reasons[name] = reason
+    return reasons
+
+
+def _columns_of(endpoints: list[Endpoint]) -> list[str]:
+    return [name for endpoint in endpoints for name in (endpoint.column, endpoint.status) if name]
+
+
+def _compared_rows(table: Table, roles: Roles) -> np.ndarray:
+    if roles.treatment and roles.treated is not None and roles.control is not None:
+        with suppress(InputError):  # roles may be half filled in, or left from another file
+            arms = (match(table, roles.treatment, arm)[1] for arm in (roles.treated, roles.control))
+            return np.logical_or(*arms)
+    return np.ones(len(table.frame), dtype=bool)
+
+
+def _named_later(column: Column, baselines: dict[str, str]) -> str | None:
+    if is_named_as_later(column):
+        return "looks recorded after randomisation, going by its name"
+    if column.name in baselines:
+        return (
+            f"looks recorded after randomisation, as a repeat of {quoted(baselines[column.name])}"
+        )
+    return None
+
+
+def _marks_gaps(candidate: _Variable, gaps: dict[bytes, str]) -> str | None:
+    """`gaps` holds the pattern of missing values of each column measured later."""
+    if candidate.column.n_distinct != 2:
+        return None
+    for value in (np.nanmin(candidate.values), np.nanmax(candidate.values)):
+        if name := gaps.get((candidate.values == value).tobytes()):
+            return f"looks recorded after randomisation: it says whether {quoted(name)} is missing"
+    return None
+
+
+def _uninformative(candidate: _Variable) -> str | None:
+    present = candidate.values[~np.isnan(candidate.values)]
+    if len(present) < len(candidate.values) / 2:
+        return f"is mostly missing ({1 - len(present) / len(candidate.values):.0%})"
+    _, counts = np.unique(present, return_counts=True)
+    if len(counts) == 1:
+        return "is the same for every patient"
+    # In a large trial, even 1% of the patients can make a subgroup.
+    if len(present) - counts.max() < min(0.02 * len(present), 100):
+        return "is the same for nearly every patient"
+    if candidate.column.kind == "category" and len(counts) > _MOST_LEVELS:
+        return f"has too many levels ({len(counts):,})"
+    return None
+
+
+def _restating(
+    candidate: _Variable, arm: _Variable | None, outcomes: list[_Variable]
+) -> str | None:
+    if arm and _restates(candidate, arm, agreement=0.9):
+        return "restates the arm"
+    # The bar is higher for an outcome, which a good baseline measure may predict very well.
+    if any(_restates(candidate, outcome, agreement=0.98) for outcome in outcomes):
+        return "restates the outcome"
+    if any(_is_part_of(candidate, outcome) for outcome in outcomes):
+        return "restates the outcome in part: it occurs only with one value of the outcome"
+    return None
+
+
+def _restates(candidate: _Variable, role: _Variable, agreement: float) -> bool:
+    values, target = association.complete(candidate.values, role.values)
+    if len(values) < _FEWEST_PATIENTS:
+        return False
+    if candidate.is_discrete and role.is_discrete:
+        counts = association.cross_table(values, target)
+        roomy = len(values) >= 5 * len(counts)
+        # With three arms, "any active drug" follows from the arm without revealing it.
+        avoided = max(association.errors_avoided(counts), association.errors_avoided(counts.T))
+        beyond_chance = association.chi_square_z(counts) > _FAR_BEYOND_CHANCE
+        return roomy and beyond_chance and avoided >= agreement
+    if role.is_discrete:
+        return candidate.has_order and association.is_cut_of(target, values)
+    if candidate.is_discrete:
+        return role.has_order and association.is_cut_of(values, target)
+    if abs(association.correlation(values, target)) < 0.5:
+        return False
+    return abs(association.correlation(*map(association.ranks, (values, target)))) > 0.9999
+
+
+def _is_part_of(candidate: _Variable, outcome: _Variable) -> bool:
+    """Such as "severe pancreatitis", which nobody without pancreatitis has."""
+    if candidate.column.n_distinct != 2 or outcome.column.n_distinct != 2:
+        return False
+    counts = association.cross_table(*association.complete(candidate.values, outcome.values))
+    if counts.shape != (2, 2):
+        return False
+    rarer = counts[counts.sum(axis=1).argmin()]
+    event = counts.sum(axis=0).argmin()
+    share = counts[:, event].sum() / counts.sum()
+    return bool(rarer[1 - event] == 0 and rarer[event] * math.log(share) < math.log(1e-6))
+
+
+def _imbalanced(candidate: _Variable, arm: _Variable | None) -> str | None:
+    if arm is None or not arm.is_discrete:
+        return None
+    values, arms = association.complete(candidate.values, arm.values)
+    if len(values) < _FEWEST_PATIENTS:
+        return None
+    if candidate.is_discrete or not candidate.has_order:
+        deviate = association.chi_square_z(association.cross_table(values, arms))
+    else:
+        ranks = association.ranks(values)
+        closest = max(
+            abs(association.correlation(ranks, 1.0 * (arms == a))) for a in np.unique(arms)
+        )
+        deviate = closest * math.sqrt(len(values) - 1)
+    if deviate > _FAR_BEYOND_CHANCE:
+        return "differs between the arms far beyond chance, so may be from after randomisation"
+    return None

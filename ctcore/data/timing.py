@@ -1,0 +1,67 @@
+"""Whether a column's name or label says that it was recorded after randomisation."""
+
+import re
+
+from ctcore.data.names import squashed, words
+from ctcore.data.table import Column
+
+_BASELINE = re.compile(
+    r"\b(?:baseline|base|bl|screening|prior|previous|prev|history|hx|past|pre|before|family|entry"
+    r"|at (?:randomi[sz]ation|enrol+ment|diagnosis|admission)|(?:week|wk|day|month|visit|t) 0+)\b"
+)
+_CHANGE = re.compile(r"\b(?:change|chg|pchg|delta|reduction|improvement)\b|\bfrom baseline\b")
+_LATER = re.compile(
+    r"\b(?:post(?! ?(?:menop|erior|code|al|ur))\w*|after|follow ?up|fu|futime|final|eot|eos"
+    r"|end ?point|outcomes?|end of"
+    r"|discharge|last visit|(?:week|wk|day|month|mo|year|cycle) 0*[1-9]\d*|visit 0*[2-9]\d*"
+    r"|\d+ (?:weeks?|wks?|months?|mo|days?)|died|death|dead|mortality|alive|surviv\w*|cens\w*|cnsr"
+    r"|events?|relapsed?|recurre(?:d|nce)|progress(?:ed|ion)|respon(?:se|der|ded)|os|pfs|dfs"
+    r"|adverse|s?aes?|side effects?|toxicity|complications?|readmi\w+|(?:time|days|months) to"
+    r"|discontinu\w*|withdr[ae]w\w*|drop ?out|complet(?:ed|ers?|ion)|disposition|complian\w+"
+    r"|adheren(?:t|ce)|cross ?over|rescue|off ?(?:trt|treat\w*|study)|length of stay|los|per protocol"
+    r"|(?:treatment|drug|medication) duration|duration of (?:treatment|exposure)"
+    r"|(?:cumulative|daily|total|received) dose|actual treatment"
+    r"|(?:safety|efficacy|evaluable) population)\b"
+)
+# Names that the ADaM standard gives to things that follow randomisation.
+_ADAM = re.compile(
+    r"avalc?|trtdur[dmy]?|cumdose|avgdd|(?:saf|eff|pprot|compl?\d*|dth|discon|dsrae|anl\d+)fl"
+    r"|dth\w+|dc(?:s?reas\w*|decod|treas\w*)|eo[st]stt|evntdesc|cnsdtdsc|src(?:dom|var|seq)"
+    r"|a?visit(?:n|num)?|visnumen|ady|status|time|days"
+)
+
+
+def is_named_as_later(column: Column) -> bool:
+    name, label = (" ".join(words(text)) for text in (column.name, column.label))
+    if _CHANGE.search(name) or _CHANGE.search(label):
+        return True
+    if _BASELINE.search(name) or _BASELINE.search(label):
+        return False
+    return bool(_ADAM.fullmatch(squashed(name)) or _LATER.search(name) or _LATER.search(label))
+
+
+def later_in_series(columns: list[Column]) -> dict[str, str]:
+    """Repeated measurements, each with the name of its baseline: hb_12 after hb_0.
+
+    Only a series with a time zero counts, since x1, x2, ... x10 are just different variables.
+    """
+    measured = [c.name for c in columns if c.kind == "number" and c.n_distinct > 10]
+    later = {}
+    for baseline in measured:
+        found = re.fullmatch(r"(.*[^\W\d_].*?)[_. ]?(?:0|bl|base|baseline)", baseline, re.I)
+        if not found:
+            continue
+        stem = found[1].rstrip("_. ")
+        form = re.compile(re.escape(stem) + r"[_. ]?[a-z]?([1-9]\d*)[a-z]?", re.IGNORECASE)
+        times = {name: int(time[1]) for name in measured if (time := form.fullmatch(name))}
+        # x0, x1, x2 count variables, and x10 is not the baseline of x11.
+        if len(stem.rstrip("0123456789")) > 1 and not _counts_variables(stem, measured):
+            later |= dict.fromkeys(times, baseline)
+    return later
+
+
+def _counts_variables(stem: str, measured: list[str]) -> bool:
+    bare = stem.rstrip("0123456789_. ")
+    if bare.casefold() in ("var", "cov", "feature", "covariate", "item", "col", "column"):
+        return True
+    return bare != stem and any(re.fullmatch(rf"{re.escape(bare)}[_. ]?9", n) for n in measured)
