@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 from ctcore.errors import InputError
 
 if TYPE_CHECKING:
-    from ctcore.regression_tree import HonestRegressionTree
-    from ctcore.tree import CausalTree
+    from ctcore.tree.estimator import CausalTree
+    from ctcore.tree.regression import HonestRegressionTree
 
 __version__ = "0.1.0"
 __all__ = ["CausalTree", "HonestRegressionTree", "InputError"]
 
-_HOMES = {"CausalTree": "ctcore.tree", "HonestRegressionTree": "ctcore.regression_tree"}
+_HOMES = {"CausalTree": "ctcore.tree.estimator", "HonestRegressionTree": "ctcore.tree.regression"}
 
 
 def __getattr__(name: str) -> Any:

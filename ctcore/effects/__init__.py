@@ -1,0 +1,1 @@
+"""Outcome types, baseline adjustment, propensity, intervals and tests."""

@@ -1,0 +1,50 @@
+"""Differences in means."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ctcore.effects.estimates import ArmSummary, Comparison, Estimate, effective_size, t_estimate
+from ctcore.effects.outcome import Outcomes
+
+
+def mean_and_variance(y: np.ndarray, weight: np.ndarray) -> tuple[float, float, float]:
+    """The weighted mean, its variance, and the effective number of patients."""
+    share = weight / weight.sum()
+    offset = y - y[0]  # exact when all are equal, and keeps digits around 1e9
+    mean = (share * offset).sum()
+    size = max(effective_size(weight), 1.5)
+    variance = np.square(share * (offset - mean)).sum() * size / (size - 1)
+    return float(y[0] + mean), float(variance), size
+
+
+def difference_in_means(outcomes: Outcomes, level: float) -> Estimate:
+    """Welch's interval."""
+    (mean1, variance1, size1), (mean0, variance0, size0) = (
+        mean_and_variance(outcomes.y[rows], outcomes.weight[rows])
+        for rows in (outcomes.arm, ~outcomes.arm)
+    )
+    if variance1 + variance0 == 0:
+        variance1, variance0 = outcomes.trial_variance / size1, outcomes.trial_variance / size0
+    variance = variance1 + variance0
+    part = variance1 / variance
+    freedom = 1 / (part**2 / (size1 - 1) + (1 - part) ** 2 / (size0 - 1))
+    return t_estimate(mean1 - mean0, math.sqrt(variance), freedom, level)
+
+
+def plain_mean(y: np.ndarray, stand_in_variance: float, level: float) -> Estimate:
+    mean, variance, size = mean_and_variance(y, np.ones(len(y)))
+    return t_estimate(mean, math.sqrt(variance or stand_in_variance / size), size - 1, level)
+
+
+def compare_means(outcomes: Outcomes, level: float) -> Comparison:
+    treated, control = (_summarise(arm) for arm in outcomes.by_arm())
+    comparison = Comparison(difference_in_means(outcomes, level), treated, control)
+    return comparison if treated.sd or control.sd else replace(comparison, cautions=("no_spread",))
+
+
+def _summarise(arm: Outcomes) -> ArmSummary:
+    mean, _, size = mean_and_variance(arm.y, arm.weight)
+    spread = np.average(np.square(arm.y - mean), weights=arm.weight) * size / (size - 1)
+    return ArmSummary(len(arm.y), effective_size(arm.weight), mean, sd=math.sqrt(spread))

@@ -1,0 +1,87 @@
+"""What a comparison of two arms reports. Saved analyses store these classes as JSON."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy.special import ndtr, ndtri, stdtr, stdtrit
+
+Caution = Literal["no_spread", "no_events", "short_follow_up"]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    effect: float
+    se: float
+    ci_low: float
+    ci_high: float
+    p_value: float
+
+
+@dataclass(frozen=True)
+class Ratio:
+    value: float
+    ci_low: float
+    ci_high: float
+    log_se: float
+
+
+@dataclass(frozen=True)
+class SurvivalCurve:
+    """Kaplan–Meier at equal steps from zero to the horizon, so it holds no patient's own time."""
+
+    survival: tuple[float, ...]  # shorter than its fellow if follow-up ends early
+    at_risk: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class ArmSummary:
+    n: int
+    effective_n: float
+    mean: float  # or the risk, or the restricted mean
+    sd: float | None = None
+    events: int | None = None  # up to the horizon, for a time to event
+    survival: float | None = None  # at the horizon
+    curve: SurvivalCurve | None = None
+
+
+@dataclass(frozen=True)
+class Comparison:
+    estimate: Estimate
+    treated: ArmSummary
+    control: ArmSummary
+    unadjusted: Estimate | None = None  # where `estimate` is not the plain difference in means
+    ratio: Ratio | None = None  # of risks or of hazards; None where it is zero or infinite
+    survival_difference: Estimate | None = None
+    cautions: tuple[Caution, ...] = ()
+
+
+def critical_z(level: float) -> float:
+    return float(ndtri((1 + level) / 2))
+
+
+def two_sided_p(z: float) -> float:
+    return float(2 * ndtr(-abs(z)))
+
+
+def normal_estimate(effect: float, se: float, level: float) -> Estimate:
+    margin = critical_z(level) * se
+    return Estimate(effect, se, effect - margin, effect + margin, two_sided_p(effect / se))
+
+
+def t_estimate(effect: float, se: float, freedom: float, level: float) -> Estimate:
+    margin = float(stdtrit(freedom, (1 + level) / 2)) * se
+    p_value = float(2 * stdtr(freedom, -abs(effect / se)))
+    return Estimate(effect, se, effect - margin, effect + margin, p_value)
+
+
+def ratio_from_log(log_ratio: float, log_se: float, level: float) -> Ratio:
+    margin = min(critical_z(level) * log_se, 100.0)
+    low, high = math.exp(log_ratio - margin), math.exp(log_ratio + margin)
+    return Ratio(math.exp(log_ratio), low, high, log_se)
+
+
+def effective_size(weight: np.ndarray) -> float:
+    """Kish's: how many equally weighted patients would be as informative."""
+    return float(weight.sum() ** 2 / np.square(weight).sum())

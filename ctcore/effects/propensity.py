@@ -1,0 +1,65 @@
+"""Propensity scores, the weights made from them, and the balance that they achieve."""
+
+import numpy as np
+from scipy.special import expit
+
+from ctcore.effects.features import Features, repeatable_blas
+
+
+def estimate_propensity(x: np.ndarray, n_levels: np.ndarray, arm: np.ndarray) -> np.ndarray:
+    """Logistic regression on the covariates, with a light ridge penalty that keeps it finite."""
+    from sklearn.linear_model import LogisticRegression  # slow to import, and seldom needed
+
+    features = Features(x, n_levels)
+    if features.width == 0:
+        return np.full(len(arm), arm.mean())
+    design = features.of(x).T
+    with repeatable_blas():
+        model = LogisticRegression(C=1.0, solver="newton-cholesky", tol=1e-8).fit(design, arm)
+        return expit(model.decision_function(design))
+
+
+def stabilised_weights(propensity: np.ndarray, arm: np.ndarray) -> np.ndarray:
+    """Inverse propensity, scaled to average one in each arm."""
+    weight = 1 / np.where(arm, propensity, 1 - propensity)
+    return weight / np.where(arm, weight[arm].mean(), weight[~arm].mean())
+
+
+def standardised_difference(
+    values: np.ndarray, n_levels: int, arm: np.ndarray, weight: np.ndarray
+) -> tuple[float, float]:
+    """How far apart the arms are on one covariate, in standard deviations, and its z-score.
+
+    For a category, and where values are missing, it is that of the least balanced level.
+    """
+    known = ~np.isnan(values)
+    if n_levels:
+        codes = np.where(known, values, n_levels).astype(np.intp)
+        shares = [
+            np.bincount(codes[rows], weight[rows], n_levels + 1) / weight[rows].sum()
+            for rows in (arm, ~arm)
+        ]
+        gaps = np.abs(shares[0] - shares[1])
+        difference = _in_sds(gaps, sum(share * (1 - share) for share in shares) / 2).max()
+        pooled = np.bincount(codes, minlength=n_levels + 1) / len(codes)
+        z = _in_sds(gaps, pooled * (1 - pooled) * (1 / arm.sum() + 1 / (~arm).sum())).max()
+        return float(difference), float(z)
+
+    missingness = standardised_difference(known.astype(float), 2, arm, weight)
+    arms = (arm & known, ~arm & known)
+    if not all(rows.any() for rows in arms) or np.ptp(values[known]) == 0:
+        return missingness
+    scores = (values - values[known].mean()) / values[known].std()
+    means = [np.average(scores[rows], weights=weight[rows]) for rows in arms]
+    variance = sum(
+        np.average(np.square(scores[rows] - mean), weights=weight[rows]) / 2
+        for rows, mean in zip(arms, means, strict=True)
+    )
+    gap = abs(means[0] - means[1])
+    z = gap / np.sqrt(sum(1 / rows.sum() for rows in arms))
+    return max(float(_in_sds(gap, variance)), missingness[0]), max(float(z), missingness[1])
+
+
+def _in_sds(gap: np.ndarray, variance: np.ndarray | float) -> np.ndarray:
+    # The floor keeps a covariate that separates the arms completely at a finite 10 or so.
+    return gap / np.sqrt(np.maximum(variance, np.square(gap) / 100 + 1e-12))

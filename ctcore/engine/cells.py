@@ -1,0 +1,68 @@
+"""A cell is one arm of one group of patients. Criteria see cells only through these numbers.
+
+`sums` arrays are (arm, N_SUMS, groups) and add up; `cells` arrays are (arm, N_MOMENTS, groups).
+"""
+
+import numpy as np
+
+from ctcore.engine.compile import kernel, step
+from ctcore.engine.sample import Sample
+
+# With w a patient's weight. Without weights the last three repeat COUNT and WY, and are not kept.
+COUNT, WY, WWYY, W, WW, WWY = range(6)
+N_SUMS = 6
+MASS, MEAN, VARIANCE = range(3)
+N_MOMENTS = 3
+
+
+@step
+def sums_in_use(sample: Sample) -> int:
+    return N_SUMS if len(sample.weight) else W
+
+
+@step
+def add_patient(sample: Sample, row: int, sums: np.ndarray, group: int) -> None:
+    arm, y = sample.arm[row], sample.y[row]
+    w = sample.weight[row] if len(sample.weight) else 1.0
+    sums[arm, COUNT, group] += 1.0
+    sums[arm, WY, group] += w * y
+    sums[arm, WWYY, group] += w * w * y * y
+    if len(sample.weight):
+        sums[arm, W, group] += w
+        sums[arm, WW, group] += w * w
+        sums[arm, WWY, group] += w * w * y
+
+
+@step
+def clear(sums: np.ndarray, group: int) -> None:
+    for arm in range(2):
+        for kind in range(N_SUMS):
+            sums[arm, kind, group] = 0.0
+
+
+@kernel
+def fill_cells(sums: np.ndarray, weighted: bool, n_groups: int, cells: np.ndarray) -> None:
+    """Mass, mean and variance. With or without weights, the mean's variance is variance / mass."""
+    for arm in range(2):
+        count, wy, wwyy = sums[arm, COUNT], sums[arm, WY], sums[arm, WWYY]
+        mass, mean, variance = cells[arm, MASS], cells[arm, MEAN], cells[arm, VARIANCE]
+        if weighted:
+            w, ww, wwy = sums[arm, W], sums[arm, WW], sums[arm, WWY]
+            for g in range(n_groups):
+                total = w[g] if count[g] > 0 else 1.0
+                centre = wy[g] / total
+                squares = max(wwyy[g] - 2 * centre * wwy[g] + centre * centre * ww[g], 0.0)
+                mass[g], mean[g] = w[g], centre
+                variance[g] = squares / total * count[g] / max(count[g] - 1, 1.0)
+        else:
+            for g in range(n_groups):
+                n = count[g]
+                centre = wy[g] / max(n, 1.0)
+                mass[g], mean[g] = n, centre
+                variance[g] = max(wwyy[g] - wy[g] * centre, 0.0) / max(n - 1, 1.0)
+
+
+def cells_of(sums: np.ndarray, weighted: bool) -> np.ndarray:
+    cells = np.empty((2, N_MOMENTS, sums.shape[2]))
+    fill_cells(np.ascontiguousarray(sums), weighted, sums.shape[2], cells)
+    return cells

@@ -1,0 +1,173 @@
+"""The best cut of a numeric or ordered covariate, from running sums."""
+
+import numpy as np
+
+from ctcore.engine.candidates import BATCH, Growth, Node, Scratch, score_batch
+from ctcore.engine.cells import COUNT, WW, WWY, WWYY, WY, W, sums_in_use
+from ctcore.engine.compile import step
+from ctcore.engine.sample import Sample, arms_by
+
+FEW_VALUES = 32  # up to this many distinct values, every cut is tried
+
+
+@step
+def best_cut(
+    sample: Sample, growth: Growth, node: Node, scratch: Scratch, covariate: int, best: float
+) -> tuple[float, float, bool]:
+    """The gain, cut and side of missing values. The gain stays `best` if nothing beats it."""
+    values = sample.x[covariate]
+    controls, treated = arms_by(node.patients, covariate)
+    _accumulate(sample, controls, scratch.running[0])
+    _accumulate(sample, treated, scratch.running[1])
+    known = (controls[: count_known(values, controls)], treated[: count_known(values, treated)])
+    missing = (len(controls) - len(known[0]), len(treated) - len(known[1]))
+
+    bucketed = (
+        growth.bucket_size > 0
+        and sample.n_distinct[covariate] > FEW_VALUES
+        and min(len(known[0]), len(known[1])) > 0
+    )
+    if bucketed:
+        n_cuts = _bucket_cuts(values, known, growth, sample.has_ties[covariate], scratch.positions)
+    else:
+        n_cuts = _exact_cuts(values, known, scratch.positions)
+
+    cut, missing_left = np.nan, False
+    for added in range(2 if missing[0] + missing[1] else 1):
+        moved = (added * missing[0], added * missing[1])
+        for first in range(0, n_cuts, BATCH):
+            size = min(BATCH, n_cuts - first)
+            for arm in range(2):
+                positions = scratch.positions[arm, first : first + size]
+                _gather(sample, scratch, arm, positions, len(known[arm]), moved[arm])
+            score_batch(sample, growth, node, scratch, size)
+            gains = scratch.gains[0]
+            for s in range(size):
+                if gains[s] <= best + node.tolerance:
+                    continue
+                at = _cut_value(values, known, scratch.positions, first + s, bucketed)
+                # The arms' buckets end at different values, so the applied cut may move patients.
+                if _keeps(values, controls, moved[0], at, growth.min_control) and _keeps(
+                    values, treated, moved[1], at, growth.min_treated
+                ):
+                    best, cut, missing_left = gains[s], at, added == 1
+    return best, cut, missing_left
+
+
+@step
+def count_known(values: np.ndarray, rows: np.ndarray) -> int:
+    count = len(rows)
+    while count > 0 and np.isnan(values[rows[count - 1]]):
+        count -= 1
+    return count
+
+
+@step
+def _accumulate(sample: Sample, rows: np.ndarray, running: np.ndarray) -> None:
+    y = sample.y
+    for kind in range(len(running)):
+        running[kind, 0] = 0.0
+    if len(sample.weight) == 0:
+        sums, squares = running[WY, 1:], running[WWYY, 1:]
+        total = total_square = 0.0
+        for i in range(len(rows)):
+            value = y[rows[i]]
+            total += value
+            total_square += value * value
+            sums[i], squares[i] = total, total_square
+        return
+    for i in range(len(rows)):
+        w = sample.weight[rows[i]]
+        wy = w * y[rows[i]]
+        running[WY, i + 1] = running[WY, i] + wy
+        running[WWYY, i + 1] = running[WWYY, i] + wy * wy
+        running[W, i + 1] = running[W, i] + w
+        running[WW, i + 1] = running[WW, i] + w * w
+        running[WWY, i + 1] = running[WWY, i] + w * wy
+
+
+@step
+def _gather(
+    sample: Sample, scratch: Scratch, arm: int, positions: np.ndarray, n_known: int, n_moved: int
+) -> None:
+    """One arm's sums left of each cut, with `n_moved` missing values sent left too."""
+    counts = scratch.sums[0, arm, COUNT]
+    for s in range(len(positions)):
+        counts[s] = positions[s] + n_moved
+    for kind in range(WY, sums_in_use(sample)):
+        running, left = scratch.running[arm, kind], scratch.sums[0, arm, kind]
+        moved = running[n_known + n_moved] - running[n_known]
+        for s in range(len(positions)):
+            left[s] = running[positions[s]] + moved
+
+
+@step
+def _exact_cuts(
+    values: np.ndarray, known: tuple[np.ndarray, np.ndarray], positions: np.ndarray
+) -> int:
+    """A cut after every distinct value. The last one parts known from missing."""
+    controls, treated = known
+    i = j = n_cuts = 0
+    while i < len(controls) or j < len(treated):
+        value = min(
+            values[controls[i]] if i < len(controls) else np.inf,
+            values[treated[j]] if j < len(treated) else np.inf,
+        )
+        while i < len(controls) and values[controls[i]] == value:
+            i += 1
+        while j < len(treated) and values[treated[j]] == value:
+            j += 1
+        positions[0, n_cuts], positions[1, n_cuts] = i, j
+        n_cuts += 1
+    return n_cuts
+
+
+@step
+def _bucket_cuts(
+    values: np.ndarray,
+    known: tuple[np.ndarray, np.ndarray],
+    growth: Growth,
+    has_ties: bool,
+    positions: np.ndarray,
+) -> int:
+    """The appendix's buckets: each step moves the same share of both arms to the left."""
+    smaller = min(len(known[0]), len(known[1]))
+    n_buckets = min(max(smaller // growth.bucket_size, growth.min_treated), smaller)
+    for arm in range(2):
+        rows, ends = known[arm], positions[arm]
+        width = len(rows) / n_buckets
+        for bucket in range(n_buckets):
+            ends[bucket] = np.int32((bucket + 1) * width + 1e-7)
+        if has_ties:
+            end = 0
+            for bucket in range(n_buckets):
+                end = max(end, np.int64(ends[bucket]))
+                while end < len(rows) and values[rows[end]] == values[rows[end - 1]]:
+                    end += 1
+                ends[bucket] = end
+    return n_buckets
+
+
+@step
+def _cut_value(
+    values: np.ndarray,
+    known: tuple[np.ndarray, np.ndarray],
+    positions: np.ndarray,
+    candidate: int,
+    bucketed: bool,
+) -> float:
+    i, j = positions[0, candidate], positions[1, candidate]
+    if i == len(known[0]) and j == len(known[1]):
+        return np.inf
+    last_control = values[known[0][i - 1]] if i else -np.inf
+    last_treated = values[known[1][j - 1]] if j else -np.inf
+    return last_control / 2 + last_treated / 2 if bucketed else max(last_control, last_treated)
+
+
+@step
+def _keeps(values: np.ndarray, rows: np.ndarray, n_moved: int, cut: float, least: int) -> bool:
+    """Whether `value <= cut` leaves at least `least` of these rows on each side."""
+    fewest, most = least - n_moved, len(rows) - least - n_moved
+    if most < 0 or (fewest > 0 and not values[rows[fewest - 1]] <= cut):
+        return False
+    return most >= len(rows) or not values[rows[most]] <= cut

@@ -1,0 +1,228 @@
+"""The one grower: depth first, with the criterion and the chance check as settings."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ctcore.engine.candidates import Growth, Node, Scratch, make_scratch
+from ctcore.engine.cells import N_SUMS, WWYY, add_patient, clear, fill_cells
+from ctcore.engine.chance import NODE_DRAWS, Ledger, check_node, make_ledger
+from ctcore.engine.compile import kernel, step
+from ctcore.engine.criteria import score_leaves
+from ctcore.engine.cuts import best_cut
+from ctcore.engine.groupings import ABSENT, LEFT, best_grouping
+from ctcore.engine.nodes import NO_NODE, Nodes, Stop, empty_nodes, goes_left
+from ctcore.engine.sample import Patients, Sample, arms_by, arrange
+
+
+class Grown(NamedTuple):
+    nodes: Nodes
+    sums: np.ndarray  # (arm, N_SUMS, nodes)
+    n_training: int
+
+
+class _Workspace(NamedTuple):
+    order: np.ndarray  # see `Patients`
+    pending: np.ndarray  # (nodes, 5) a stack: each arm's start and end, and the parent
+    totals: np.ndarray  # (arm, N_SUMS, 1)
+    allowed: np.ndarray  # (covariates,) bool
+    is_left: np.ndarray  # (patients,) uint8
+    spare: np.ndarray  # (patients,) uint32
+    scratch: Scratch
+    ledger: Ledger
+
+
+def grow(sample: Sample, growth: Growth, keep: np.ndarray | None = None, seed: int = 0) -> Grown:
+    """Grow on the patients marked in `keep`, or on all."""
+    n_covariates, n_patients = sample.x.shape
+    root = arrange(sample, np.ones(n_patients, np.bool_) if keep is None else keep)
+    n_training = root.order.shape[1]
+    capacity = 2 * (n_training // (growth.min_control + growth.min_treated)) + 1
+    work = _Workspace(
+        order=root.order,
+        pending=np.empty((capacity + 1, 5), np.int64),
+        totals=np.empty((2, N_SUMS, 1)),
+        allowed=np.ones(n_covariates, np.bool_),
+        is_left=np.empty(n_patients, np.uint8),
+        spare=np.empty(n_patients + 1, np.uint32),
+        scratch=make_scratch(sample, n_training),
+        ledger=make_ledger(sample, NODE_DRAWS),
+    )
+    work.pending[0] = root.starts[0], root.ends[0], root.starts[1], root.ends[1], NO_NODE
+    nodes = empty_nodes(capacity, int(sample.n_levels.max()))
+    sums = np.zeros((2, N_SUMS, capacity))
+    n_nodes = _grow(sample, growth, seed, work, nodes, sums)
+    return Grown(Nodes(*(column[:n_nodes] for column in nodes)), sums[:, :, :n_nodes], n_training)
+
+
+@kernel
+def _grow(
+    sample: Sample, growth: Growth, seed: int, work: _Workspace, nodes: Nodes, sums: np.ndarray
+) -> int:
+    n_pending, n_nodes = 1, 0
+    while n_pending:
+        n_pending -= 1
+        start0, end0, start1, end1, parent = work.pending[n_pending]
+        index = n_nodes
+        n_nodes += 1
+        if parent != NO_NODE:
+            nodes.parent[index], nodes.depth[index] = parent, nodes.depth[parent] + 1
+            nodes.right[parent] = index  # the left child comes first, and is overwritten
+        node = _open_node(
+            sample, growth, work, Patients(work.order, (start0, start1), (end0, end1))
+        )
+        for arm in range(2):
+            for kind in range(N_SUMS):
+                sums[arm, kind, index] = node.totals[arm, kind, 0]
+
+        stop = _limit_reached(growth, end0 - start0, end1 - start1, nodes.depth[index])
+        if stop == Stop.SPLIT and growth.chance_level > 0:
+            stop = _check_chance(sample, growth, node, work, nodes, index, seed)
+        if stop == Stop.SPLIT:
+            stop = _choose_split(sample, growth, node, work, nodes, index)
+        nodes.stop[index] = stop.value
+        if stop != Stop.SPLIT:
+            continue
+
+        left0, left1 = _mark_sides(sample, node, work, nodes, index)
+        depth = nodes.depth[index] + 1
+        goes_on = (
+            _limit_reached(growth, left0, left1, depth) == Stop.SPLIT
+            or _limit_reached(growth, end0 - start0 - left0, end1 - start1 - left1, depth)
+            == Stop.SPLIT
+        )
+        # Two leaves need only one list of their patients.
+        for covariate in range(len(work.order) if goes_on else 1):
+            for rows in arms_by(node.patients, covariate):
+                _partition(rows, work.is_left, work.spare)
+        for child in (
+            (start0 + left0, end0, start1 + left1, end1, index),
+            (start0, start0 + left0, start1, start1 + left1, index),
+        ):
+            for field in range(5):
+                work.pending[n_pending, field] = child[field]
+            n_pending += 1
+    return n_nodes
+
+
+@step
+def _open_node(sample: Sample, growth: Growth, work: _Workspace, patients: Patients) -> Node:
+    totals, cells, scores = work.totals, work.scratch.cells[0], work.scratch.gains[0]
+    clear(totals, np.int64(0))
+    for rows in arms_by(patients, np.int64(0)):
+        for row in rows:
+            add_patient(sample, row, totals, np.int64(0))
+    n_training = work.order.shape[1]
+    fill_cells(totals, len(sample.weight) > 0, np.int64(1), cells)
+    score_leaves(growth.criterion, n_training, cells, np.int64(1), scores)
+    tolerance = 1e-10 * (abs(scores[0]) + totals[0, WWYY, 0] + totals[1, WWYY, 0]) + 1e-20
+    return Node(patients, totals, scores[0], n_training, tolerance)
+
+
+@step
+def _limit_reached(growth: Growth, n_control: int, n_treated: int, depth: int) -> Stop:
+    if n_control < 2 * growth.min_control or n_treated < 2 * growth.min_treated:
+        return Stop.TOO_SMALL
+    return Stop.TOO_DEEP if depth >= growth.max_depth else Stop.SPLIT
+
+
+@step
+def _check_chance(
+    sample: Sample,
+    growth: Growth,
+    node: Node,
+    work: _Workspace,
+    nodes: Nodes,
+    index: int,
+    seed: int,
+) -> Stop:
+    p, is_bound, top = check_node(
+        sample, growth, node.patients, work.ledger, seed + index, work.allowed
+    )
+    nodes.chance_p[index], nodes.chance_is_bound[index] = p, is_bound
+    nodes.chance_covariate[index] = top
+    if top == NO_NODE:
+        return Stop.NO_GAIN
+    return Stop.SPLIT if work.allowed[top] else Stop.CHANCE
+
+
+@step
+def _choose_split(
+    sample: Sample, growth: Growth, node: Node, work: _Workspace, nodes: Nodes, index: int
+) -> Stop:
+    best = 0.0
+    for covariate in range(len(sample.x)):
+        if not work.allowed[covariate]:
+            continue
+        if sample.n_levels[covariate] > 0:
+            gain = best_grouping(sample, growth, node, work.scratch, covariate, best)
+            cut, missing_left = np.nan, False
+        else:
+            gain, cut, missing_left = best_cut(sample, growth, node, work.scratch, covariate, best)
+        if gain > best:
+            best = gain
+            nodes.covariate[index], nodes.cut[index] = covariate, cut
+            nodes.missing_left[index] = missing_left
+    if nodes.covariate[index] == NO_NODE:
+        return Stop.NO_GAIN
+
+    n_levels = sample.n_levels[nodes.covariate[index]]
+    if n_levels > 0:
+        sides = work.scratch.level_sides[nodes.covariate[index]]
+        for level in range(n_levels):
+            nodes.level_left[index, level] = sides[level] == LEFT
+        nodes.missing_left[index] = sides[n_levels] == LEFT
+    return Stop.SPLIT
+
+
+@step
+def _mark_sides(
+    sample: Sample, node: Node, work: _Workspace, nodes: Nodes, index: int
+) -> tuple[int, int]:
+    """Apply the split, settle where unseen values go, and count each arm on the left."""
+    covariate = nodes.covariate[index]
+    values, n_levels = sample.x[covariate], sample.n_levels[covariate]
+    below, above, saw_missing = -np.inf, np.inf, False
+    n_left = n_treated_left = n_patients = 0
+    for rows in arms_by(node.patients, covariate):
+        n_patients += len(rows)
+        for row in rows:
+            value = values[row]
+            left = goes_left(nodes, index, value, n_levels > 0)
+            work.is_left[row] = left
+            n_left += left
+            n_treated_left += left and sample.arm[row] == 1
+            if np.isnan(value):
+                saw_missing = True
+            elif left:
+                below = max(below, value)
+            else:
+                above = min(above, value)
+
+    larger_left = 2 * n_left >= n_patients
+    nodes.larger_left[index] = larger_left
+    if not saw_missing:
+        nodes.missing_left[index] = larger_left
+    for level in range(n_levels):
+        if work.scratch.level_sides[covariate, level] == ABSENT:
+            nodes.level_left[index, level] = larger_left
+    if n_levels == 0:
+        midpoint = below / 2 + above / 2
+        nodes.below[index], nodes.above[index] = below, above
+        nodes.cut[index] = midpoint if midpoint < above or above == np.inf else below
+    return n_left - n_treated_left, n_treated_left
+
+
+@step
+def _partition(rows: np.ndarray, is_left: np.ndarray, spare: np.ndarray) -> None:
+    """Move the left child's rows to the front; both children stay sorted."""
+    n_left = n_right = np.uint64(0)
+    for row in rows:
+        left = np.uint64(is_left[row])
+        rows[n_left] = row
+        spare[n_right] = row
+        n_left += left
+        n_right += np.uint64(1) - left
+    tail = rows[np.int64(n_left) :]
+    for i in range(len(tail)):
+        tail[i] = spare[i]

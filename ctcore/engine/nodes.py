@@ -1,0 +1,126 @@
+"""A tree as flat arrays in depth-first order, and how patients pass through it."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from ctcore.engine.compile import kernel, step
+
+NO_NODE = -1
+UNSEEN_LEVEL = -np.inf  # free for the purpose: infinite covariates are refused
+
+
+class Stop(IntEnum):
+    """Why a node was not split."""
+
+    SPLIT = 0
+    TOO_SMALL = 1
+    TOO_DEEP = 2
+    NO_GAIN = 3
+    CHANCE = 4
+    PRUNED = 5
+    THIN_ESTIMATION = 6
+
+
+class Nodes(NamedTuple):
+    """A split node's left child is the next node."""
+
+    covariate: np.ndarray  # NO_NODE in a leaf
+    right: np.ndarray
+    parent: np.ndarray
+    depth: np.ndarray
+    stop: np.ndarray
+    cut: np.ndarray  # values up to it go left; infinite for "known against missing"
+    below: np.ndarray  # the largest training value that went left
+    above: np.ndarray  # the smallest that went right
+    missing_left: np.ndarray
+    larger_left: np.ndarray
+    level_left: np.ndarray  # (nodes, levels)
+    chance_p: np.ndarray  # NaN where no check ran
+    chance_is_bound: np.ndarray  # the p-value is at most `chance_p`
+    chance_covariate: np.ndarray
+
+
+def empty_nodes(capacity: int, max_levels: int) -> Nodes:
+    def filled(value: float, dtype: type) -> np.ndarray:
+        return np.full(capacity, value, dtype)
+
+    return Nodes(
+        covariate=filled(NO_NODE, np.int64),
+        right=filled(NO_NODE, np.int64),
+        parent=filled(NO_NODE, np.int64),
+        depth=filled(0, np.int64),
+        stop=filled(0, np.int64),
+        cut=filled(np.nan, np.float64),
+        below=filled(np.nan, np.float64),
+        above=filled(np.nan, np.float64),
+        missing_left=filled(False, np.bool_),
+        larger_left=filled(False, np.bool_),
+        level_left=np.zeros((capacity, max_levels), np.bool_),
+        chance_p=filled(np.nan, np.float64),
+        chance_is_bound=filled(False, np.bool_),
+        chance_covariate=filled(NO_NODE, np.int64),
+    )
+
+
+@step
+def goes_left(nodes: Nodes, node: int, value: float, is_category: bool) -> bool:
+    if np.isnan(value):
+        return nodes.missing_left[node]
+    if value == UNSEEN_LEVEL:
+        return nodes.larger_left[node]
+    return nodes.level_left[node, int(value)] if is_category else value <= nodes.cut[node]
+
+
+@kernel
+def _route(
+    nodes: Nodes, x: np.ndarray, n_levels: np.ndarray, rows: np.ndarray, leaves: np.ndarray
+) -> None:
+    for i in range(len(rows)):
+        node = 0
+        while nodes.covariate[node] != NO_NODE:
+            covariate = nodes.covariate[node]
+            left = goes_left(nodes, node, x[covariate, rows[i]], n_levels[covariate] > 0)
+            node = node + 1 if left else nodes.right[node]
+        leaves[i] = node
+
+
+def route(nodes: Nodes, x: np.ndarray, n_levels: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """The leaf node of each of `rows`. `x` is (covariates, patients)."""
+    leaves = np.empty(len(rows), np.int64)
+    _route(nodes, x, n_levels, rows.astype(np.int64, copy=False), leaves)
+    return leaves
+
+
+def subtree_ends(nodes: Nodes) -> np.ndarray:
+    """Node t's subtree is the nodes from t up to, but not including, `ends[t]`."""
+    ends = np.arange(1, len(nodes.right) + 1)
+    _extend_ends(nodes.right, ends)
+    return ends
+
+
+@kernel
+def _extend_ends(right: np.ndarray, ends: np.ndarray) -> None:
+    for node in range(len(right) - 1, -1, -1):
+        if right[node] != NO_NODE:
+            ends[node] = ends[right[node]]
+
+
+def collapse(nodes: Nodes, unwanted: np.ndarray, reason: Stop) -> Nodes:
+    """The tree with every split marked in `unwanted` turned into a leaf."""
+    unwanted = unwanted & (nodes.covariate != NO_NODE)
+    if not unwanted.any():
+        return nodes
+    size = len(unwanted) + 1
+    opened = np.bincount(np.flatnonzero(unwanted) + 1, minlength=size)
+    closed = np.bincount(subtree_ends(nodes)[unwanted], minlength=size)
+    kept = (opened - closed).cumsum()[:-1] == 0
+    renumbered = np.append(kept.cumsum() - 1, NO_NODE)  # so that NO_NODE maps to itself
+    marked = nodes._replace(
+        covariate=np.where(unwanted, NO_NODE, nodes.covariate),
+        right=np.where(unwanted, NO_NODE, renumbered[nodes.right]),
+        parent=renumbered[nodes.parent],
+        stop=np.where(unwanted, int(reason), nodes.stop),
+    )
+    return Nodes(*(column[kept] for column in marked))

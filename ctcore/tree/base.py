@@ -1,0 +1,68 @@
+"""What the causal tree and the regression tree share as scikit-learn estimators."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.base import BaseEstimator
+from sklearn.utils.validation import check_is_fitted
+
+from ctcore.engine.nodes import NO_NODE, Nodes, route
+from ctcore.errors import InputError
+from ctcore.tree.encoding import Covariate, encode, level_counts
+from ctcore.tree.inputs import as_flags
+from ctcore.tree.rules import node_conditions, word_rule
+
+
+class Partition(BaseEstimator):
+    """A fitted tree keeps its rules and estimates, and no patient's data."""
+
+    leaves_: pd.DataFrame
+    _prediction_column: str
+
+    def apply(self, X: Any) -> np.ndarray:
+        """Each row's leaf id, as in `leaves_["leaf"]`."""
+        check_is_fitted(self, "leaves_")
+        x = encode(self._covariates, X)
+        node = route(self._nodes, x, level_counts(self._covariates), np.arange(x.shape[1]))
+        return np.cumsum(self._nodes.covariate == NO_NODE)[node]
+
+    def predict(self, X: Any) -> np.ndarray:
+        """Each row's subgroup estimate."""
+        leaf = self.apply(X)
+        return self.leaves_[self._prediction_column].to_numpy()[leaf - 1]
+
+    def _keep(
+        self, covariates: tuple[Covariate, ...], nodes: Nodes, columns: dict[str, Any]
+    ) -> None:
+        self._covariates, self._nodes = covariates, nodes
+        self.n_features_in_ = len(covariates)
+        self.feature_names_in_ = np.array([c.name for c in covariates], object)
+        by_name = {covariate.name: covariate for covariate in covariates}
+        conditions = node_conditions(nodes, covariates)
+        leaves = np.flatnonzero(nodes.covariate == NO_NODE)
+        rules = [word_rule(conditions[leaf], by_name) for leaf in leaves]
+        self.leaves_ = pd.DataFrame(
+            {"leaf": np.arange(1, len(rules) + 1), "rule": rules, **columns}
+        )
+
+    def _count_excluded(self, n_excluded: int, reason: str) -> None:
+        self.n_excluded_ = n_excluded
+        if n_excluded:
+            warnings.warn(f"{n_excluded:,} rows with {reason} were left out.", stacklevel=3)
+
+
+def resolve_seed(random_state: Any) -> Any:
+    if random_state is None:
+        random_state = np.random.default_rng()
+    if isinstance(random_state, np.random.Generator | np.random.RandomState):
+        return int.from_bytes(random_state.bytes(4))
+    return random_state
+
+
+def as_mask(estimation: Any, n_rows: int) -> np.ndarray:
+    flags = as_flags(estimation, "estimation mask", n_rows)
+    if np.isnan(flags).any():
+        raise InputError("The estimation mask has missing values. Mark each row True or False.")
+    return flags == 1

@@ -1,0 +1,136 @@
+"""Covariates as the engine takes them: one float matrix, with levels as codes."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from ctcore.engine.nodes import UNSEEN_LEVEL
+from ctcore.errors import InputError
+
+MAX_LEVELS = 1000
+
+
+@dataclass(frozen=True)
+class Covariate:
+    name: str
+    kind: Literal["number", "ordered", "category"]
+    levels: tuple[Any, ...] = ()
+    has_missing: bool = False
+    two_values: tuple[float, float] | None = None  # a number that is really a yes or a no
+    label: str = ""  # shown in rules in place of the name
+    unit: str = ""
+
+
+def as_frame(X: Any) -> pd.DataFrame:
+    """An array's columns are named x1, x2 and so on."""
+    if isinstance(X, pd.Series):
+        X = X.to_frame()
+    if isinstance(X, pd.DataFrame):
+        frame = X
+    else:
+        try:
+            array = X if isinstance(X, np.ndarray) else np.array(X, dtype=object)
+        except ValueError:
+            array = np.empty(0)
+        if array.ndim != 2:
+            raise InputError("X must be a table with a row a patient and a column a covariate.")
+        names = [f"x{k + 1}" for k in range(array.shape[1])]
+        frame = pd.DataFrame(array, columns=names, copy=False)
+    if frame.shape[1] == 0:
+        raise InputError("Choose at least one baseline characteristic to look for subgroups in.")
+    if frame.columns.has_duplicates:
+        name = frame.columns[frame.columns.duplicated()][0]
+        raise InputError(f"The covariate “{name}” appears twice. Keep one, or rename one.")
+    return frame
+
+
+def learn_encoding(
+    frame: pd.DataFrame, rows: np.ndarray
+) -> tuple[tuple[Covariate, ...], np.ndarray]:
+    """Describe each column, and encode the given rows as (covariates, patients)."""
+    x = np.empty((frame.shape[1], len(rows)))
+    covariates = []
+    for values, (name, column) in zip(x, frame.items(), strict=True):
+        kind = _kind_of(str(name), column)
+        levels = () if kind == "number" else _levels_of(str(name), column.iloc[rows], kind)
+        _encode_column(Covariate(str(name), kind, levels), column).take(rows, out=values)
+        pair = _two_values(values) if kind == "number" else None
+        covariates.append(Covariate(str(name), kind, levels, bool(np.isnan(values).any()), pair))
+    return tuple(covariates), x
+
+
+def encode(covariates: tuple[Covariate, ...], X: Any) -> np.ndarray:
+    """New patients in a fitted encoding: a DataFrame by its column names, an array by position."""
+    frame = as_frame(X)
+    names = [covariate.name for covariate in covariates]
+    if isinstance(X, pd.DataFrame):
+        frame = frame.rename(columns=str)
+        absent = [name for name in names if name not in frame.columns]
+        if absent:
+            raise InputError(f"The tree was fitted with “{absent[0]}”, which X does not have.")
+        frame = frame[names]
+    elif frame.shape[1] != len(names):
+        raise InputError(f"The tree was fitted on {len(names)} columns; X has {frame.shape[1]}.")
+    columns = (column for _, column in frame.items())
+    return np.array([_encode_column(*pair) for pair in zip(covariates, columns, strict=True)])
+
+
+def level_counts(covariates: tuple[Covariate, ...]) -> np.ndarray:
+    """The engine's `n_levels`: an ordered covariate is cut like a number."""
+    return np.array([len(c.levels) if c.kind == "category" else 0 for c in covariates], np.int64)
+
+
+def _kind_of(name: str, column: pd.Series) -> Literal["number", "ordered", "category"]:
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return "ordered" if column.dtype.ordered else "category"
+    if column.dtype.kind in "iuf":
+        return "number"
+    content = pd.api.types.infer_dtype(column, skipna=True)
+    if content in ("string", "boolean"):
+        return "category"
+    if content in ("integer", "floating", "mixed-integer-float", "decimal", "empty"):
+        return "number"
+    if content.startswith("mixed"):
+        raise InputError(f"“{name}” mixes numbers and text. Make it all numbers or all text.")
+    raise InputError(
+        f"“{name}” holds {content} values, which cannot define a subgroup. "
+        "Turn it into a number, such as an age, or leave it out."
+    )
+
+
+def _levels_of(name: str, column: pd.Series, kind: str) -> tuple[Any, ...]:
+    present = set(column.dropna().unique())
+    if len(present) > MAX_LEVELS:
+        raise InputError(
+            f"“{name}” has {len(present):,} different values, more than the {MAX_LEVELS:,} that "
+            "a category may have. Leave it out if it is an ID, or group its values."
+        )
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return tuple(v for v in column.dtype.categories if kind == "ordered" or v in present)
+    return tuple(sorted(present))
+
+
+def _encode_column(covariate: Covariate, column: pd.Series) -> np.ndarray:
+    if covariate.kind != "number":
+        codes, seen = pd.factorize(column)
+        known = {level: code for code, level in enumerate(covariate.levels)}
+        return np.array([*(known.get(level, UNSEEN_LEVEL) for level in seen), np.nan])[codes]
+    try:
+        plain = isinstance(column.dtype, np.dtype) and column.dtype.kind in "iuf"
+        values = column.to_numpy(float) if plain else column.to_numpy(float, na_value=np.nan)
+    except (TypeError, ValueError):
+        raise InputError(f"“{covariate.name}” should hold numbers, but it holds text.") from None
+    if np.isinf(values).any():
+        raise InputError(
+            f"“{covariate.name}” has infinite values. Correct them, or mark them as missing."
+        )
+    return values
+
+
+def _two_values(values: np.ndarray) -> tuple[float, float] | None:
+    if len({value for value in values[:16].tolist() if value == value}) > 2:
+        return None
+    distinct = np.unique(values[~np.isnan(values)])
+    return (float(distinct[0]), float(distinct[1])) if len(distinct) == 2 else None

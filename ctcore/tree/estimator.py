@@ -1,0 +1,132 @@
+"""The causal tree as a scikit-learn estimator."""
+
+from typing import Any, Self
+
+import numpy as np
+
+from ctcore.effects.kinds import main_effect
+from ctcore.tree.base import Partition, as_mask, resolve_seed
+from ctcore.tree.encoding import as_frame
+from ctcore.tree.fitting import Fit, fit_tree
+from ctcore.tree.notes import fit_notes
+from ctcore.tree.settings import RECOMMENDED, Settings
+from ctcore.tree.trial import make_trial
+
+
+class CausalTree(Partition):
+    """Subgroups with different treatment effects (Athey and Imbens, 2016).
+
+    Parameters
+    ----------
+    method : "recommended", or one of the paper's "CT-H", "CT-A", "TOT-H", "TOT-A", "F-H", "F-A",
+        "TS-H" and "TS-A". Intervals of the adaptive (-A) methods are too narrow.
+    min_leaf : the fewest discovery patients of each arm in a leaf. TOT: twice this, of either arm.
+    max_depth : the most splits on any path, or None.
+    bucket_size : patients of each arm between candidate cuts; None tries every cut.
+    prune : False grows in full, with neither cross-validation nor the chance check.
+    estimation_share : the share of each arm held back to estimate the effects.
+    level : of the confidence intervals.
+    horizon : the time up to which survival is averaged, when `fit` is given `event`.
+    random_state : seeds the halves, the folds and the chance check.
+    trim : with a propensity, patients outside `trim` to `1 - trim` are left out.
+    n_jobs : threads for cross-validation; None uses up to three. It never changes a result.
+
+    Attributes
+    ----------
+    leaves_ : DataFrame of leaf, rule, n_treated, n_control, effect, se, ci_low, ci_high and
+        p_value, from the estimation half.
+    overall_ : the unadjusted effect in all analysed patients, with the same five statistics.
+    estimation_, analysed_ : masks over the rows of X.
+    n_excluded_, n_trimmed_ : rows left out for having no outcome or arm, and by trimming.
+    notes_ : sentences on splits that were undone or could not be tried.
+    """
+
+    _prediction_column = "effect"
+
+    def __init__(
+        self,
+        method: str = RECOMMENDED,
+        min_leaf: int = 25,
+        max_depth: int | None = None,
+        bucket_size: int | None = 4,
+        prune: bool = True,
+        estimation_share: float = 0.5,
+        level: float = 0.95,
+        horizon: float | None = None,
+        random_state: int | None = 0,
+        trim: float = 0.1,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.method = method
+        self.min_leaf = min_leaf
+        self.max_depth = max_depth
+        self.bucket_size = bucket_size
+        self.prune = prune
+        self.estimation_share = estimation_share
+        self.level = level
+        self.horizon = horizon
+        self.random_state = random_state
+        self.trim = trim
+        self.n_jobs = n_jobs
+
+    def fit(
+        self,
+        X: Any,
+        y: Any,
+        treatment: Any,
+        estimation: Any = None,
+        event: Any = None,
+        propensity: Any = None,
+        patient_id: Any = None,
+    ) -> Self:
+        """Find the subgroups and estimate their effects.
+
+        X is a DataFrame or an array (patients, covariates), and `treatment` is 0 or 1. A 0/1 `y`
+        is a binary outcome; with `event` it is a time. `estimation` masks the estimation half,
+        which adaptive methods do not have. `propensity` is an array or "estimate". With
+        `patient_id`, the result does not depend on the order of the rows.
+        """
+        settings = Settings(
+            method=self.method,
+            min_leaf=self.min_leaf,
+            max_depth=self.max_depth,
+            bucket_size=self.bucket_size,
+            prune=self.prune,
+            estimation_share=self.estimation_share,
+            level=self.level,
+            trim=self.trim,
+            seed=resolve_seed(self.random_state),
+        )
+        frame = as_frame(X)
+        trial = make_trial(
+            frame,
+            y,
+            treatment,
+            event=event,
+            horizon=self.horizon,
+            propensity=propensity,
+            trim=settings.trim,
+            patient_id=patient_id,
+        )
+        mask = None if estimation is None else as_mask(estimation, len(frame))[trial.rows]
+        fit = fit_tree(trial, settings, mask, self.n_jobs)
+
+        self._keep(trial.covariates, fit.nodes, _leaf_columns(fit))
+        self.overall_ = main_effect(trial.outcomes, settings.level)
+        self.analysed_, self.estimation_ = np.zeros((2, len(frame)), bool)
+        self.analysed_[trial.rows], self.estimation_[trial.rows] = True, fit.estimation
+        self.n_trimmed_ = int(np.count_nonzero(~trial.pool.kept)) if trial.pool else 0
+        self._count_excluded(len(frame) - len(trial.rows) - self.n_trimmed_, "no outcome or arm")
+        self.notes_ = fit_notes(fit)
+        return self
+
+
+def _leaf_columns(fit: Fit) -> dict[str, Any]:
+    leaf_rows = fit.leaf_rows()
+    estimates = [vars(fit.estimate(rows)) for rows in leaf_rows]
+    n_treated = np.array([np.count_nonzero(fit.trial.outcomes.arm[rows]) for rows in leaf_rows])
+    return {
+        "n_treated": n_treated,
+        "n_control": np.array([len(rows) for rows in leaf_rows]) - n_treated,
+        **{name: np.array([estimate[name] for estimate in estimates]) for name in estimates[0]},
+    }

@@ -1,0 +1,155 @@
+"""One fit of one method to one trial. Outcomes of the estimation half never reach the tree."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ctcore.effects.adjustment import Baseline
+from ctcore.effects.continuous import plain_mean
+from ctcore.effects.estimates import Comparison, Estimate
+from ctcore.effects.kinds import compare, growth_values, main_effect
+from ctcore.effects.outcome import Outcomes
+from ctcore.engine.nodes import NO_NODE, Nodes, Stop, empty_nodes, route, subtree_ends
+from ctcore.engine.pruning import Curve
+from ctcore.engine.sample import make_sample
+from ctcore.errors import InputError
+from ctcore.tree.growing import grow_tree, one_arm_growth, two_arm_growth, undo_thin_splits
+from ctcore.tree.halves import draw_estimation_half
+from ctcore.tree.settings import RECOMMENDED, Settings
+from ctcore.tree.trial import Trial
+
+
+@dataclass(frozen=True)
+class Fit:
+    """`discovery` and `estimation` are masks; for an adaptive method both hold everyone."""
+
+    trial: Trial
+    settings: Settings
+    discovery: np.ndarray
+    estimation: np.ndarray
+    nodes: Nodes
+    curve: Curve | None = None
+    baseline: Baseline | None = None
+
+    @property
+    def too_few(self) -> bool:
+        return bool(self.nodes.stop[0] == Stop.TOO_SMALL)
+
+    @cached_property
+    def leaves(self) -> np.ndarray:
+        """The leaf nodes, from left to right."""
+        return np.flatnonzero(self.nodes.covariate == NO_NODE)
+
+    @cached_property
+    def leaf_of(self) -> np.ndarray:
+        """Each patient's leaf node."""
+        everyone = np.arange(len(self.estimation))
+        return route(self.nodes, self.trial.x, self.trial.n_levels, everyone)
+
+    @cached_property
+    def _ends(self) -> np.ndarray:
+        return subtree_ends(self.nodes)
+
+    def members(self, node: int) -> np.ndarray:
+        """A mask of the patients under a node, in both halves."""
+        return (self.leaf_of >= node) & (self.leaf_of < self._ends[node])
+
+    def leaf_rows(self) -> list[np.ndarray]:
+        """The estimation patients of each leaf."""
+        return rows_by_leaf(self.leaf_of, self.estimation, self.leaves)
+
+    def estimate(self, rows: np.ndarray, level: float | None = None) -> Estimate:
+        """The method's main effect among some patients."""
+        level = level or self.settings.level
+        if self._reports_transformed_mean:
+            return plain_mean(self._reported.y[rows], self._reported.trial_variance, level)
+        return main_effect(self._reported.take(rows), level)
+
+    def compare(self, rows: np.ndarray) -> Comparison:
+        plain = compare(self.trial.outcomes.take(rows), self.settings.level)
+        if self._reported is self.trial.outcomes:
+            return plain
+        return replace(plain, estimate=self.estimate(rows), unadjusted=plain.estimate)
+
+    @property
+    def _reports_transformed_mean(self) -> bool:
+        return self.settings.family == "TOT" and self.trial.outcomes.kind == "continuous"
+
+    @cached_property
+    def _reported(self) -> Outcomes:
+        """What effects are estimated on. Events stay as they are, so a card can be checked."""
+        trial, outcomes = self.trial, self.trial.outcomes
+        if self._reports_transformed_mean:
+            return replace(outcomes, y=outcomes.y * _transform(trial))
+        if self.baseline is None or outcomes.kind != "continuous":
+            return outcomes
+        residuals = outcomes.y - self.baseline.predict(trial.x)
+        residuals[self.discovery] = self.baseline.residuals
+        return replace(outcomes, y=residuals)
+
+
+def fit_tree(
+    trial: Trial, settings: Settings, estimation: np.ndarray | None = None, n_jobs: int | None = 1
+) -> Fit:
+    arm = trial.outcomes.arm
+    everyone, given = np.ones(len(arm), bool), estimation is not None
+    if not settings.honest:
+        discovery = estimation = everyone
+    else:
+        estimation = _draw_half(trial, settings) if estimation is None else estimation
+        discovery = ~estimation
+    arms = [np.flatnonzero(estimation & arm), np.flatnonzero(estimation & ~arm)]
+    n_estimation = min(map(len, arms))
+    if given and n_estimation < 2:
+        raise InputError("The estimation mask must mark at least 2 patients of each arm.")
+
+    seen = trial.outcomes.take(discovery)
+    room = len(seen.y) // 2 if settings.family == "TOT" else seen.smaller_arm
+    if (
+        room < 2 * settings.min_leaf
+        or seen.smaller_arm < 2
+        or n_estimation < 2 * settings.min_estimation
+    ):
+        nodes = empty_nodes(1, int(trial.n_levels.max()))
+        nodes.stop[0] = Stop.TOO_SMALL
+        # Nothing is searched, so no patient need be held back.
+        estimation = estimation if given else everyone
+        return Fit(trial, settings, ~estimation, estimation, nodes)
+
+    x, values, baseline = trial.x.compress(discovery, axis=1), growth_values(seen), None
+    if settings.method == RECOMMENDED:
+        baseline = Baseline(x, trial.n_levels, values, seen.arm)
+        values = baseline.errors
+    if settings.family == "TOT":
+        values = values * _transform(trial)[discovery]
+        sample = make_sample(x, values, np.zeros(len(values)), None, trial.n_levels)
+        growth = one_arm_growth(settings, 2 * settings.min_leaf, 0)
+    else:
+        sample = make_sample(x, values, seen.arm, seen.engine_weight, trial.n_levels)
+        growth = two_arm_growth(settings, arm.mean(), int(estimation.sum()) * settings.honest)
+        if seen.weighted:
+            # Buckets pair the arms rank by rank, which only randomisation makes comparable.
+            growth = growth._replace(bucket_size=0)
+    nodes, curve = grow_tree(sample, growth, settings, n_jobs)
+    nodes = undo_thin_splits(nodes, trial.x, trial.n_levels, arms, settings.min_estimation)
+    return Fit(trial, settings, discovery, estimation, nodes, curve, baseline)
+
+
+def rows_by_leaf(leaf_of: np.ndarray, among: np.ndarray, leaves: np.ndarray) -> list[np.ndarray]:
+    rows = np.flatnonzero(among)
+    rows = rows[np.argsort(leaf_of[rows], kind="stable")]
+    return np.split(rows, np.searchsorted(leaf_of[rows], leaves[1:]))
+
+
+def _draw_half(trial: Trial, settings: Settings) -> np.ndarray:
+    if trial.pool is None:
+        return draw_estimation_half(trial.outcomes.arm, settings)
+    # Drawn before trimming, which depends on the covariates chosen.
+    return draw_estimation_half(trial.pool.trial.outcomes.arm, settings)[trial.pool.kept]
+
+
+def _transform(trial: Trial) -> np.ndarray:
+    """The factor that turns Y into Y*, whose mean is the effect."""
+    propensity = trial.propensity
+    return (trial.outcomes.arm - propensity) / (propensity * (1 - propensity))

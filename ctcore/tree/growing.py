@@ -1,0 +1,81 @@
+"""From discovery patients to a final tree: grow, prune, round the cuts, undo thin splits."""
+
+import math
+import os
+
+import numpy as np
+
+from ctcore.engine.candidates import Growth
+from ctcore.engine.criteria import EFFECT, FIT, T_SQUARED, Criterion
+from ctcore.engine.grower import grow
+from ctcore.engine.nodes import NO_NODE, Nodes, Stop, collapse, route, subtree_ends
+from ctcore.engine.pruning import Curve, grow_and_prune
+from ctcore.engine.sample import Sample
+from ctcore.tree.halves import Purpose, draw_folds, draw_seeds
+from ctcore.tree.settings import RECOMMENDED, SIGNIFICANCE, Settings
+
+_CRITERIA = {"CT": EFFECT, "F": FIT, "TS": T_SQUARED}
+_WORTH_THREADS = 40_000  # cells of the covariate matrix
+
+
+def two_arm_growth(settings: Settings, treated_share: float, n_estimation: int) -> Growth:
+    checked = settings.method == RECOMMENDED and settings.prune
+    return Growth(
+        criterion=Criterion(_CRITERIA[settings.family], float(treated_share), n_estimation),
+        min_control=int(settings.min_leaf),
+        min_treated=int(settings.min_leaf),
+        max_depth=_depth_limit(settings),
+        bucket_size=int(settings.bucket_size or 0),
+        chance_level=SIGNIFICANCE if checked else 0.0,
+    )
+
+
+def one_arm_growth(settings: Settings, min_leaf: int, n_estimation: int) -> Growth:
+    return Growth(
+        Criterion(FIT, 0.5, n_estimation), int(min_leaf), 0, _depth_limit(settings), 0, 0.0
+    )
+
+
+def grow_tree(
+    sample: Sample, growth: Growth, settings: Settings, n_jobs: int | None
+) -> tuple[Nodes, Curve | None]:
+    curve = None
+    if settings.prune and not growth.chance_level:
+        folds = draw_folds(sample.arm == 1, settings)
+        cores = n_jobs if n_jobs and n_jobs > 0 else min(os.cpu_count() or 1, 3)
+        n_threads = cores if sample.x.size >= _WORTH_THREADS else 1
+        nodes, curve = grow_and_prune(sample, growth, folds, n_threads)
+    else:
+        nodes = grow(sample, growth, seed=draw_seeds(settings.seed, Purpose.SIGNS, 1)[0]).nodes
+    for node in np.flatnonzero((nodes.covariate != NO_NODE) & np.isfinite(nodes.above)):
+        nodes.cut[node] = shortest_decimal(float(nodes.below[node]), float(nodes.above[node]))
+    return nodes, curve
+
+
+def undo_thin_splits(
+    nodes: Nodes, x: np.ndarray, n_levels: np.ndarray, arms: list[np.ndarray], least: int
+) -> Nodes:
+    """Undo each split that leaves a side with fewer than `least` rows of any of `arms`."""
+    ends, thin = subtree_ends(nodes), np.zeros(len(nodes.right), bool)
+    for rows in arms:
+        counts = np.bincount(route(nodes, x, n_levels, rows), minlength=len(thin))
+        before = np.append(0, counts.cumsum())
+        thin |= before[ends] - before[:-1] < least
+    unwanted = np.zeros(len(thin), bool)
+    unwanted[nodes.parent[1:][thin[1:]]] = True
+    return collapse(nodes, unwanted, Stop.THIN_ESTIMATION)
+
+
+def shortest_decimal(below: float, above: float) -> float:
+    """The roundest number from `below` up to, but not including, `above`."""
+    middle = below / 2 + above / 2
+    coarsest = -math.floor(math.log10(max(abs(below), abs(above)))) - 1
+    for digits in range(max(coarsest, -307), coarsest + 18):
+        for cut in (round(middle, digits), round(below, digits)):
+            if below <= cut < above:
+                return cut + 0.0  # never minus zero
+    return below
+
+
+def _depth_limit(settings: Settings) -> int:
+    return 2**31 if settings.max_depth is None else int(settings.max_depth)

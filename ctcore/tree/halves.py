@@ -1,0 +1,52 @@
+"""Random divisions of the patients, within each arm."""
+
+import math
+from enum import IntEnum
+
+import numpy as np
+
+from ctcore.tree.settings import Settings
+
+
+class Purpose(IntEnum):
+    """Each use of the seed has a stream of its own, so that none disturbs another."""
+
+    HALVES = 0
+    FOLDS = 1
+    SIGNS = 2
+    REPEATS = 3
+
+
+def generator(seed: int, purpose: Purpose) -> np.random.Generator:
+    return np.random.default_rng([int(purpose), seed])
+
+
+def draw_seeds(seed: int, purpose: Purpose, count: int) -> list[int]:
+    return generator(seed, purpose).integers(2**62, size=count).tolist()
+
+
+def draw_estimation_half(arm: np.ndarray, settings: Settings) -> np.ndarray:
+    random = generator(settings.seed, Purpose.HALVES)
+    # One shuffle for both arms, so that swapping the arms' names keeps the halves.
+    shuffled = random.permutation(len(arm))
+    estimation = np.zeros(len(arm), bool)
+    for rows in (shuffled[arm[shuffled]], shuffled[~arm[shuffled]]):
+        estimation[rows[: math.floor(len(rows) * settings.estimation_share + 1e-9)]] = True
+    return estimation
+
+
+def draw_folds(arm: np.ndarray, settings: Settings) -> np.ndarray:
+    shuffled = generator(settings.seed, Purpose.FOLDS).permutation(len(arm))
+    folds = np.empty(len(arm), np.int64)
+    for rows in (shuffled[arm[shuffled]], shuffled[~arm[shuffled]]):
+        folds[rows] = np.arange(len(rows)) % settings.n_folds
+    return folds
+
+
+def patients_needed(settings: Settings) -> int:
+    """For one split to be possible: in each arm, or for TOT on average over the two."""
+    if not settings.honest:
+        return 2 * settings.min_leaf
+    share = settings.estimation_share
+    to_discover = math.ceil(2 * settings.min_leaf / (1 - share) - 1e-9)
+    return max(to_discover, math.ceil(2 * settings.min_estimation / share - 1e-9))

@@ -1,0 +1,124 @@
+"""A trial ready to analyse: complete patients, encoded covariates, outcomes and weights."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ctcore.effects.outcome import Outcomes
+from ctcore.effects.propensity import (
+    estimate_propensity,
+    stabilised_weights,
+    standardised_difference,
+)
+from ctcore.errors import InputError
+from ctcore.tree.encoding import Covariate, as_frame, learn_encoding, level_counts
+from ctcore.tree.inputs import as_flags, as_numbers, check_follow_up, make_outcomes, order_by_id
+
+
+@dataclass(frozen=True)
+class Pool:
+    """An observational study before trimming."""
+
+    trial: "Trial"
+    propensity: np.ndarray
+    kept: np.ndarray
+
+
+@dataclass(frozen=True)
+class Trial:
+    covariates: tuple[Covariate, ...]
+    x: np.ndarray  # (covariates, patients)
+    n_levels: np.ndarray
+    outcomes: Outcomes
+    rows: np.ndarray  # each patient's row in the caller's data
+    pool: Pool | None = None
+
+    @property
+    def propensity(self) -> np.ndarray | float:
+        return self.pool.propensity[self.pool.kept] if self.pool else self.outcomes.arm.mean()
+
+
+def make_trial(
+    X: Any,
+    y: Any,
+    treatment: Any,
+    *,
+    event: Any = None,
+    horizon: float | None = None,
+    propensity: Any = None,
+    trim: float = 0.1,
+    patient_id: Any = None,
+) -> Trial:
+    """Rows with no outcome or arm are left out, and so are trimmed ones: see `Trial.rows`."""
+    frame = as_frame(X)
+    n_rows = len(frame)
+    y, treatment = as_numbers(y, "outcome", n_rows), as_flags(treatment, "treatment", n_rows)
+    complete = ~np.isnan(y) & ~np.isnan(treatment)
+    if event is not None:
+        event = as_flags(event, "event status", n_rows)
+        complete &= ~np.isnan(event)
+    rows = np.flatnonzero(complete)
+    if patient_id is not None:
+        rows = order_by_id(patient_id, rows, n_rows)
+    happened = None if event is None else event[rows] == 1
+    outcomes = make_outcomes(y[rows], treatment[rows] == 1, happened, horizon)
+    covariates, x = learn_encoding(frame, rows)
+    trial = Trial(covariates, x, level_counts(covariates), outcomes, rows)
+    _refuse_copies(trial)
+    if propensity is None:
+        return trial
+    return _weigh(trial, _propensity_scores(trial, propensity, n_rows), trim)
+
+
+def _refuse_copies(trial: Trial) -> None:
+    roles = {"outcome": trial.outcomes.y, "treatment": trial.outcomes.arm}
+    for role, values in roles.items():
+        # A few patients rule out nearly every covariate, without a pass over all of them.
+        for covariate in np.flatnonzero((trial.x[:, :32] == values[:32]).all(axis=1)):
+            if len(values) >= 20 and np.array_equal(trial.x[covariate], values):
+                raise InputError(
+                    f"The covariate “{trial.covariates[covariate].name}” is the {role} itself. "
+                    "Remove it: only characteristics known before treatment belong."
+                )
+
+
+def _propensity_scores(trial: Trial, propensity: Any, n_rows: int) -> np.ndarray:
+    if isinstance(propensity, str):
+        if propensity != "estimate":
+            raise InputError(f'propensity must be an array or "estimate", not {propensity!r}.')
+        return estimate_propensity(trial.x, trial.n_levels, trial.outcomes.arm)
+    scores = as_numbers(propensity, "propensity", n_rows)[trial.rows]
+    n_wrong = np.count_nonzero(~((scores >= 0) & (scores <= 1)))
+    if n_wrong:
+        raise InputError(
+            f"The propensity is missing or not between 0 and 1 for {n_wrong:,} patients. "
+            "Give each a probability, or have it estimated."
+        )
+    return scores
+
+
+def _weigh(trial: Trial, propensity: np.ndarray, trim: float) -> Trial:
+    margin = max(trim, 1e-6)  # a certain treatment has an infinite weight
+    kept = (propensity >= margin) & (propensity <= 1 - margin)
+    outcomes = trial.outcomes.take(kept)
+    if outcomes.smaller_arm < 2:
+        arm, ones = trial.outcomes.arm, trial.outcomes.weight
+        gaps = [
+            standardised_difference(values, n_levels, arm, ones)[0]
+            for values, n_levels in zip(trial.x, trial.n_levels, strict=True)
+        ]
+        name = trial.covariates[int(np.argmax(gaps))].name
+        culprit = f"“{name}” almost determines" if max(gaps) > 1 else "the propensity all but fixes"
+        raise InputError(
+            f"The arms do not overlap: {culprit} the treatment, so no comparable patients remain "
+            "after trimming. Leave out any covariate that only restates the arm. If none does, "
+            "these data cannot show the effect."
+        )
+    weight = stabilised_weights(propensity[kept], outcomes.arm)
+    outcomes = replace(outcomes, weight=weight, weighted=True)
+    if outcomes.kind == "survival":
+        check_follow_up(outcomes)
+    x = trial.x.compress(kept, axis=1)
+    pool = Pool(trial, propensity, kept)
+    return replace(trial, x=x, outcomes=outcomes, rows=trial.rows[kept], pool=pool)
