@@ -9,7 +9,7 @@ import pandas as pd
 
 from ctcore.data.cells import Distinct
 from ctcore.data.missing import means_unknown
-from ctcore.data.numerals import read_numerals, show_number, typed_number
+from ctcore.data.numerals import is_number, read_numerals, show_number, typed_number
 from ctcore.data.ordering import alphabetical, fold, natural_order
 from ctcore.data.phrases import column_flag, listing, quoted
 from ctcore.data.raw import RawColumn
@@ -33,8 +33,8 @@ class _Levels:
 def is_yes_no(texts: list[str]) -> bool:
     keys = {fold(text) for text in texts}
     worded = any(not key[0].isdigit() for key in keys if key)
-    # A lone F or T is more likely "female" or "treated".
-    return worded and keys <= YES_NO.keys() and keys not in ({"f"}, {"t"})
+    # Without each other, F and T are more likely "female" and "treated".
+    return worded and keys <= YES_NO.keys() and ("t" in keys) == ("f" in keys)
 
 
 def as_category(distinct: Distinct, raw: RawColumn, settings: ColumnSettings) -> Typed:
@@ -57,7 +57,7 @@ def as_category(distinct: Distinct, raw: RawColumn, settings: ColumnSettings) ->
     places = {level: place for place, level in enumerate(order)}
     rows = distinct.spread(np.array([places[level] for level in levels.of_text], dtype=int), -1)
     if order == ["Yes"] and (rows < 0).any() and not raw.value_labels:
-        if raw.name.upper().endswith("FL") and not settings.missing:
+        if raw.name.endswith("FL") and not settings.missing:
             order, rows = ["No", "Yes"], rows + 1
             guesses.append(Guess("Read blanks as “No”, as is usual for an ADaM flag.", raw.name))
         else:
@@ -97,12 +97,11 @@ def _from_spellings(distinct: Distinct, raw: RawColumn, guesses: list[Guess]) ->
     keys = _merge_keys(texts, numbers)
     spellings = defaultdict(list)
     # The commonest spelling names the level; ties do not depend on the order of the rows.
-    for _, _, text, key in sorted(
-        zip(-distinct.counts, [not text.istitle() for text in texts], texts, keys, strict=True)
-    ):
-        spellings[key].append(text)
-    name_of = {key: key if typed_number(key) is not None else spelled[0]
-               for key, spelled in spellings.items()}  # fmt: skip
+    count_of = dict(zip(texts, distinct.counts, strict=True))
+    key_of = dict(zip(texts, keys, strict=True))
+    for text in sorted(texts, key=lambda t: (-count_of[t], -len(t), not t.istitle(), t)):
+        spellings[key_of[text]].append(text)
+    name_of = {key: key if is_number(key) else spelled[0] for key, spelled in spellings.items()}
     guesses.extend(
         Guess(f"Merged {listing(spelled)} into one level, {quoted(name_of[key])}.", raw.name)
         for key, spelled in spellings.items()

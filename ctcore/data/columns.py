@@ -31,11 +31,11 @@ def type_column(raw: RawColumn, settings: ColumnSettings) -> tuple[pd.Series, Co
     numerals = read_numerals(distinct.text, raw.decimal)
     kind = settings.kind or ("ordered" if settings.order else None)
     if kind is None:
-        kind, reason = guess_kind(distinct, numerals.values, raw)
+        kind, reason, doubtful = guess_kind(distinct, numerals.values, raw)
         if settings.text_cells and kind == "category" and not np.isnan(numerals.values).all():
             kind, reason = "number", ""
         if reason:
-            guesses.append(Guess(reason, raw.name))
+            guesses.append(Guess(reason, raw.name, doubtful))
 
     if kind == "number":
         typed = as_number(distinct, numerals, raw, settings)

@@ -17,6 +17,8 @@ _NAMED = rf"(?:{_DAY}\.?[- /]?)?{_MONTH},?[- /]?{_YEAR}|{_MONTH} {_DAY},? {_YEAR
 _CLOCK = rf"(?:(?:[t :]|, ){TIME_OF_DAY} ?(?:z|utc|[-+][0-9]{{2}}:?(?:[0-9]{{2}})?)?)?"
 DATE = rf"(?:{_YEAR_FIRST}|{_YEAR_LAST}|{_NAMED}){_CLOCK}"
 COMPACT_DATE = r"(?:19|20)[0-9]{2}(?:0[1-9]|1[0-2])(?:0[1-9]|[12][0-9]|3[01])"
+SERIAL_DATE = r"[1-5][0-9]{4}(?:\.[0-9]+)?"  # a spreadsheet's count of days, 1927 to 2064
+_SERIAL_ORIGIN = np.datetime64("1899-12-30")
 
 
 def read_dates(text: pa.Array) -> tuple[np.ndarray, bool]:
@@ -31,6 +33,9 @@ def read_dates(text: pa.Array) -> tuple[np.ndarray, bool]:
     # SAS joins the date to the time with a colon.
     spaced = pc.replace_substring_regex(text.filter(rest), r"([A-Za-z][0-9]{2,4}):", r"\1 ")
     dates[rest] = _parse(spaced, "mixed")
+    serial = matching(text, SERIAL_DATE)
+    seconds = (text.filter(serial).cast(pa.float64()).to_numpy() * 86_400).round()
+    dates[serial] = _SERIAL_ORIGIN + seconds.astype("timedelta64[s]")
     return dates, unsure
 
 

@@ -27,7 +27,7 @@ def join_tables(
     key_columns = _key_column(first, on, file_names[0]), _key_column(second, on, file_names[1])
     guesses = list(first.guesses)
     keys = _comparable_keys(key_columns, guesses)
-    rows = _matched_rows(*keys, on)
+    rows = _matched_rows(keys[0], keys[1], on)
     limits.check_shape(len(rows[0]), len(first.columns) + len(second.columns) - 1)
     guesses.append(Guess(f"Joined {quoted(file_names[1])} on {quoted(on)}."))
 

@@ -1,11 +1,13 @@
 """Decide what kind of thing a column holds."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ctcore.data import names
 from ctcore.data.categories import is_yes_no
 from ctcore.data.cells import Distinct, is_filled, matching
-from ctcore.data.dates import COMPACT_DATE, DATE, TIME_OF_DAY
+from ctcore.data.dates import COMPACT_DATE, DATE, SERIAL_DATE, TIME_OF_DAY
 from ctcore.data.missing import AMONG_NUMBERS, means_unknown
 from ctcore.data.numerals import LARGEST_EXACT_INTEGER, split_decorated
 from ctcore.data.ordering import natural_order
@@ -16,28 +18,40 @@ _FEW = 10  # up to this many different values could well be the levels of a cate
 _MANY = 50  # and past this many, text is more likely a name or a remark
 
 
-def guess_kind(distinct: Distinct, numbers: np.ndarray, raw: RawColumn) -> tuple[Kind, str]:
-    """The kind, and a sentence saying why where that is not obvious."""
+class Verdict(NamedTuple):
+    kind: Kind
+    reason: str = ""  # a sentence, where the kind is not obvious
+    doubtful: bool = False
+
+
+def guess_kind(distinct: Distinct, numbers: np.ndarray, raw: RawColumn) -> Verdict:
     if not len(distinct):
-        return "number", "Holds no values."
+        return Verdict("number", "Holds no values.")
     if raw.stored_order or _is_labelled(distinct, raw):
-        return "category", ""
+        return Verdict("category")
     numeric = ~np.isnan(numbers)
     if _identifies_rows(distinct, numbers, raw.name):
-        return "identifier", "Read as an identifier, so it is not offered as a characteristic."
+        return Verdict(
+            "identifier", "Read as an identifier, so it is not offered as a characteristic."
+        )
     if _holds_dates(distinct, numeric, raw.name):
-        return "date", "Read as dates, so it is not offered as a characteristic."
+        return Verdict("date", "Read as dates, so it is not offered as a characteristic.")
     if distinct.share(numeric) >= 0.5 and not raw.stored_as_number and _is_padded(distinct):
-        return _text_kind(distinct), "Kept as text, because of its leading zeros."
+        reason = "Kept as text for its leading zeros. If it is a measurement, change its type."
+        return Verdict(_text_kind(distinct), reason, doubtful=not names.names_site(raw.name))
     if numeric.all():
         return _kind_of_numbers(distinct, numbers, raw)
     if distinct.share(matching(distinct.text, TIME_OF_DAY)) > 0.8:
-        return "identifier", "Read as times of day, so it is not offered as a characteristic."
+        return Verdict(
+            "identifier", "Read as times of day, so it is not offered as a characteristic."
+        )
     if _is_mostly_numbers(distinct, numeric):
-        return "number", ""
+        return Verdict("number")
     if _text_kind(distinct) == "identifier":
-        return "identifier", "Read as names or free text, so it is not offered as a characteristic."
-    return "category", ""
+        return Verdict(
+            "identifier", "Read as names or free text, so it is not offered as a characteristic."
+        )
+    return Verdict("category")
 
 
 def _is_labelled(distinct: Distinct, raw: RawColumn) -> bool:
@@ -72,7 +86,7 @@ def _identifies_rows(distinct: Distinct, numbers: np.ndarray, name: str) -> bool
 def _holds_dates(distinct: Distinct, numeric: np.ndarray, name: str) -> bool:
     if numeric.all():
         named = {"date", "dt", "dob", "datum"} & set(names.words(name))
-        return bool(named) and bool(matching(distinct.text, COMPACT_DATE).all())
+        return bool(named) and bool(matching(distinct.text, f"{COMPACT_DATE}|{SERIAL_DATE}").all())
     return distinct.share(matching(distinct.text, DATE)) > 0.5
 
 
@@ -81,24 +95,29 @@ def _is_padded(distinct: Distinct) -> bool:
     return bool(padded.any()) and not matching(distinct.text, "-.*|.*[.,].*").any()
 
 
-def _kind_of_numbers(distinct: Distinct, numbers: np.ndarray, raw: RawColumn) -> tuple[Kind, str]:
+def _kind_of_numbers(distinct: Distinct, numbers: np.ndarray, raw: RawColumn) -> Verdict:
     if np.abs(numbers).max() > LARGEST_EXACT_INTEGER and matching(distinct.text, "[0-9]+").all():
-        return "identifier", "Kept as text, because it has too many digits for a measurement."
+        return Verdict(
+            "identifier", "Kept as text, because it has too many digits for a measurement."
+        )
     if raw.stored_as_text and names.names_site(raw.name):
-        return "category", ""
-    return "number", ""
+        return Verdict("category")
+    return Verdict("number")
 
 
 def _is_mostly_numbers(distinct: Distinct, numeric: np.ndarray) -> bool:
+    marks = matching(distinct.text, AMONG_NUMBERS)
+    holds_number = numeric | is_filled(split_decorated(distinct.text)[1])
+    # <5 among readings is a detection limit, however many cells hold it.
+    if numeric.any() and (holds_number | marks).all() and matching(distinct.text, "[<≤].*").any():
+        return True
     if len(distinct) <= _FEW:
         texts = distinct.text.to_pylist()
-        # 0, 1, 2, 3+ is a scale; 1, 2, 3, <1 among them is too, and keeps its order.
+        # 0, 1, 2, 3+ and 1, 2, 3a, 3b are scales.
         if is_yes_no(texts) or (numeric.sum() <= _FEW / 2 and natural_order(texts)):
             return False
-    marks = matching(distinct.text, AMONG_NUMBERS)
     if numeric.any() and distinct.share(numeric | marks) >= 0.5:
         return True
-    holds_number = numeric | is_filled(split_decorated(distinct.text)[1])
     return bool(holds_number.sum() > max(_FEW, len(distinct) / 2))
 
 

@@ -7,7 +7,13 @@ import pyarrow.compute as pc
 from ctcore.data.cells import Distinct, is_filled, matching
 from ctcore.data.missing import AMONG_NUMBERS, means_unknown, read_as_missing, suspicious_codes
 from ctcore.data.names import names_site
-from ctcore.data.numerals import Numerals, read_leniently, read_numerals, split_decorated
+from ctcore.data.numerals import (
+    Numerals,
+    read_leniently,
+    read_numerals,
+    show_number,
+    split_decorated,
+)
 from ctcore.data.phrases import column_flag, counted, listing, quoted
 from ctcore.data.raw import RawColumn
 from ctcore.data.recipe import ColumnSettings
@@ -79,8 +85,12 @@ def _text_question(distinct: Distinct, odd: np.ndarray, decimal: str, name: str)
     cells = counted(int(distinct.counts[odd].sum()), "cell")
     answers = [Answer("Treat these cells as missing", "text_cells", "missing")]
     flags = [column_flag("--text-cells", name, "missing")]
-    if not np.isnan(read_leniently(distinct.text.filter(odd), decimal)).all():
-        label = "Use the number in each cell; cells without one are missing"
+    texts = distinct.text.filter(odd)[:1000]
+    numbers = read_leniently(texts, decimal)
+    if not np.isnan(numbers).all():
+        first = int(np.isnan(numbers).argmin())
+        example = f"{texts[first].as_py()} as {show_number(numbers[first])}"
+        label = f"Use the number in each cell ({example}); cells without one are missing"
         answers.append(Answer(label, "text_cells", "number"))
         flags.append(column_flag("--text-cells", name, "number"))
     answers.append(Answer("Treat the whole column as a category", "kind", "category"))

@@ -1,6 +1,7 @@
 """Numbers as people write them: decimal points or commas, and thousands separators."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -86,7 +87,7 @@ def common_decimal(columns: Iterable[pa.Array]) -> str | None:
         text = cells[:_CLUE_ROWS].unique()
         point, comma = matching(text, _NUMBER["."]), matching(text, _NUMBER[","])
         if 2 * (point | comma).sum() >= len(text):
-            marks.add(_evident_mark(point, comma))
+            marks.add(_evident_mark(text, point, comma))
     marks.discard(None)
     return marks.pop() if len(marks) == 1 else None
 
@@ -98,8 +99,7 @@ def read_numerals(text: pa.Array, assumed: str | None) -> Numerals:
         return Numerals(plain, ".", nowhere, nowhere)
     fits = {mark: matching(text, _NUMBER[mark]) for mark in ".,"}
     ambiguous = matching(text, _AMBIGUOUS)
-    evident = _evident_mark(fits["."], fits[","])
-    # One mistyped "2,5" must not turn a column of 1.234 into thousands.
+    evident = _evident_mark(text, fits["."], fits[","])
     settled = (assumed or evident) if ambiguous.any() else evident
     decimal = settled or "."
     values = np.full(len(text), np.nan)
@@ -117,7 +117,9 @@ def split_decorated(text: pa.Array) -> tuple[pa.Array, pa.Array, pa.Array]:
 
 def read_leniently(text: pa.Array, decimal: str) -> np.ndarray:
     """The number inside each text, falling back on the other decimal mark."""
-    number = split_decorated(text)[1]
+    number = split_decorated(text)[1].to_pylist()
+    cells = zip(number, text.to_pylist(), strict=True)
+    number = text_array([found or _lone_number(cell) for found, cell in cells])
     values = np.full(len(text), np.nan)
     for mark in (_OTHER_MARK[decimal], decimal):
         fits = matching(number, _NUMBER[mark])
@@ -134,9 +136,27 @@ def is_one_of(text: pa.Array, codes: Iterable[str], assumed: str | None) -> np.n
     return found | np.isin(read_numerals(text, assumed).values, numbers) if numbers else found
 
 
-def _evident_mark(fits_point: np.ndarray, fits_comma: np.ndarray) -> str | None:
+def _lone_number(cell: str) -> str:
+    """The number in "about 12", in full-width digits, or in an accountant's (3.5) and 3.5-."""
+    cell = unicodedata.normalize("NFKC", cell)
+    if negative := re.fullmatch(r"\(([0-9.,]+)\)|([0-9.,]+)-", cell):
+        return f"-{negative[1] or negative[2]}"
+    found = re.fullmatch(rf"(?:[^0-9]*\s)?({_SIGN}[0-9]+(?:[.,][0-9]+)*)[^0-9]*", cell)
+    return found[1] if found else ""
+
+
+def _evident_mark(text: pa.Array, fits_point: np.ndarray, fits_comma: np.ndarray) -> str | None:
     lead = int(fits_point.sum()) - int(fits_comma.sum())
-    return None if lead == 0 else "." if lead > 0 else ","
+    if lead == 0:
+        return None
+    mark = "." if lead > 0 else ","
+    has_other = matching(text, f".*[{_OTHER_MARK[mark]}].*") & (
+        fits_point if lead > 0 else fits_comma
+    )
+    either_way = has_other & fits_point & fits_comma
+    # One mistyped "2,5" must not turn a column of 1.234 into thousands, though "1.234,5" may.
+    outnumbered = either_way.sum() > 2 * abs(lead) and not (has_other & ~either_way).any()
+    return None if outnumbered else mark
 
 
 def _plain_numbers(text: pa.Array) -> np.ndarray | None:

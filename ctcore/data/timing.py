@@ -18,8 +18,8 @@ _LATER = re.compile(
     r"|events?|relapsed?|recurre(?:d|nce)|progress(?:ed|ion)|respon(?:se|der|ded)|os|pfs|dfs"
     r"|adverse|s?aes?|side effects?|toxicity|complications?|readmi\w+|(?:time|days|months) to"
     r"|discontinu\w*|withdr[ae]w\w*|drop ?out|complet(?:ed|ers?|ion)|disposition|complian\w+"
-    r"|adheren(?:t|ce)|cross ?over|rescue|off ?(?:trt|treat\w*|study)|length of stay|los|per protocol"
-    r"|(?:treatment|drug|medication) duration|duration of (?:treatment|exposure)"
+    r"|adheren(?:t|ce)|cross ?over|rescue|off ?(?:trt|treat\w*|study)|length of stay|los"
+    r"|per protocol|(?:treatment|drug|medication) duration|duration of (?:treatment|exposure)"
     r"|(?:cumulative|daily|total|received) dose|actual treatment"
     r"|(?:safety|efficacy|evaluable) population)\b"
 )
@@ -46,7 +46,7 @@ def later_in_series(columns: list[Column]) -> dict[str, str]:
     Only a series with a time zero counts, since x1, x2, ... x10 are just different variables.
     """
     measured = [c.name for c in columns if c.kind == "number" and c.n_distinct > 10]
-    later = {}
+    later: dict[str, str] = {}
     for baseline in measured:
         found = re.fullmatch(r"(.*[^\W\d_].*?)[_. ]?(?:0|bl|base|baseline)", baseline, re.I)
         if not found:

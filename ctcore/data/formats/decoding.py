@@ -4,7 +4,7 @@ import codecs
 import re
 import unicodedata
 
-from ctcore.data.phrases import quoted
+from ctcore.data.phrases import counted, quoted
 from ctcore.data.table import Guess
 from ctcore.errors import InputError
 
@@ -34,12 +34,14 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, list[Guess]]:
         try:
             text = content.decode("utf-8")
         except UnicodeDecodeError:
-            text, guess = _decode_code_page(content)
+            text, guess = _decode_mostly_utf8(content) or _decode_code_page(content)
             guesses.append(guess)
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if "\x00" in text or re.search("[\x01-\x08\x0e-\x19]", text[:_SAMPLE_BYTES]):
         raise InputError(
-            "The file is not a table that can be opened, or it is damaged. Export it as CSV.", _FLAG
+            "The file holds binary data that is not text: it is damaged, or in a format that "
+            "cannot be opened. Export the table as CSV.",
+            _FLAG,
         )
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -70,6 +72,20 @@ def _decode_as(content: bytes, encoding: str) -> str:
         raise InputError(
             f"{quoted(encoding)} is not a known text encoding. Try utf-8, utf-16 or cp1252.", _FLAG
         ) from None
+
+
+def _decode_mostly_utf8(content: bytes) -> tuple[str, Guess] | None:
+    """UTF-8 into which a few cells were pasted from a Windows program."""
+    text = content.decode("utf-8", errors="surrogateescape")
+    n_stray = len(content) - len(text.encode("utf-8", errors="ignore"))
+    n_valid = len(text) - len(text.encode("ascii", errors="ignore")) - n_stray
+    if n_valid < 2 * n_stray:
+        return None
+    as_western = {
+        0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)
+    }
+    message = f"The text is UTF-8 except for {counted(n_stray, 'character')}, read as cp1252."
+    return text.translate(as_western), Guess(message, doubtful=True)
 
 
 def _decode_code_page(content: bytes) -> tuple[str, Guess]:

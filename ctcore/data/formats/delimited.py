@@ -1,8 +1,6 @@
 """CSV, TSV and space-separated text."""
 
-import csv
 import re
-from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -10,18 +8,19 @@ import numpy as np
 from ctcore.data.cells import is_filled, matching
 from ctcore.data.formats.decoding import decode
 from ctcore.data.formats.grid import Grid
-from ctcore.data.formats.layout import SEARCHED_ROWS, Layout, cut_out, find_layout
+from ctcore.data.formats.layout import Layout, cut_out, find_layout
+from ctcore.data.formats.separators import (
+    DELIMITER_FLAG,
+    DELIMITER_NAMES,
+    chosen_delimiter,
+    detect_delimiter,
+)
 from ctcore.data.formats.splitting import split_text
 from ctcore.data.phrases import counted, quoted
 from ctcore.data.raw import RawTable
 from ctcore.data.recipe import Reading
 from ctcore.data.table import Guess
 from ctcore.errors import InputError
-
-_DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}
-_BY_NAME = {name: mark for mark, name in _DELIMITERS.items()} | {"\\t": "\t"}
-_FLAG = "--delimiter ';'"
-_SAMPLE_CHARACTERS = 2_000_000
 
 
 def read_delimited(content: bytes, reading: Reading) -> RawTable:
@@ -30,12 +29,12 @@ def read_delimited(content: bytes, reading: Reading) -> RawTable:
         raise InputError("The file is empty.")
     if re.match(r'(?i)\s*(?:<(?:\?xml|!doctype|html|table)|\[?\s*\{\s*"[^"]*"\s*:)', text):
         raise InputError("The file holds a web page, XML or JSON. Export the table as CSV.")
-    delimiter = _chosen_delimiter(reading.delimiter)
+    delimiter = chosen_delimiter(reading.delimiter)
     if declared := re.match(r'(?i)"?sep=(.)"?[,;\t]*(?=\n)', text):
         delimiter = delimiter or declared[1]
         text = text[declared.end() :]  # its newline stays, so that line numbers hold
-    delimiter = delimiter or _detect_delimiter(text, reading.header_row)
-    name = _DELIMITERS.get(delimiter, quoted(delimiter))
+    delimiter = delimiter or detect_delimiter(text, reading.header_row)
+    name = DELIMITER_NAMES.get(delimiter, quoted(delimiter))
     guesses.append(Guess(f"Read as {name}-separated text."))
 
     grid = split_text(text, delimiter)
@@ -44,48 +43,13 @@ def read_delimited(content: bytes, reading: Reading) -> RawTable:
     guesses += _check_widths(grid, layout, delimiter, ends_cleanly=text.endswith("\n"))
     raw = cut_out(grid, layout)
     # Between commas, 1.234 has decimals; but a quoted "1,234" could still be either.
-    has_commas = delimiter == "," and '"' in text and any(
-        matching(column.cells, "[^a-z]*[0-9],[0-9]{3}[^0-9]*").any() for column in raw.columns
-    )  # fmt: skip
-    decimal = "." if delimiter == "," and not has_commas else None
+    plain = delimiter == "," and not ('"' in text and _has_commas_in_numbers(raw))
+    decimal = "." if plain else None
     return replace(raw, guesses=guesses + raw.guesses, decimal=decimal)
 
 
-def _chosen_delimiter(chosen: str | None) -> str | None:
-    delimiter = _BY_NAME.get(chosen.lower(), chosen) if chosen else None
-    if delimiter and (len(delimiter) > 1 or delimiter in '"\r\n\0' or not delimiter.isascii()):
-        raise InputError("The separator must be one character, or “tab” or “space”.", _FLAG)
-    return delimiter
-
-
-def _detect_delimiter(text: str, header_row: int | None) -> str:
-    """The separator that splits most lines, the header among them, into equally many cells."""
-    lines = text[:_SAMPLE_CHARACTERS].split("\n")[max((header_row or 1) - 1, 0) :]
-    lines = [line for line in lines if line.strip()][: 2 * SEARCHED_ROWS]
-    scores = {}
-    for delimiter in _DELIMITERS:
-        stripped = (line.strip(" ") for line in lines)
-        try:
-            rows = list(csv.reader(stripped, delimiter=delimiter, skipinitialspace=True))
-        except csv.Error:
-            continue
-        widths = Counter(len(row) for row in rows if len(row) > 1)
-        if not widths:
-            continue
-        width, _ = widths.most_common(1)[0]
-        # Decimal commas and spaces in names split lines evenly too, but less so than a real
-        # separator, which also gets credit for the lines that lack their last cells.
-        loose = delimiter in "\t;|"
-        agreeing = (
-            widths.total() if loose else widths[width] + 0.9 * (widths.total() - widths[width])
-        )
-        scores[delimiter] = agreeing / len(rows)
-    for delimiter, score in scores.items():
-        rival = max(value for mark, value in scores.items() if mark != " " or delimiter == " ")
-        if score >= max(0.8 * rival, 0.5):
-            return delimiter
-    marked = [mark for mark in scores if mark != " "]
-    return max(marked, key=scores.__getitem__, default=",")
+def _has_commas_in_numbers(raw: RawTable) -> bool:
+    return any(matching(c.cells, "[^a-z]*[0-9],[0-9]{3}[^0-9]*").any() for c in raw.columns)
 
 
 def _align_row_names(grid: Grid, layout: Layout, delimiter: str, quotes: bool) -> Layout:
@@ -120,7 +84,7 @@ def _check_widths(grid: Grid, layout: Layout, delimiter: str, ends_cleanly: bool
             f"Line {lines[row]:,} has {widths[row]:,} cells, but the header has {width:,}. A value "
             "may contain the separator without quotation marks around it, or the separator or the "
             "header row was misjudged.",
-            f"{_FLAG} or --header-row N",
+            f"{DELIMITER_FLAG} or --header-row N",
         )
     short = widths < named
     if not short.any():
@@ -131,7 +95,8 @@ def _check_widths(grid: Grid, layout: Layout, delimiter: str, ends_cleanly: bool
         raise InputError(f"{problem} The file seems to be cut short; save or copy it again.")
     if delimiter == " ":
         raise InputError(
-            f"{problem} With spaces between values, a missing one must be written as NA.", _FLAG
+            f"{problem} With spaces between values, a missing one must be written as NA.",
+            DELIMITER_FLAG,
         )
     text = (
         f"{problem} In {counted(int(short.sum()), 'such line')}, the last cells were read as "

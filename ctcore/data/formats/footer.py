@@ -13,12 +13,13 @@ from ctcore.data.numerals import ANY_NUMBER, is_number, read_numerals
 
 _LONGEST_FOOTER = 50
 _COMPARED_ROWS = 500
-_SUMMARY = re.compile(
-    r"(?:(?:grand |sub-?)?totals?|sums?|means?|averages?|avg|medians?|sd|std\.? ?dev|stdev|count"
-    r"|min(?:imum)?|max(?:imum)?|overall|all|n|summe|gesamt|mittelwert|totale|moyenne|итого)"
-    r"(?:[ :(=].*)?",
+_TOTAL = re.compile(
+    r"(?:(?:grand |sub-?)?totals?|sums?|means?|averages?|avg|medians?|std\.? ?dev|stdev|count"
+    r"|summe|gesamt|mittelwert|totale|moyenne|итого)(?:[ :(=].*)?",
     re.IGNORECASE,
 )
+# These could also be a patient's name or initials.
+_PERHAPS_TOTAL = re.compile(r"(?:sd|n|min|max|minimum|maximum|all|overall)(?: ?[:(=].*)?", re.I)
 _REMARK = re.compile(r"[#*†(].*|(?:notes?|source|legend|key|exported|generated)\b.*|.*:", re.I)
 
 
@@ -49,16 +50,23 @@ def _is_footer(grid: Grid, row: tuple[str, ...], above: np.ndarray, set_apart: b
     # "Total" can be a kind of gastrectomy, and "SD" stable disease.
     if pc.any(pc.equal(pc.utf8_lower(column), first.lower())).as_py():
         return False
-    earlier = _filled(column[:_COMPARED_ROWS])
+    earlier = _filled(column[: min(_COMPARED_ROWS, len(column) // 2 + 1)])
     under_numbers = not len(earlier) or matching(earlier, f"{ANY_NUMBER}|{USUAL}").mean() > 0.8
-    if _SUMMARY.fullmatch(first):
-        return under_numbers or not _has_usual_words(grid, row, above)
+    like_a_patient = _has_usual_words(grid, row, above)
+    if _TOTAL.fullmatch(first):
+        return under_numbers or not like_a_patient
+    if like_a_patient:
+        return False
+    if _PERHAPS_TOTAL.fullmatch(first):
+        return under_numbers or set_apart or len(filled) < len(row)
+    is_remark = bool(_REMARK.fullmatch(first)) and not matching(earlier, _REMARK.pattern).any()
+    has_numbers = any(map(is_number, row))
     if len(row) == 1 or 2 * len(filled) > len(row) + set_apart:
-        return bool(_REMARK.fullmatch(first)) and not any(map(is_number, row))
+        return is_remark and not has_numbers
+    if has_numbers and not set_apart:
+        return is_remark
     is_sentence = " " in first and matching(earlier, ".* .*").sum() <= len(earlier) / 2
-    if any(map(is_number, row)) and not set_apart:
-        return bool(_REMARK.fullmatch(first))
-    return bool(_REMARK.fullmatch(first) or is_sentence or (set_apart and under_numbers))
+    return is_remark or is_sentence or (set_apart and under_numbers)
 
 
 def _has_usual_words(grid: Grid, row: tuple[str, ...], above: np.ndarray) -> bool:
@@ -66,14 +74,14 @@ def _has_usual_words(grid: Grid, row: tuple[str, ...], above: np.ndarray) -> boo
     return any(
         cell in cells.take(above[:_COMPARED_ROWS]).to_pylist()
         for cell, cells in zip(row, grid.columns, strict=True)
-        if cell and not is_number(cell)
+        if cell and not is_number(cell) and not re.fullmatch(USUAL, cell, re.IGNORECASE)
     )
 
 
 def _is_sum(grid: Grid, row: tuple[str, ...], above: np.ndarray) -> bool:
     """A row of totals that nobody labelled."""
     filled = [place for place, cell in enumerate(row) if cell]
-    if len(above) < 5 or len(filled) == len(row) or not all(is_number(row[p]) for p in filled):
+    if len(above) < 4 or len(filled) == len(row) or not all(is_number(row[p]) for p in filled):
         return False
     for place in filled:
         cells = pa.concat_arrays([grid.columns[place].take(above), text_array([row[place]])])

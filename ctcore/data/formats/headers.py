@@ -34,8 +34,9 @@ def tidy_columns(raw: RawTable) -> RawTable:
         guesses.append(Guess(f"Dropped {counted(n_empty, 'empty column')}."))
     if padded := [n for c, n in zip(raw.columns, written, strict=True) if n and n != c.name]:
         guesses.append(Guess(f"Tidied the spacing in the names {listing(padded)}."))
-    earlier = [replace(g, column=new_names.get(g.column or "")) if g.column else g
-               for g in raw.guesses]  # fmt: skip
+    earlier = [
+        replace(g, column=new_names.get(g.column or "")) if g.column else g for g in raw.guesses
+    ]
     return replace(raw, columns=list(columns.values()), guesses=earlier + guesses)
 
 

@@ -16,7 +16,7 @@ from ctcore.data.raw import RawColumn, RawTable
 from ctcore.data.table import Guess
 from ctcore.errors import InputError
 
-SEARCHED_ROWS = 100
+_SEARCHED_ROWS = 100
 _FLAG = "--header-row N"
 _MISSING = re.compile(f"|{USUAL}", re.IGNORECASE)
 
@@ -42,7 +42,7 @@ def find_layout(grid: Grid, header_row: int | None) -> Layout:
     if header_row is not None and header_row not in grid.lines[used]:
         raise InputError(f"Row {header_row} is empty or not in the file.", _FLAG)
     start = 0 if header_row is None else int(np.searchsorted(grid.lines[used], header_row))
-    top = grid.rows(used[start : start + SEARCHED_ROWS])
+    top = grid.rows(used[start : start + _SEARCHED_ROWS])
     numeric = _numeric_columns(top)
     skipped = _find_header(top, numeric) if header_row is None else 0
     header, rows = int(used[start + skipped]), used[start + skipped + 1 :]
@@ -52,7 +52,7 @@ def find_layout(grid: Grid, header_row: int | None) -> Layout:
     if start + skipped:
         above = counted(start + skipped, "row")
         text = f"Took the column names from row {grid.lines[header]} and skipped {above} above it."
-        guesses.append(Guess(text))
+        guesses.append(Guess(text, doubtful=any(name[:1].isdigit() for name in names)))
     if len(top) > skipped + 2 and _is_subheading(top[skipped + 1], numeric):
         cells = listing([cell for cell in top[skipped + 1] if cell], 3)
         text = f"Skipped row {grid.lines[rows[0]]}, which looks like units or labels: {cells}."
@@ -65,7 +65,7 @@ def find_layout(grid: Grid, header_row: int | None) -> Layout:
             f"Skipped {counted(n_footer, 'row')} of notes or totals below the table, from row "
             f"{grid.lines[rows[-n_footer]]:,} ({quoted(first)})."
         )
-        guesses.append(Guess(text))
+        guesses.append(Guess(text, doubtful=is_number(first)))
         rows = rows[:-n_footer]
     if not len(rows):
         raise InputError("The file has column names but no rows of data.")

@@ -25,7 +25,9 @@ def read_parquet(content: bytes) -> RawTable:
     limits.check_unpacked_bytes(sum(group.total_byte_size for group in groups))
 
     table = file.read(use_threads=False)
-    columns, guesses = [], []
+    table.validate(full=True)
+    columns = []
+    guesses: list[Guess] = []
     for name, chunks in zip(table.column_names, table.columns, strict=True):
         # pandas saves a nameless index under a name of its own.
         name = "" if re.fullmatch(r"__index_level_\d+__", name) else name
