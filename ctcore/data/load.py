@@ -1,7 +1,5 @@
 """From a file's bytes and the user's recipe to a typed table."""
 
-import hashlib
-
 import pandas as pd
 
 from ctcore.data.columns import type_column
@@ -11,10 +9,10 @@ from ctcore.data.join import join_tables
 from ctcore.data.names import patient_id_rank, unknown_column
 from ctcore.data.raw import RawTable
 from ctcore.data.recipe import ColumnSettings, Reading, Recipe
-from ctcore.data.table import Exclusion, Fingerprint, Source, Table
+from ctcore.data.table import Exclusion, Source, Table
 from ctcore.errors import InputError
 
-__all__ = ["SUFFIXES", "join_keys", "load_table"]
+__all__ = ["SUFFIXES", "join_keys", "load_table", "without_join"]
 
 _NO_OVERRIDES = Recipe()
 
@@ -49,7 +47,7 @@ def load_table(
     return Table(
         frame=pd.DataFrame(values),
         columns=columns,
-        files=tuple(Fingerprint(s.name, hashlib.sha256(s.content).hexdigest()) for s in sources),
+        files=tuple(file.fingerprint for file in sources),
         guesses=tuple(guesses),
         exclusions=(*exclusions, *filtered_out),
         sheets=tuple(sheets),
@@ -66,6 +64,16 @@ def join_keys(source: Source, second: Source, recipe: Recipe = _NO_OVERRIDES) ->
     ]
     shared.sort(key=lambda column: (patient_id_rank(column.name), -len(column.cells.unique())))
     return tuple(column.name for column in shared)
+
+
+def without_join(source: Source, recipe: Recipe) -> Recipe:
+    """The recipe for the first file alone."""
+    own = {column.name for column in read_source(source, recipe.reading).columns}
+    return Recipe(
+        reading=recipe.reading,
+        columns={name: settings for name, settings in recipe.columns.items() if name in own},
+        filters=tuple(wanted for wanted in recipe.filters if wanted.column in own),
+    )
 
 
 def _read_second(second: Source, recipe: Recipe) -> RawTable:

@@ -66,6 +66,19 @@ def check_one_row_per_patient(table: Table, patient_id: str | None, rows: np.nda
     )
 
 
+def patient_keys(table: Table, patient_id: str) -> pd.Series:
+    """The ID, with the site's code wherever sites number their own patients."""
+    keys = table.frame[patient_id].astype("str")
+    if keys.duplicated().any():
+        for site in filter(_names_site, table.columns):
+            keys = keys + " " + table.frame[site].astype("str").fillna("")
+    return keys
+
+
+def _names_site(name: str) -> bool:
+    return bool(_TRIAL_SITE.fullmatch(names.squashed(name)))
+
+
 def _tells_apart(values: pd.Series, repeats: pd.Series) -> bool:
     return not pd.DataFrame({"id": repeats, "other": values[repeats.index]}).duplicated().any()
 
@@ -73,13 +86,12 @@ def _tells_apart(values: pd.Series, repeats: pd.Series) -> bool:
 def _numbered_within_sites(table: Table, repeats: pd.Series) -> bool:
     """Each site may count its patients from 1, so that an ID repeats but never within a site."""
     return any(
-        _TRIAL_SITE.fullmatch(names.squashed(name)) and _tells_apart(table.frame[name], repeats)
-        for name in table.columns
+        _names_site(name) and _tells_apart(table.frame[name], repeats) for name in table.columns
     ) and _are_different_people(table, repeats)
 
 
 def _are_different_people(table: Table, repeats: pd.Series) -> bool:
-    """ "A site can also be a place on the body, but then age is the same in a patient's rows."""
+    """A site can also be a place on the body, but then age is the same in a patient's rows."""
     ages = [name for name in table.columns if "age" in names.words(name)]
     return bool(ages) and _n_values(table, ages[0], repeats).gt(1).mean() > 0.5
 

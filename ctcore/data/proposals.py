@@ -37,7 +37,7 @@ _UNITS = ("days", "weeks", "months", "years", "hours")
 
 def propose_roles(table: Table) -> Roles:
     treatment = _arm_column(table)
-    treated, control = _arms(choices(table, treatment)) if treatment else (None, None)
+    treated, control = propose_arms(choices(table, treatment)) if treatment else (None, None)
     outcome = _outcome_column(table, treatment)
     return Roles(
         treatment=treatment,
@@ -110,7 +110,8 @@ def _arm_column(table: Table) -> str | None:
     return min(ranks, key=ranks.__getitem__, default=None)
 
 
-def _arms(values: tuple[str, ...]) -> tuple[str | None, str | None]:
+def propose_arms(values: tuple[str, ...]) -> tuple[str | None, str | None]:
+    """The treated arm and the control arm."""
     for form in _CONTROLS:
         bare = {value: fold(value).replace("_", " ") for value in values}
         if control := _only(value for value in values if re.fullmatch(form, bare[value])):

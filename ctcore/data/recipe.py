@@ -3,7 +3,7 @@
 Saved analyses store these classes as JSON, so a field's name and meaning must not change.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 Kind = Literal["number", "category", "ordered", "date", "identifier"]
@@ -54,3 +54,7 @@ class Recipe:
     join: Join | None = None
     columns: dict[str, ColumnSettings] = field(default_factory=dict)
     filters: tuple[RowFilter, ...] = ()
+
+    def with_column(self, name: str, settings: ColumnSettings) -> "Recipe":
+        columns = {**self.columns, name: settings}
+        return replace(self, columns={n: s for n, s in columns.items() if s != ColumnSettings()})

@@ -3,7 +3,8 @@
 Saved analyses store these classes as JSON, so a field's name and meaning must not change.
 """
 
-from dataclasses import dataclass
+from collections.abc import Container
+from dataclasses import dataclass, replace
 from typing import Literal
 
 OutcomeKind = Literal["continuous", "binary", "survival"]
@@ -34,3 +35,20 @@ class Roles:
     covariates: tuple[str, ...] = ()
     patient_id: str | None = None
     second_outcome: Endpoint | None = None
+
+    def or_else(self, proposed: "Roles", columns: Container[str]) -> "Roles":
+        """These roles where their columns still exist, and the proposed ones elsewhere."""
+
+        def kept(endpoint: Endpoint | None) -> Endpoint | None:
+            names = (endpoint.column, endpoint.status or endpoint.column) if endpoint else ()
+            return endpoint if all(name in columns for name in names) else None
+
+        return replace(
+            self if self.treatment is not None and self.treatment in columns else proposed,
+            outcome=kept(self.outcome) or proposed.outcome,
+            second_outcome=kept(self.second_outcome),
+            covariates=tuple(name for name in self.covariates if name in columns),
+            patient_id=self.patient_id
+            if (self.patient_id or "") in columns
+            else proposed.patient_id,
+        )

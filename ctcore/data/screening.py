@@ -3,6 +3,7 @@
 import math
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -38,13 +39,21 @@ class _Variable:
         return self.column.n_distinct <= limit
 
 
+@dataclass(frozen=True)
+class Flag:
+    """A `misleading` column biases the effects; a `weak` one only has little to offer."""
+
+    reason: str
+    kind: Literal["misleading", "imbalanced", "weak"]
+
+
 def usable_covariates(table: Table) -> tuple[str, ...]:
     kinds = ("number", "category", "ordered")
     return tuple(name for name, column in table.columns.items() if column.kind in kinds)
 
 
-def screen_covariates(table: Table, roles: Roles) -> dict[str, str]:
-    """A reason for each usable column that deserves a flag, other than the roles' own."""
+def screen_covariates(table: Table, roles: Roles, randomised: bool = True) -> dict[str, Flag]:
+    """Judge `roles.covariates`, or with none chosen, every usable column that has no role."""
     rows = _compared_rows(table, roles)
 
     def variable(name: str) -> _Variable:
@@ -64,22 +73,24 @@ def screen_covariates(table: Table, roles: Roles) -> dict[str, str]:
         if table.columns[name].n_missing
     }
 
-    reasons = {}
-    for name in usable_covariates(table):
+    flags = {}
+    for name in roles.covariates or usable_covariates(table):
         if name in own:
             continue
         candidate = variable(name)
-        reason = (
-            ("has an open question about how to read it" if candidate.column.question else None)
-            or _restating(candidate, arm, outcomes)
-            or _named_later(candidate.column, baselines)
-            or _uninformative(candidate)
-            or _marks_gaps(candidate, gaps)
-            or _imbalanced(candidate, arm)
-        )
-        if reason:
-            reasons[name] = reason
-    return reasons
+        if candidate.column.question:
+            flags[name] = Flag("has an open question about how to read it", "weak")
+        elif reason := _restating(candidate, arm, outcomes) or _named_later(
+            candidate.column, baselines
+        ):
+            flags[name] = Flag(reason, "misleading")
+        elif reason := _uninformative(candidate):
+            flags[name] = Flag(reason, "weak")
+        elif reason := _marks_gaps(candidate, gaps):
+            flags[name] = Flag(reason, "misleading")
+        elif randomised and (reason := _imbalanced(candidate, arm)):
+            flags[name] = Flag(reason, "imbalanced")
+    return flags
 
 
 def _columns_of(endpoints: list[Endpoint]) -> list[str]:

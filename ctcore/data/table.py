@@ -1,6 +1,8 @@
 """A typed table of patients, with a record of how it was read."""
 
+import hashlib
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import pandas as pd
 
@@ -13,6 +15,10 @@ class Source:
 
     name: str
     content: bytes = field(repr=False)
+
+    @cached_property
+    def fingerprint(self) -> "Fingerprint":
+        return Fingerprint(self.name, hashlib.sha256(self.content).hexdigest())
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,13 @@ def equal_ratios_p(ratios: Sequence[Ratio]) -> float:
     return _wald_p([math.log(r.value) for r in ratios], [r.log_se for r in ratios])
 
 
+def equal_risks_p(risks: Sequence[float], sizes: Sequence[float]) -> float:
+    pooled = float(np.average(risks, weights=sizes))
+    if not 0 < pooled < 1:
+        return 1.0
+    return _wald_p(list(risks), [math.sqrt(pooled * (1 - pooled) / size) for size in sizes])
+
+
 def _wald_p(values: list[float], errors: list[float]) -> float:
     common = np.average(values, weights=np.square(min(errors) / np.array(errors)))
     statistic = np.square((np.array(values) - common) / errors).sum()

@@ -18,6 +18,9 @@ class Estimate:
     ci_high: float
     p_value: float
 
+    def covers(self, value: float) -> bool:
+        return bool(self.ci_low <= value <= self.ci_high)
+
 
 @dataclass(frozen=True)
 class Ratio:

@@ -108,7 +108,7 @@ def count_reaching(maxima: np.ndarray, z: float) -> int:
 @kernel
 def observe(sample: Sample, min_leaf: int, patients: Patients, ledger: Ledger) -> int:
     """Fill the ledger for one node, up to `ledger.z`, and count the candidate groups."""
-    arms = arms_by(patients, np.int64(0))
+    arms = arms_by(patients, 0)
     squares = _score_arm(sample, arms[0], -1.0, ledger.score)
     squares += _score_arm(sample, arms[1], 1.0, ledger.score)
     n_control, n_treated = len(arms[0]), len(arms[1])
@@ -246,7 +246,7 @@ def draw_maxima(
     observed: float,
     enough: int,
 ) -> int:
-    """Fill `ledger.maxima`, or stop once `enough` draws reach `observed`. Returns the draws made."""
+    """Fill `ledger.maxima`, or stop once `enough` draws reach `observed`. Returns their count."""
     reached = 0
     for first in range(0, len(ledger.maxima), BLOCK):
         maxima = ledger.maxima[first : first + BLOCK]
@@ -276,7 +276,7 @@ def _sum_with_random_signs(patients: Patients, ledger: Ledger, key: np.uint64) -
             sums[b, d] = 0.0
     for d in range(width):
         total[d] = 0.0
-    for rows in arms_by(patients, np.int64(0)):
+    for rows in arms_by(patients, 0):
         for row in rows:
             bits, score = _mix(key + np.uint64(row)), np.float32(ledger.score[row])
             for d in range(width):

@@ -22,13 +22,10 @@ def best_cut(
     known = (controls[: count_known(values, controls)], treated[: count_known(values, treated)])
     missing = (len(controls) - len(known[0]), len(treated) - len(known[1]))
 
-    bucketed = (
-        growth.bucket_size > 0
-        and sample.n_distinct[covariate] > FEW_VALUES
-        and min(len(known[0]), len(known[1])) > 0
-    )
+    n_cuts = _count_buckets(growth, min(len(known[0]), len(known[1])), sample.n_distinct[covariate])
+    bucketed = n_cuts > 0
     if bucketed:
-        n_cuts = _bucket_cuts(values, known, growth, sample.has_ties[covariate], scratch.positions)
+        _bucket_cuts(values, known, n_cuts, sample.has_ties[covariate], scratch.positions)
     else:
         n_cuts = _exact_cuts(values, known, scratch.positions)
 
@@ -123,16 +120,23 @@ def _exact_cuts(
 
 
 @step
+def _count_buckets(growth: Growth, smaller_arm: int, n_distinct: int) -> int:
+    """Zero calls for exact cuts: buckets smooth nothing where they outnumber the values."""
+    if growth.bucket_size == 0:
+        return 0
+    n_buckets = min(max(smaller_arm // growth.bucket_size, growth.min_treated), smaller_arm)
+    return n_buckets if n_distinct > max(n_buckets, FEW_VALUES) else 0
+
+
+@step
 def _bucket_cuts(
     values: np.ndarray,
     known: tuple[np.ndarray, np.ndarray],
-    growth: Growth,
+    n_buckets: int,
     has_ties: bool,
     positions: np.ndarray,
-) -> int:
+) -> None:
     """The appendix's buckets: each step moves the same share of both arms to the left."""
-    smaller = min(len(known[0]), len(known[1]))
-    n_buckets = min(max(smaller // growth.bucket_size, growth.min_treated), smaller)
     for arm in range(2):
         rows, ends = known[arm], positions[arm]
         width = len(rows) / n_buckets
@@ -141,11 +145,10 @@ def _bucket_cuts(
         if has_ties:
             end = 0
             for bucket in range(n_buckets):
-                end = max(end, np.int64(ends[bucket]))
+                end = max(end, int(ends[bucket]))
                 while end < len(rows) and values[rows[end]] == values[rows[end - 1]]:
                     end += 1
                 ends[bucket] = end
-    return n_buckets
 
 
 @step

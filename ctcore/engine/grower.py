@@ -108,13 +108,13 @@ def _grow(
 @step
 def _open_node(sample: Sample, growth: Growth, work: _Workspace, patients: Patients) -> Node:
     totals, cells, scores = work.totals, work.scratch.cells[0], work.scratch.gains[0]
-    clear(totals, np.int64(0))
-    for rows in arms_by(patients, np.int64(0)):
+    clear(totals, 0)
+    for rows in arms_by(patients, 0):
         for row in rows:
-            add_patient(sample, row, totals, np.int64(0))
+            add_patient(sample, row, totals, 0)
     n_training = work.order.shape[1]
-    fill_cells(totals, len(sample.weight) > 0, np.int64(1), cells)
-    score_leaves(growth.criterion, n_training, cells, np.int64(1), scores)
+    fill_cells(totals, len(sample.weight) > 0, 1, cells)
+    score_leaves(growth.criterion, n_training, cells, 1, scores)
     tolerance = 1e-10 * (abs(scores[0]) + totals[0, WWYY, 0] + totals[1, WWYY, 0]) + 1e-20
     return Node(patients, totals, scores[0], n_training, tolerance)
 

@@ -92,7 +92,7 @@ def _sum_held_out(
     sample: Sample, nodes: Nodes, rows: np.ndarray, leaves: np.ndarray, sums: np.ndarray
 ) -> None:
     for i in range(len(rows)):
-        add_patient(sample, np.uint32(rows[i]), sums, leaves[i])
+        add_patient(sample, rows[i], sums, leaves[i])
     for node in range(len(nodes.parent) - 1, 0, -1):
         for arm in range(2):
             for kind in range(N_SUMS):

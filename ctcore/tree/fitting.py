@@ -59,6 +59,9 @@ class Fit:
         """The estimation patients of each leaf."""
         return rows_by_leaf(self.leaf_of, self.estimation, self.leaves)
 
+    def can_estimate(self, rows: np.ndarray) -> bool:
+        return self.trial.outcomes.take(rows).smaller_arm >= 2
+
     def estimate(self, rows: np.ndarray, level: float | None = None) -> Estimate:
         """The method's main effect among some patients."""
         level = level or self.settings.level

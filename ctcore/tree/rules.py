@@ -41,14 +41,15 @@ def node_conditions(nodes: Nodes, covariates: Sequence[Covariate]) -> list[tuple
             paths.append(())
             continue
         covariate, path = covariates[nodes.covariate[parent]], paths[parent]
-        levels = None if covariate.kind == "number" else tuple(map(str, covariate.levels))
-        so_far = next(
-            (c for c in path if c.covariate == covariate.name),
-            Condition(covariate.name, levels=levels),
-        )
+        so_far = next((c for c in path if c.covariate == covariate.name), _any_value(covariate))
         narrowed = _narrow(so_far, covariate, nodes, parent, left=node == parent + 1)
         paths.append((*(c for c in path if c is not so_far), narrowed))
     return paths
+
+
+def split_condition(nodes: Nodes, split: int, covariate: Covariate) -> Condition:
+    """The left side of one split, regardless of the path to it."""
+    return _narrow(_any_value(covariate), covariate, nodes, split, left=True)
 
 
 def word_rule(conditions: Sequence[Condition], covariates: dict[str, Covariate]) -> str:
@@ -86,6 +87,11 @@ def _word_range(name: str, condition: Condition, covariate: Covariate) -> str:
         return f"{name} > {exact_number(condition.above or 0.0)}"
     upper = f"{name} ≤ {exact_number(condition.up_to)}"
     return upper if condition.above is None else f"{exact_number(condition.above)} < {upper}"
+
+
+def _any_value(covariate: Covariate) -> Condition:
+    levels = None if covariate.kind == "number" else tuple(map(str, covariate.levels))
+    return Condition(covariate.name, levels=levels)
 
 
 def _narrow(

@@ -1,6 +1,6 @@
 """The methods, and the settings of a fit. Light to import: the command line's help needs it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 
 from ctcore.errors import InputError
@@ -47,6 +47,10 @@ class Settings:
     @property
     def honest(self) -> bool:
         return not self.method.endswith("-A")
+
+    def as_paper(self, honest: bool) -> "Settings":
+        """The paper's honest or adaptive version of this criterion."""
+        return replace(self, method=f"{self.family}-{'H' if honest else 'A'}")
 
     @property
     def n_folds(self) -> int:

@@ -50,7 +50,7 @@ def test_dates_and_identifiers_are_not_usable():
 
 @pytest.mark.parametrize("name", FLAGGED)
 def test_a_doubtful_column_is_flagged_with_its_reason(name):
-    assert FLAGGED[name][1] in screen_covariates(TABLE, ROLES)[name]
+    assert FLAGGED[name][1] in screen_covariates(TABLE, ROLES)[name].reason
 
 
 def test_baseline_columns_are_spared_however_prognostic():
