@@ -1,0 +1,1 @@
+"""A plan and a table in, a frozen result out."""

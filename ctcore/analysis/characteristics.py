@@ -1,0 +1,98 @@
+"""Each covariate on its own: the baseline table and the conventional subgroup analysis."""
+
+import numpy as np
+
+from ctcore.analysis.balance import Balance
+from ctcore.analysis.result import BaselineRow, Characteristic, Count, Slice
+from ctcore.effects.contrasts import equal_effects_p
+from ctcore.effects.kinds import main_effect
+from ctcore.tree.encoding import Covariate
+from ctcore.tree.fitting import Fit
+from ctcore.tree.growing import shortest_decimal
+from ctcore.tree.rules import exact_number
+
+MOST_SHOWN = 40  # besides those that the tree or the evidence names
+MOST_LEVELS = 10
+FEW_VALUES = 4
+FEWEST_TO_ESTIMATE = 10  # in each arm of a slice
+
+
+def describe_characteristics(
+    fit: Fit, named: set[str], balance: Balance
+) -> tuple[Characteristic, ...]:
+    trial, described = fit.trial, []
+    for k, (covariate, values) in enumerate(zip(trial.covariates, trial.x, strict=True)):
+        if k >= MOST_SHOWN and covariate.name not in named:
+            continue
+        groups = _groups(covariate, values)
+        slices = tuple(_slice(fit, label, rows) for label, rows in groups.items())
+        estimates = [piece.estimate for piece in slices if piece.estimate]
+        described.append(
+            Characteristic(
+                name=covariate.name,
+                label=covariate.label or covariate.name,
+                unit=covariate.unit,
+                levels=tuple(map(str, covariate.levels)),
+                baseline=_baseline(covariate, values, groups, trial.outcomes.arm),
+                imbalance=balance.before[k],
+                weighted_imbalance=balance.after[k] if balance.after else None,
+                slices=slices,
+                interaction_p=equal_effects_p(estimates) if len(estimates) > 1 else None,
+            )
+        )
+    return tuple(described)
+
+
+def count_arms(arm: np.ndarray) -> Count:
+    return Count(int(arm.sum()), int((~arm).sum()))
+
+
+def _groups(covariate: Covariate, values: np.ndarray) -> dict[str, np.ndarray]:
+    """Each level, or the two sides of the median; then the missing."""
+    missing = np.isnan(values)
+    distinct, counts = np.unique(values[~missing], return_counts=True)
+    if covariate.levels:
+        fits = len(distinct) <= MOST_LEVELS
+        shown = (
+            distinct if fits else distinct[np.argsort(-counts, kind="stable")[: MOST_LEVELS - 1]]
+        )
+        groups = {str(covariate.levels[int(code)]): values == code for code in np.sort(shown)}
+        if not fits:
+            groups[f"({len(distinct) - len(shown)} others)"] = ~missing & ~np.isin(values, shown)
+    elif len(distinct) <= FEW_VALUES:
+        groups = {exact_number(float(value)): values == value for value in distinct}
+    else:
+        middle = int(np.abs(counts.cumsum()[:-1] - counts.sum() / 2).argmin())
+        cut = shortest_decimal(float(distinct[middle]), float(distinct[middle + 1]))
+        shown_cut = f"{exact_number(cut)} {covariate.unit}".rstrip()
+        groups = {f"≤ {shown_cut}": values <= cut, f"> {shown_cut}": values > cut}
+    return groups | {"(missing)": missing} if missing.any() else groups
+
+
+def _slice(fit: Fit, label: str, rows: np.ndarray) -> Slice:
+    outcomes = fit.trial.outcomes.take(rows)
+    enough = outcomes.smaller_arm >= FEWEST_TO_ESTIMATE
+    estimate = main_effect(outcomes, fit.settings.level) if enough else None
+    return Slice(label, count_arms(outcomes.arm), estimate)
+
+
+def _baseline(
+    covariate: Covariate, values: np.ndarray, groups: dict[str, np.ndarray], arm: np.ndarray
+) -> tuple[BaselineRow, ...]:
+    known = ~np.isnan(values)
+
+    def share(rows: np.ndarray, among: np.ndarray) -> tuple[float, float]:
+        return float(rows[among].mean()), float(rows[among].sum())
+
+    def mean_and_sd(among: np.ndarray) -> tuple[float, float] | None:
+        seen = values[among & known]
+        return (float(seen.mean()), float(seen.std(ddof=1))) if len(seen) > 1 else None
+
+    table = []
+    if not covariate.levels and len(np.unique(values[known])) > FEW_VALUES:
+        table.append(BaselineRow(None, mean_and_sd(arm), mean_and_sd(~arm)))
+        groups = {} if known.all() else {"(missing)": ~known}
+    table += [
+        BaselineRow(name, share(rows, arm), share(rows, ~arm)) for name, rows in groups.items()
+    ]
+    return tuple(table)

@@ -1,0 +1,191 @@
+"""Who is analysed: a plan applied to a table, with every exclusion counted."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ctcore.analysis.endpoints import (
+    UNUSABLE_KINDS,
+    Readings,
+    read_endpoint,
+    read_numbers,
+    settled_column,
+)
+from ctcore.analysis.plan import Plan
+from ctcore.analysis.result import Measure
+from ctcore.data.patients import check_one_row_per_patient, patient_keys
+from ctcore.data.phrases import column_flag, quoted
+from ctcore.data.roles import Endpoint, Roles
+from ctcore.data.table import Exclusion, Table
+from ctcore.data.values import match
+from ctcore.effects.outcome import Outcomes
+from ctcore.errors import InputError
+from ctcore.tree.inputs import as_numbers, make_outcomes
+from ctcore.tree.trial import Trial, make_trial
+
+
+@dataclass(frozen=True)
+class SecondOutcome:
+    measure: Measure
+    known: np.ndarray  # a mask over the trial's patients
+    outcomes: Outcomes  # of those patients
+
+
+@dataclass(frozen=True)
+class Arms:
+    treated_name: str
+    control_name: str
+    treated: np.ndarray  # masks over the table's rows
+    compared: np.ndarray
+
+
+@dataclass(frozen=True)
+class Cohort:
+    trial: Trial
+    arms: Arms
+    measure: Measure
+    loaded: int
+    exclusions: tuple[Exclusion, ...]
+    second: SecondOutcome | None
+    warnings: tuple[str, ...]
+
+
+def select_cohort(table: Table, plan: Plan) -> Cohort:
+    roles = plan.roles
+    arms = read_arms(table, roles)
+    if roles.outcome is None:
+        raise InputError("Choose the outcome.", "--outcome COL")
+    _check_covariates(table, plan)
+    readings = read_endpoint(table, roles.outcome, arms.treated, arms.compared)
+    included = arms.compared & readings.known
+    check_one_row_per_patient(table, roles.patient_id, included)
+
+    propensity: np.ndarray | str | None = "estimate" if plan.observational else None
+    if plan.observational and plan.propensity:
+        propensity = read_numbers(table, plan.propensity, "propensity")
+    trial = make_trial(
+        _covariate_frame(table, roles.covariates),
+        np.where(included, readings.y, np.nan),
+        arms.treated,
+        event=readings.event,
+        horizon=readings.measure.horizon,
+        propensity=propensity,
+        trim=plan.settings.trim,
+        patient_id=patient_keys(table, roles.patient_id) if roles.patient_id else None,
+    )
+    described = [table.columns[name] for name in roles.covariates]
+    covariates = tuple(
+        replace(covariate, label=shown.label, unit=shown.unit)
+        for covariate, shown in zip(trial.covariates, described, strict=True)
+    )
+    trial = replace(trial, covariates=covariates)
+
+    second, warnings = None, readings.warnings
+    if roles.second_outcome:
+        other = read_endpoint(table, roles.second_outcome, arms.treated, arms.compared)
+        second, warnings = _second_outcome(trial, other), warnings + other.warnings
+    no_arm, trim = table.frame[roles.treatment].isna().to_numpy(), plan.settings.trim
+    counted = {
+        "no arm recorded": no_arm.sum(),
+        "in another arm": (~arms.compared & ~no_arm).sum(),
+        "no outcome recorded": (arms.compared & ~included).sum(),
+        f"chance of treatment outside {trim:.0%} to {1 - trim:.0%}": included.sum()
+        - len(trial.rows),
+    }
+    exclusions = table.exclusions + tuple(
+        Exclusion(reason, int(count)) for reason, count in counted.items() if count
+    )
+    loaded = len(table.frame) + sum(exclusion.count for exclusion in table.exclusions)
+    return Cohort(trial, arms, readings.measure, loaded, exclusions, second, warnings)
+
+
+def read_arms(table: Table, roles: Roles) -> Arms:
+    if roles.treatment is None:
+        raise InputError("Choose the column that says which arm each patient was in.")
+    if settled_column(table, roles.treatment).n_distinct < 2:
+        raise InputError(
+            f"{quoted(roles.treatment)} holds only one arm, and an effect needs two arms. "
+            "Choose another treatment column, or remove a filter."
+        )
+    if roles.treated is None or roles.control is None:
+        raise InputError("Choose the two arms to compare.", "--treated VALUE --control VALUE")
+    treated_name, treated = match(table, roles.treatment, roles.treated)
+    control_name, control = match(table, roles.treatment, roles.control)
+    if treated_name == control_name:
+        raise InputError(f"Both arms are {quoted(treated_name)}. Choose two different arms.")
+    described = table.columns[roles.treatment]
+    if described.kind == "number" or {treated_name, control_name} == {"Yes", "No"}:
+        # A bare 1 or Yes would not read as an arm in a sentence.
+        treated_name, control_name = (
+            f"{described.label} = {name}" for name in (treated_name, control_name)
+        )
+    return Arms(treated_name, control_name, treated, treated | control)
+
+
+def proposed_horizon(table: Table, roles: Roles, endpoint: Endpoint) -> float | None:
+    """The horizon used where none is given; None while the other choices are incomplete."""
+    try:
+        arms = read_arms(table, roles)
+        unset = replace(endpoint, horizon=None)
+        return read_endpoint(table, unset, arms.treated, arms.compared).measure.horizon
+    except InputError:
+        return None
+
+
+def role_columns(plan: Plan) -> dict[str, str]:
+    """The role of each column that has one other than covariate."""
+
+    def columns_of(endpoint: Endpoint | None, role: str) -> list[tuple[str | None, str]]:
+        return [(endpoint.column, role), (endpoint.status, f"{role}'s status")] if endpoint else []
+
+    roles = plan.roles
+    pairs = [
+        (roles.patient_id, "patient ID"),
+        *columns_of(roles.second_outcome, "second outcome"),
+        *columns_of(roles.outcome, "outcome"),
+        (roles.treatment, "treatment arm"),
+    ]
+    return {name: role for name, role in pairs if name}
+
+
+def _check_covariates(table: Table, plan: Plan) -> None:
+    roles, taken = plan.roles, role_columns(plan)
+    if roles.outcome and roles.treatment in (roles.outcome.column, roles.outcome.status):
+        raise InputError("The outcome and the treatment are the same column. Choose another.")
+    for name in roles.covariates:
+        if name in taken:
+            raise InputError(
+                f"{quoted(name)} is the {taken[name]}, so it cannot also be a covariate that "
+                "defines subgroups. Remove it from the baseline characteristics."
+            )
+        if read_as := UNUSABLE_KINDS.get(settled_column(table, name).kind):
+            raise InputError(
+                f"{quoted(name)} was read as {read_as}, which cannot define a subgroup. "
+                "Leave it out, or change its type.",
+                column_flag("--type", name, "category"),
+            )
+
+
+def _covariate_frame(table: Table, names: tuple[str, ...]) -> pd.DataFrame:
+    frame = table.frame[list(names)]
+    for name in set(names):
+        kind = table.columns[name].kind
+        if kind != "number" and names.count(name) == 1:
+            frame[name] = frame[name].cat.set_categories(
+                table.columns[name].levels, ordered=kind == "ordered"
+            )
+    return frame
+
+
+def _second_outcome(trial: Trial, readings: Readings) -> SecondOutcome:
+    known = readings.known[trial.rows]
+    rows, first = trial.rows[known], trial.outcomes.take(known)
+    event = None if readings.event is None else readings.event[rows] == 1
+    try:
+        y = as_numbers(readings.y[rows], "outcome", len(rows))
+        outcomes = make_outcomes(y, first.arm, event, readings.measure.horizon)
+    except InputError as error:
+        raise InputError(f"Second outcome: {error}") from None
+    weighted = replace(outcomes, weight=first.weight, weighted=first.weighted)
+    return SecondOutcome(readings.measure, known, weighted)

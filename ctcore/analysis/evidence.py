@@ -1,0 +1,57 @@
+"""How far the subgroups can be believed."""
+
+import numpy as np
+from scipy.special import ndtri
+
+from ctcore.analysis.result import Evidence, Finding, Tree
+from ctcore.effects.contrasts import equal_effects_p, equal_ratios_p, equal_risks_p
+from ctcore.engine.whole_sample_check import WholeSampleCheck
+from ctcore.tree.fitting import Fit
+from ctcore.tree.settings import SIGNIFICANCE
+
+POWER = 0.8
+MOST_MODIFIERS = 5
+
+
+def weigh_evidence(fit: Fit, tree: Tree, check: WholeSampleCheck | None) -> Evidence:
+    leaves_p = None
+    if tree.splits and fit.settings.honest:
+        leaves_p = equal_effects_p([leaf.comparison.estimate for leaf in tree.leaves])
+    heterogeneity_p, detectable, modifiers = None, None, []
+    if check:
+        heterogeneity_p = float(check.p_values.min())
+        modifiers = [
+            fit.trial.covariates[k].name
+            for k in np.argsort(-check.z, kind="stable")[:MOST_MODIFIERS]
+            if check.p_values[k] <= SIGNIFICANCE
+        ]
+        if check.critical_z is not None:
+            # Two equal subgroups differ with twice the standard error of the overall effect.
+            detectable = float((check.critical_z + ndtri(POWER)) * 2 * check.standard_error)
+
+    finding: Finding
+    if not tree.splits:
+        finding = (
+            "varies" if modifiers else "no_evidence" if check and not fit.too_few else "too_few"
+        )
+    elif leaves_p is None:
+        finding = "unchecked"
+    elif leaves_p <= SIGNIFICANCE and any(split.held_up for split in tree.splits):
+        finding = "confirmed"
+    else:
+        finding = "unconfirmed"
+    return Evidence(
+        finding, heterogeneity_p, tuple(modifiers), detectable, leaves_p, _constant_ratio_p(tree)
+    )
+
+
+def _constant_ratio_p(tree: Tree) -> float | None:
+    """The p-value for one ratio in all leaves, if it fits while their untreated risks differ."""
+    ratios = [leaf.comparison.ratio for leaf in tree.leaves if leaf.comparison.ratio]
+    if len(ratios) < max(2, len(tree.leaves)):
+        return None
+    controls = [leaf.comparison.control for leaf in tree.leaves]
+    risks = [arm.mean if arm.survival is None else 1 - arm.survival for arm in controls]
+    risks_differ = equal_risks_p(risks, [arm.effective_n for arm in controls]) <= SIGNIFICANCE
+    p_value = equal_ratios_p(ratios)
+    return p_value if risks_differ and p_value > SIGNIFICANCE else None

@@ -1,0 +1,123 @@
+"""An analysis with all that was learnt about it: what a report shows, and what is saved."""
+
+import hashlib
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import msgspec
+
+from ctcore import __version__
+from ctcore.analysis.reshuffle import Reshuffling
+from ctcore.analysis.result import Result
+from ctcore.analysis.stability import Stability, assess_stability
+from ctcore.analysis.versus import Versus, compare_honest_with_adaptive
+from ctcore.data.recipe import Recipe
+from ctcore.data.table import Fingerprint, Table
+from ctcore.errors import InputError
+
+FORMAT = "causal-tree-explorer-analysis"
+FORMAT_VERSION = 1
+DEFAULT_TITLE = "Subgroup analysis"
+
+
+@dataclass(frozen=True)
+class Record:
+    recipe: Recipe
+    result: Result
+    analyses: tuple[str, ...]  # a digest of each distinct analysis run on these data
+    title: str = DEFAULT_TITLE
+    notes: str = ""
+    stability: Stability | None = None
+    versus: Versus | None = None
+    reshuffling: Reshuffling | None = None
+    software_version: str = __version__
+
+    def repeated_as(self, result: Result) -> "Record":
+        """This analysis run again: all that was learnt stands only if nothing has changed."""
+        same_data = same_files(self.result.files, result.files)
+        if same_data and same_numbers(self.result, result):
+            return replace(self, result=result)
+        fresh = make_record(self.recipe, result, self.analyses if same_data else ())
+        return replace(fresh, title=self.title, notes=self.notes)
+
+
+def make_record(recipe: Recipe, result: Result, earlier: tuple[str, ...] = ()) -> Record:
+    return Record(recipe, result, tuple(dict.fromkeys((*earlier, _digest(recipe, result)))))
+
+
+def complete_for_report(
+    record: Record, table: Table, progress: Callable[[float], None] = lambda _: None
+) -> Record:
+    plan = record.result.plan
+    return replace(
+        record,
+        stability=record.stability or assess_stability(table, plan, progress),
+        versus=record.versus or compare_honest_with_adaptive(table, plan),
+    )
+
+
+def save(record: Record) -> bytes:
+    content = {"format": FORMAT, "format_version": FORMAT_VERSION, **msgspec.to_builtins(record)}
+    return msgspec.json.format(msgspec.json.encode(content), indent=1) + b"\n"
+
+
+def reopen(content: bytes) -> Record:
+    try:
+        saved = msgspec.json.decode(content.removeprefix(b"\xef\xbb\xbf"))
+    except (msgspec.DecodeError, UnicodeDecodeError, RecursionError):
+        saved = None
+    if not isinstance(saved, dict) or saved.get("format") != FORMAT:
+        raise InputError(
+            "This is not a saved analysis, or it is incomplete. Choose the .json file that "
+            "“Save this analysis” gave you."
+        )
+    if saved.get("format_version") != FORMAT_VERSION:
+        raise InputError(
+            "This analysis was saved by a newer version of Causal Tree Explorer. Update to open it."
+        )
+    try:
+        record = msgspec.convert(saved, Record)
+    except msgspec.ValidationError as error:
+        raise InputError(f"The saved analysis is damaged ({error}). Use another copy.") from None
+    if not (record.result.tree.leaves and record.result.files):
+        raise InputError("The saved analysis is damaged (it has no result). Use another copy.")
+    return record
+
+
+def same_files(first: tuple[Fingerprint, ...], second: tuple[Fingerprint, ...]) -> bool:
+    """By content: a file may be renamed."""
+    return [file.sha256 for file in first] == [file.sha256 for file in second]
+
+
+def same_numbers(first: Result, second: Result) -> bool:
+    """Up to the last digits, in which machines may differ."""
+
+    def numbers(result: Result) -> Any:
+        return msgspec.to_builtins((result.flow, result.overall, result.tree, result.evidence))
+
+    return _close(numbers(first), numbers(second))
+
+
+def _close(first: Any, second: Any) -> bool:
+    if isinstance(first, dict) and isinstance(second, dict):
+        return _close(list(first.items()), list(second.items()))
+    if isinstance(first, list | tuple) and isinstance(second, list | tuple):
+        return len(first) == len(second) and all(map(_close, first, second))
+    if isinstance(first, float) and isinstance(second, float):
+        return math.isclose(first, second, rel_tol=1e-5, abs_tol=1e-12)
+    return bool(first == second)
+
+
+def _digest(recipe: Recipe, result: Result) -> str:
+    """Blind to choices that only change the wording, as those are no second look."""
+    plan, roles = result.plan, result.plan.roles
+    outcome = roles.outcome and replace(roles.outcome, unit="", higher_is_better=None)
+    roles = replace(
+        roles, outcome=outcome, second_outcome=None, covariates=tuple(sorted(roles.covariates))
+    )
+    for name, settings in list(recipe.columns.items()):
+        recipe = recipe.with_column(name, replace(settings, label=None, unit=None))
+    essence = (recipe, replace(plan, roles=roles, simultaneous=False))
+    return hashlib.sha256(msgspec.json.encode(essence, order="sorted")).hexdigest()[:16]

@@ -1,0 +1,193 @@
+"""What an analysis found. Aggregates only: no patient's row or ID.
+
+Saved analyses store these classes as JSON, so a field's name and meaning must not change.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from ctcore.analysis.plan import Plan
+from ctcore.data.roles import OutcomeKind
+from ctcore.data.table import Exclusion, Fingerprint
+from ctcore.effects.estimates import Comparison, Estimate
+from ctcore.tree.rules import Condition
+
+StopReason = Literal[
+    "split", "too_small", "too_deep", "no_gain", "chance", "pruned", "thin_estimation"
+]
+Finding = Literal["confirmed", "unconfirmed", "unchecked", "varies", "no_evidence", "too_few"]
+
+
+@dataclass(frozen=True)
+class Measure:
+    """An outcome as it was analysed."""
+
+    label: str
+    kind: OutcomeKind
+    unit: str = ""
+    event: str | None = None
+    horizon: float | None = None
+    higher_is_better: bool | None = None  # of the reported effect: a mean, a risk or a time
+
+
+@dataclass(frozen=True)
+class Count:
+    treated: int
+    control: int
+
+    @property
+    def total(self) -> int:
+        return self.treated + self.control
+
+
+@dataclass(frozen=True)
+class Flow:
+    loaded: int
+    exclusions: tuple[Exclusion, ...]
+    analysed: Count
+    discovery: Count | None  # None where the patients were not divided
+    estimation: Count | None
+
+
+@dataclass(frozen=True)
+class ChanceCheck:
+    covariate: str  # the one that stood out most
+    p_value: float
+    is_bound: bool  # the p-value is at most this
+
+
+@dataclass(frozen=True)
+class Split:
+    covariate: str
+    difference: Estimate  # the first side's effect minus the second's
+    held_up: bool | None  # None for an adaptive tree, which has no fresh patients to ask
+
+
+@dataclass(frozen=True)
+class Subgroup:
+    """A node of the tree. Nodes are numbered depth first."""
+
+    node: int
+    parent: int | None
+    depth: int
+    leaf: int | None  # counted from 1
+    rule: str
+    branch: str  # the condition that leads here from the parent
+    conditions: tuple[Condition, ...]
+    n_patients: int  # in both halves
+    comparison: Comparison  # in the estimation half
+    thin: bool
+    stop: StopReason
+    chance: ChanceCheck | None = None
+    split: Split | None = None
+    versus_rest: Estimate | None = None
+    adjusted_p: float | None = None  # Holm's, over the leaves
+    simultaneous: Estimate | None = None
+    second: Comparison | None = None
+
+
+@dataclass(frozen=True)
+class Tree:
+    method: str
+    nodes: tuple[Subgroup, ...]
+
+    @property
+    def leaves(self) -> tuple[Subgroup, ...]:
+        return tuple(node for node in self.nodes if node.leaf is not None)
+
+    @property
+    def splits(self) -> tuple[Split, ...]:
+        return tuple(node.split for node in self.nodes if node.split)
+
+    def children(self, parent: Subgroup) -> tuple[Subgroup, ...]:
+        return tuple(node for node in self.nodes if node.parent == parent.node)
+
+    def confirmed_groups(self, top: Subgroup | None = None) -> tuple[Subgroup, ...]:
+        """The leaves, merged wherever no split between them held up."""
+        top = top or self.nodes[0]
+        below = [group for child in self.children(top) for group in self.confirmed_groups(child)]
+        return tuple(below) if len(below) > 2 or (top.split and top.split.held_up) else (top,)
+
+    def path(self, patient: dict[str, float | str | None]) -> tuple[Subgroup, ...]:
+        """From the root to a patient's leaf. A value that is absent or None is missing."""
+        return tuple(
+            node
+            for node in self.nodes
+            if all(c.admits(patient.get(c.covariate)) for c in node.conditions)
+        )
+
+
+@dataclass(frozen=True)
+class PruningCurve:
+    n_leaves: tuple[int, ...]
+    scores: tuple[float, ...]
+    chosen: int
+
+
+@dataclass(frozen=True)
+class Evidence:
+    finding: Finding
+    heterogeneity_p: float | None = None  # None where no covariate can divide the patients
+    modifiers: tuple[str, ...] = ()  # the covariates that pass that test, strongest first
+    detectable: float | None = None  # between two equal subgroups, with 80% power
+    leaves_p: float | None = None
+    constant_ratio_p: float | None = None  # set where baseline risk may explain the subgroups
+
+
+@dataclass(frozen=True)
+class BaselineRow:
+    """A mean with its SD, or the share of one level with its count."""
+
+    level: str | None
+    treated: tuple[float, float] | None
+    control: tuple[float, float] | None
+
+
+@dataclass(frozen=True)
+class Slice:
+    label: str
+    patients: Count
+    estimate: Estimate | None
+
+
+@dataclass(frozen=True)
+class Characteristic:
+    name: str
+    label: str
+    unit: str
+    levels: tuple[str, ...]  # empty for a number
+    baseline: tuple[BaselineRow, ...]
+    imbalance: float  # standardised difference between the arms, before trimming and weights
+    weighted_imbalance: float | None
+    slices: tuple[Slice, ...]  # the conventional subgroups, on all patients
+    interaction_p: float | None
+
+
+@dataclass(frozen=True)
+class Overlap:
+    """Patients in equal bins of the propensity from 0 to 1, before trimming."""
+
+    treated: tuple[int, ...]
+    control: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Result:
+    plan: Plan
+    files: tuple[Fingerprint, ...]
+    treated: str
+    control: str
+    measure: Measure
+    flow: Flow
+    overall: Comparison
+    tree: Tree
+    evidence: Evidence
+    characteristics: tuple[Characteristic, ...]  # see `characteristics.MOST_SHOWN`
+    warnings: tuple[str, ...] = ()
+    pruning: PruningCurve | None = None
+    overlap: Overlap | None = None
+    second_measure: Measure | None = None
+    second_overall: Comparison | None = None
+
+    def label(self, covariate: str) -> str:
+        return next((c.label for c in self.characteristics if c.name == covariate), covariate)

@@ -1,0 +1,70 @@
+"""Would another random division of the patients give the same tree?"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ctcore.analysis.cohort import select_cohort
+from ctcore.analysis.plan import Plan
+from ctcore.data.table import Table
+from ctcore.engine.nodes import NO_NODE
+from ctcore.tree.encoding import Covariate
+from ctcore.tree.fitting import fit_tree
+from ctcore.tree.halves import Purpose, draw_seeds
+from ctcore.tree.rules import Condition, split_condition, word_condition
+
+N_REPEATS = 100
+
+
+@dataclass(frozen=True)
+class Usage:
+    label: str
+    unit: str
+    n_trees: int
+    n_first: int  # trees whose first split it is
+    cut_quartiles: tuple[float, float, float] | None  # of each tree's highest cut on a number
+    usual_division: str | None  # for anything else
+
+
+@dataclass(frozen=True)
+class Stability:
+    method: str
+    n_repeats: int
+    n_with_split: int
+    usages: tuple[Usage, ...]  # most used first
+
+
+def assess_stability(
+    table: Table, plan: Plan, progress: Callable[[float], None] = lambda _: None
+) -> Stability:
+    trial = select_cohort(table, plan).trial
+    # An adaptive method divides nobody, so its honest twin answers for it.
+    settings = plan.settings if plan.settings.honest else plan.settings.as_paper(honest=True)
+    divisions: dict[int, list[Condition]] = defaultdict(list)
+    firsts: Counter[int] = Counter()
+    for done, seed in enumerate(draw_seeds(settings.seed, Purpose.REPEATS, N_REPEATS), 1):
+        nodes = fit_tree(trial, replace(settings, seed=seed), n_jobs=None).nodes
+        firsts[int(nodes.covariate[0])] += 1
+        # Deepest first, so that a covariate's highest split is the one that stays.
+        highest = {int(nodes.covariate[node]): node for node in np.argsort(nodes.depth)[::-1]}
+        highest.pop(NO_NODE)
+        for k, node in highest.items():
+            divisions[k].append(split_condition(nodes, node, trial.covariates[k]))
+        progress(done / N_REPEATS)
+    usages = [_usage(trial.covariates[k], found, firsts[k]) for k, found in divisions.items()]
+    usages.sort(key=lambda usage: (-usage.n_trees, usage.label))
+    return Stability(settings.method, N_REPEATS, N_REPEATS - firsts[NO_NODE], tuple(usages))
+
+
+def _usage(covariate: Covariate, divisions: list[Condition], n_first: int) -> Usage:
+    cuts = [division.up_to for division in divisions if division.up_to is not None]
+    quartiles, usual = None, None
+    if 2 * len(cuts) > len(divisions) and not covariate.two_values:
+        low, middle, high = np.quantile(cuts, [0.25, 0.5, 0.75], method="nearest").tolist()
+        quartiles = (low, middle, high)
+    else:
+        usual = Counter(word_condition(d, covariate) for d in divisions).most_common(1)[0][0]
+    label = covariate.label or covariate.name
+    return Usage(label, covariate.unit, len(divisions), n_first, quartiles, usual)
