@@ -1,0 +1,1 @@
+"""The paper's designs and tables, and calibration studies."""

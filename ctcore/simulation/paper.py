@@ -1,0 +1,103 @@
+"""The paper's simulation study: every panel of Table 1 and Table A1."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ctcore.engine.nodes import route
+from ctcore.errors import InputError
+from ctcore.simulation.designs import DESIGNS, Design, Draw
+from ctcore.simulation.published import published
+from ctcore.simulation.runner import repeat
+from ctcore.tree.fitting import fit_tree
+from ctcore.tree.rules import node_conditions
+from ctcore.tree.settings import FAMILIES, METHODS, Settings
+from ctcore.tree.trial import Trial, make_trial
+
+SIZES = (500, 1000)
+TEST_SIZE = 6000
+LEVEL = 0.9
+QUICK_RUNS = 20
+
+
+@dataclass(frozen=True)
+class Cell:
+    measure: str
+    method: str
+    design: int
+    size: int  # training patients; honest methods have as many again to estimate
+    mean: float
+    error: float  # Monte Carlo standard error
+    published: float | None
+
+
+def run_paper_study(
+    n_runs: int,
+    designs: Sequence[int] = tuple(DESIGNS),
+    sizes: Sequence[int] = SIZES,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> tuple[Cell, ...]:
+    if not designs or not set(designs) <= set(DESIGNS):
+        raise InputError("Choose one or more of designs 1, 2 and 3.", "--designs")
+    if not sizes or min(sizes) < 200:
+        raise InputError("Choose one or more sizes of at least 200 patients.", "--sizes")
+    cases = [(design, size) for design in designs for size in sizes]
+    summaries = repeat(_run_once, cases, n_runs, seed, workers, progress)
+    return tuple(
+        Cell(*key, *case, *figure, published(*key, *case))
+        for case, summary in zip(cases, summaries, strict=True)
+        for key, figure in summary.items()
+    )
+
+
+def _run_once(case: tuple[int, int], seed: int, number: int) -> dict[tuple[str, str], float]:
+    design, size = DESIGNS[case[0]], case[1]
+    random = np.random.default_rng([seed, number, *case])
+    data, test = design.draw(2 * size, random), design.draw(TEST_SIZE, random)
+    both_halves = make_trial(data.x, data.y, data.arm)
+    training = make_trial(data.x[:size], data.y[:size], data.arm[:size])
+    judge = _Judge(design, test, np.arange(2 * size) >= size, int(random.integers(2**32)))
+
+    scores = {
+        method: judge.score(method, training if method.endswith("-A") else both_halves)
+        for method in METHODS
+    }
+    figures: dict[tuple[str, str], float] = {}
+    for method, score in scores.items():
+        figures |= {(measure, method): score[measure] for measure in ("leaves", "mse", "coverage")}
+        if not method.endswith("-A"):
+            figures["mse_ratio", method] = score["mse"] / scores["CT-H"]["mse"]
+            figures["transformed_ratio", method] = (
+                score["transformed"] / scores["CT-H"]["transformed"]
+            )
+    for family in FAMILIES:
+        adaptive = judge.score(f"{family}-A", both_halves)
+        figures["adaptive_ratio", f"{family}-H"] = adaptive["mse"] / scores[f"{family}-H"]["mse"]
+    return figures
+
+
+class _Judge:
+    def __init__(self, design: Design, test: Draw, estimation: np.ndarray, seed: int) -> None:
+        self._design, self._test, self._estimation, self._seed = design, test, estimation, seed
+        self._x = np.ascontiguousarray(test.x.T)
+        self._transformed = test.y * (test.arm - 0.5) / 0.25
+
+    def score(self, method: str, trial: Trial) -> dict[str, float]:
+        settings = Settings(method, max_depth=None, level=LEVEL, seed=self._seed)
+        fit = fit_tree(trial, settings, self._estimation if settings.honest else None)
+        conditions = node_conditions(fit.nodes, trial.covariates)
+        effects, covered = np.zeros(len(conditions)), []
+        for leaf, rows in zip(fit.leaves, fit.leaf_rows(), strict=True):
+            estimate = fit.estimate(rows)
+            effects[leaf] = estimate.effect
+            covered.append(estimate.covers(self._design.mean_effect(conditions[leaf])))
+        predicted = effects[route(fit.nodes, self._x, trial.n_levels, np.arange(TEST_SIZE))]
+        return {
+            "leaves": len(covered),
+            "coverage": float(np.mean(covered)),
+            "mse": float(np.square(predicted - self._test.effect).mean()),
+            "transformed": float(np.square(predicted - self._transformed).mean()),
+        }
