@@ -1,0 +1,1 @@
+"""A result in, one document model, several formats. The dashboard shows the same blocks."""

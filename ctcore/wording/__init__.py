@@ -1,0 +1,1 @@
+"""Results as numbers and sentences. Pages, figures, reports and the command line share them."""

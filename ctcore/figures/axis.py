@@ -1,0 +1,74 @@
+"""A linear axis with round ticks, and a legend."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from ctcore.figures.lettering import set_lines, text_width, wrap
+from ctcore.figures.scene import LINE_HEIGHT, Band, Item, Line, Marker, Shape, Text
+from ctcore.wording.numbers import plain
+
+
+@dataclass(frozen=True)
+class Axis:
+    ticks: tuple[float, ...]
+    start: float  # the pixel of the first tick
+    end: float
+    suffix: str = ""
+
+    @classmethod
+    def around(cls, values: Iterable[float], start: float, end: float, suffix: str = "") -> "Axis":
+        values = list(values)
+        low, high = min(values), max(values)
+        high = high if high > low else low + 1
+        label_room = text_width(plain(float(f"{-max(abs(low), abs(high)):.2g}"))) + 14
+        rough = (high - low) / max(2, min(8, abs(end - start) // label_room - 1))
+        power = 10.0 ** math.floor(math.log10(rough))
+        step = next(size * power for size in (1, 2, 5, 10) if size * power >= rough)
+        steps = range(math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9) + 1)
+        return cls(tuple(count * step for count in steps), start, end, suffix)
+
+    def __call__(self, value: float) -> float:
+        share = (value - self.ticks[0]) / (self.ticks[-1] - self.ticks[0])
+        return self.start + share * (self.end - self.start)
+
+    def label(self, tick: float) -> str:
+        return plain(tick) + self.suffix
+
+    def drawn_across(self, y: float) -> list[Item]:
+        items: list[Item] = [Line(((self.start, y), (self.end, y)))]
+        for tick in self.ticks:
+            items.append(Line(((self(tick), y), (self(tick), y + 4))))
+            items.append(Text(self(tick), y + 14, self.label(tick), "middle", size=12))
+        return items
+
+
+@dataclass(frozen=True)
+class Series:
+    """Series differ in shape or dash as well as in colour."""
+
+    name: str
+    colour: str
+    shape: Shape | None = "circle"  # None for a line
+    hollow: bool = False  # or dashed
+
+    def marker(self, x: float, y: float) -> Item:
+        if self.shape is None:
+            return Line(((x - 11, y), (x + 11, y)), self.colour, 2, self.hollow)
+        return Marker(x, y, self.colour, self.shape, self.hollow)
+
+
+def legend(entries: Sequence[Series], width: float) -> Band:
+    items: list[Item] = []
+    x = top = bottom = 0.0
+    for entry in entries:
+        lines = wrap(entry.name, width - 34)
+        needed = 30 + max(map(text_width, lines))
+        if x and x + needed > width:
+            x, top = 0.0, bottom
+        items += [
+            entry.marker(x + 13, top + LINE_HEIGHT / 2 + 2),
+            *set_lines(lines, x + 30, top + 2),
+        ]
+        x, bottom = x + needed + 16, max(bottom, top + len(lines) * LINE_HEIGHT + 2)
+    return Band(bottom + 6 if entries else 0, items)

@@ -1,0 +1,106 @@
+"""Figures of the checks on an analysis: balance, stability and false findings."""
+
+from ctcore.analysis.reshuffle import Reshuffling
+from ctcore.analysis.result import Result
+from ctcore.analysis.stability import Stability, Usage
+from ctcore.figures.axis import Series
+from ctcore.figures.rows import Mark, Row, RowPlot
+from ctcore.figures.scene import BLUE, GREY, ORANGE, Scene
+from ctcore.wording.methods import method_name
+from ctcore.wording.numbers import fixed, percent, plain
+
+MOST_USAGES = 12
+_BAR = Series("", BLUE)
+
+
+def balance_plot(result: Result) -> Scene:
+    before = Series("Before weighting", ORANGE, "square", hollow=True)
+    after = Series("After weighting", BLUE)
+    rows = [
+        Row(
+            c.label,
+            (Mark(before, c.imbalance), Mark(after, c.weighted_imbalance or 0.0)),
+            (fixed(c.imbalance, 2), fixed(c.weighted_imbalance or 0.0, 2)),
+        )
+        for c in result.characteristics
+    ]
+    return RowPlot(
+        "Balance of the arms before and after weighting",
+        "Difference between the arms, in standard deviations",
+        entries=(before, after),
+        reference=(0.1, Series("Usual limit", GREY, None, hollow=True)),
+        note_share=0.08,
+    ).draw(rows)
+
+
+def stability_plot(stability: Stability) -> Scene:
+    rows = [
+        Row(
+            f"in {usage.n_trees} of {stability.n_repeats} trees, first in {usage.n_first}",
+            (Mark(_BAR, 100 * usage.n_trees / stability.n_repeats, bar=True),),
+            _where_cut(usage),
+            title=usage.label,
+        )
+        for usage in stability.usages[:MOST_USAGES]
+    ]
+    return RowPlot(
+        "How often each characteristic is used, and where it is cut",
+        "Trees that use it",
+        "Where it is usually cut",
+        include=(0, 100),
+        suffix="%",
+        label_share=0.3,
+        note_share=0.3,
+    ).draw(rows)
+
+
+def false_subgroups_plot(reshuffling: Reshuffling) -> Scene:
+    total = reshuffling.n_reshuffles
+    drawn = Series("Subgroups drawn", BLUE, "square", hollow=True)
+    convincing = Series("and they seem to differ (p ≤ 0.05)", BLUE, "square")
+    rows = [
+        Row(
+            method_name(found.method),
+            (
+                Mark(drawn, 100 * found.n_with_split / total, bar=True),
+                Mark(convincing, 100 * found.n_convincing / total, bar=True),
+            ),
+            (percent(found.n_with_split / total), percent(found.n_convincing / total)),
+        )
+        for found in reshuffling.methods
+    ]
+    return RowPlot(
+        "How often each method reports subgroups that are not there",
+        f"Share of {total} reshuffled trials",
+        entries=(drawn, convincing),
+        include=(0, 100),
+        suffix="%",
+        note_share=0.08,
+    ).draw(rows)
+
+
+def null_coverage_plot(reshuffling: Reshuffling, level: float) -> Scene:
+    shares = {m.method: m.n_covering / m.n_intervals for m in reshuffling.methods}
+    rows = [
+        Row(method_name(method), (Mark(_BAR, 100 * share),), (percent(share),))
+        for method, share in shares.items()
+    ]
+    return RowPlot(
+        "How often each method's intervals hold the true effect",
+        "Intervals that hold the true effect, zero",
+        reference=(
+            100 * level,
+            Series(f"Promised: {plain(100 * level)}%", GREY, None, hollow=True),
+        ),
+        include=(70, 100),
+        suffix="%",
+        note_share=0.08,
+    ).draw(rows)
+
+
+def _where_cut(usage: Usage) -> tuple[str, ...]:
+    if usage.cut_quartiles is None:
+        return (usage.usual_division or "",)
+    low, middle, high = map(plain, usage.cut_quartiles)
+    spread = () if low == high else (f"half the cuts from {low} to {high}",)
+    return (f"{middle} {usage.unit}".rstrip(), *spread)

@@ -1,0 +1,104 @@
+"""Figures with two axes: survival, pruning and overlap."""
+
+from itertools import pairwise
+
+from ctcore.analysis.result import Overlap, PruningCurve, Result
+from ctcore.effects.estimates import Comparison
+from ctcore.effects.survival import CURVE_STEPS
+from ctcore.figures.axis import Axis, Series, legend
+from ctcore.figures.lettering import set_lines, wrap
+from ctcore.figures.scene import (
+    BLUE,
+    FAINT,
+    LINE_HEIGHT,
+    ORANGE,
+    PAGE_WIDTH,
+    Band,
+    Box,
+    Item,
+    Line,
+    Point,
+    Scene,
+    Text,
+)
+from ctcore.wording.numbers import Scale
+
+_TOP, _BOTTOM = 30, 210
+
+
+def survival_curves(scale: Scale, comparison: Comparison, width: int = PAGE_WIDTH) -> Scene:
+    curves = [arm.curve for arm in (comparison.treated, comparison.control) if arm.curve]
+    horizon, n_steps = scale.measure.horizon or 1.0, len(curves[0].at_risk) - 1
+    across = Axis(tuple(horizon * k / n_steps for k in range(n_steps + 1)), 62, width - 24)
+    up = Axis((0, 25, 50, 75, 100), _BOTTOM, _TOP, "%")
+    time = f"Time, {scale.measure.unit}" if scale.measure.unit else "Time"
+    items = _frame(across, up, time, "Free of the event", width)
+    items.append(Text(2, _BOTTOM + 44, "At risk", bold=True))
+    entries = _arm_series(scale.treated, scale.control)
+    for row, (curve, series) in enumerate(zip(curves, entries, strict=True)):
+        points = [
+            (across(horizon * k / CURVE_STEPS), up(100 * survival))
+            for k, survival in enumerate(curve.survival)
+        ]
+        y = _BOTTOM + 62 + row * LINE_HEIGHT
+        items += [Line(_stairs(points), series.colour, 2, series.hollow), series.marker(16, y)]
+        items += [
+            Text(across(tick), y, f"{count:,}", "middle", size=12)
+            for tick, count in zip(across.ticks, curve.at_risk, strict=True)
+        ]
+    body = Band(_BOTTOM + 92, items)
+    return Scene("Kaplan–Meier curves with numbers at risk", width, [body], legend(entries, width))
+
+
+def pruning_curve(curve: PruningCurve) -> Scene:
+    across = Axis.around([0, *curve.n_leaves, 6], 90, PAGE_WIDTH - 24)
+    up = Axis.around([0, *curve.scores], _BOTTOM, _TOP)
+    points = tuple((across(n), up(s)) for n, s in zip(curve.n_leaves, curve.scores, strict=True))
+    chosen, other = Series("Chosen", ORANGE, "diamond"), Series("Not chosen", BLUE, hollow=True)
+    items = _frame(across, up, "Number of subgroups", "Gain over no split, in held-out patients")
+    items.append(Line(points, BLUE, 1.5))
+    items += [(chosen if k == curve.chosen else other).marker(*p) for k, p in enumerate(points)]
+    body, key = Band(_BOTTOM + 48, items), legend([chosen, other], PAGE_WIDTH)
+    return Scene("Cross-validation score by size of tree", PAGE_WIDTH, [body], key)
+
+
+def overlap_plot(result: Result, overlap: Overlap) -> Scene:
+    across = Axis((0, 20, 40, 60, 80, 100), 70, PAGE_WIDTH - 24, "%")
+    up = Axis.around([0, 6, *overlap.treated, *overlap.control], _BOTTOM, _TOP)
+    items = _frame(across, up, f"Chance of receiving {result.treated} (propensity)", "Patients")
+    trimmed = across(100 * result.plan.settings.trim) - across.start
+    items += [
+        Box(x, _TOP, trimmed, _BOTTOM - _TOP, opacity=0.18)
+        for x in (across.start, across.end - trimmed)
+    ]
+    entries = _arm_series(result.treated, result.control)
+    for counts, series in zip((overlap.treated, overlap.control), entries, strict=True):
+        points = [
+            (across(100 * k / len(counts)), up(count))
+            for k, count in enumerate((*counts, counts[-1]))
+        ]
+        items.append(Line(_stairs(points), series.colour, 2, series.hollow))
+    body = Band(_BOTTOM + 65, items)
+    return Scene("Propensity scores in each arm", PAGE_WIDTH, [body], legend(entries, PAGE_WIDTH))
+
+
+def _arm_series(treated: str, control: str) -> list[Series]:
+    return [Series(treated, BLUE, None), Series(control, ORANGE, None, hollow=True)]
+
+
+def _frame(
+    across: Axis, up: Axis, x_title: str, y_title: str, width: int = PAGE_WIDTH
+) -> list[Item]:
+    items = [*across.drawn_across(_BOTTOM), Text(2, 10, y_title)]
+    for tick in up.ticks:
+        items.append(Line(((across.start, up(tick)), (across.end, up(tick))), FAINT))
+        items.append(Text(across.start - 8, up(tick), up.label(tick), "end", size=12))
+    title = wrap(x_title, width - across.start - 24)
+    return items + set_lines(title, (across.start + across.end) / 2, _BOTTOM + 24, "middle")
+
+
+def _stairs(points: list[Point]) -> tuple[Point, ...]:
+    corners = [points[0]]
+    for (_, before), (x, y) in pairwise(points):
+        corners += [(x, before), (x, y)] if y != before else []
+    return (*corners, points[-1])

@@ -1,0 +1,103 @@
+"""Forest plots of treatment effects."""
+
+from dataclasses import replace
+
+from ctcore.analysis.result import Result, Subgroup
+from ctcore.analysis.versus import Versus
+from ctcore.effects.estimates import Estimate
+from ctcore.figures.axis import Series
+from ctcore.figures.rows import Mark, Row, RowPlot
+from ctcore.figures.scene import BLUE, GREY, ORANGE, Scene
+from ctcore.wording.effects import shown_estimate, subgroup_name
+from ctcore.wording.numbers import Scale, p_value
+
+_HONEST = Series("Honest tree", BLUE)
+_ADAPTIVE = Series("Adaptive tree", ORANGE, "square", hollow=True)
+_OVERALL = Series("All patients", GREY, "diamond")
+
+
+def subgroup_forest(result: Result) -> Scene:
+    scale = Scale.of(result)
+    series = _HONEST if result.plan.settings.honest else _ADAPTIVE
+    rows = [
+        replace(_leaf_row(scale, leaf, shown_estimate(result, leaf), series), node=leaf.node)
+        for leaf in result.tree.leaves
+        if leaf.parent is not None
+    ]
+    plot = _forest(result, "Forest plot of the subgroups against the overall effect")
+    return plot.draw([*rows, _overall_row(result)])
+
+
+def exploratory_forest(result: Result) -> Scene:
+    scale, rows = Scale.of(result), [_overall_row(result)]
+    for characteristic in result.characteristics:
+        p = characteristic.interaction_p
+        notes = () if p is None else (f"interaction {p_value(p)}",)
+        rows.append(Row("", notes=notes, title=characteristic.label))
+        rows += [
+            Row(
+                f"{piece.label} (n = {piece.patients.treated:,} and {piece.patients.control:,})",
+                (_mark(scale, piece.estimate, _HONEST),) if piece.estimate else (),
+                (scale.estimate(piece.estimate),),
+                ruled=False,
+            )
+            for piece in characteristic.slices
+        ]
+    return _forest(result, "Forest plot of one characteristic at a time").draw(rows)
+
+
+def shrinkage_forest(result: Result, versus: Versus) -> Scene:
+    scale = Scale.of(result)
+    found = replace(_ADAPTIVE, name="Discovery half")
+    fresh = replace(_HONEST, name="Estimation half")
+    rows = [
+        Row(
+            look.rule,
+            (_mark(scale, look.discovery, found), _mark(scale, look.estimation, fresh)),
+            (scale.estimate(look.discovery), scale.estimate(look.estimation)),
+        )
+        for look in versus.looks
+    ]
+    plot = _forest(result, "Each subgroup's effect in the discovery and the estimation half")
+    return replace(plot, entries=(found, fresh)).draw(rows)
+
+
+def versus_forest(result: Result, versus: Versus) -> Scene:
+    scale, rows = Scale.of(result), []
+    for tree, series in ((versus.adaptive, _ADAPTIVE), (versus.honest, _HONEST)):
+        for leaf in tree.leaves:
+            row = _leaf_row(scale, leaf, leaf.comparison.estimate, series)
+            rows.append(replace(row, title=f"{series.name}: {row.title.lower()}"))
+    plot = _forest(result, "The adaptive and the honest tree's subgroups on one axis")
+    return replace(plot, entries=(_ADAPTIVE, _HONEST)).draw(rows)
+
+
+def _forest(result: Result, description: str) -> RowPlot:
+    scale = Scale.of(result)
+    overall = result.overall.estimate.effect * scale.factor
+    return RowPlot(
+        description,
+        axis_title=f"{scale.title}: {scale.treated} minus {scale.control}",
+        note_title=f"Effect ({scale.ci})",
+        reference=(overall, Series("Overall effect", GREY, None, hollow=True)),
+        directions=scale.directions,
+    )
+
+
+def _leaf_row(scale: Scale, leaf: Subgroup, estimate: Estimate, series: Series) -> Row:
+    return Row(
+        "No split" if leaf.parent is None else leaf.rule,
+        (_mark(scale, estimate, series),),
+        (scale.estimate(estimate),),
+        title=subgroup_name(leaf) + " (thin)" * leaf.thin,
+    )
+
+
+def _overall_row(result: Result) -> Row:
+    scale, estimate = Scale.of(result), result.overall.estimate
+    return Row("", (_mark(scale, estimate, _OVERALL),), (scale.estimate(estimate),), "All patients")
+
+
+def _mark(scale: Scale, estimate: Estimate, series: Series) -> Mark:
+    interval = (estimate.ci_low * scale.factor, estimate.ci_high * scale.factor)
+    return Mark(series, estimate.effect * scale.factor, interval)

@@ -1,0 +1,105 @@
+"""A scene as a plotly figure. Text takes the theme's colour, and fills are translucent."""
+
+import math
+from html import escape
+from typing import Any
+
+import plotly.graph_objects as go
+
+from ctcore.figures.scene import Box, Hotspot, Line, Marker, Scene, Text
+
+_POSITIONS = {"start": "middle right", "middle": "middle center", "end": "middle left"}
+_HOTSPOT_SPACING = 30
+# plotly would dim everything but the point last clicked.
+_UNDIMMED = {"marker": {"opacity": 1}}
+
+
+def to_plotly(scene: Scene, clickable: bool = False) -> go.Figure:
+    # One trace for each style, in drawing order: a trace for each item would be slow to show.
+    traces: dict[tuple[Any, ...], dict[str, Any]] = {}
+
+    def add(style: tuple[Any, ...], trace: dict[str, Any], **values: list[Any]) -> None:
+        trace = traces.setdefault(style, {"type": "scatter", "hoverinfo": "skip", **trace})
+        for name, more in values.items():
+            trace.setdefault(name, []).extend(more)
+
+    for item, top in scene.placed():
+        match item:
+            case Box():
+                line = {"color": item.colour, "width": item.border}
+                fill = {"fill": "toself", "fillcolor": _rgba(item.colour, item.opacity)}
+                left, right, y = item.x, item.x + item.width, item.y + top
+                add(
+                    (0, item.colour, item.opacity, item.border),
+                    {"mode": "lines", "line": line, **fill},
+                    x=[left, right, right, left, left, None],
+                    y=[y, y, y + item.height, y + item.height, y, None],
+                )
+            case Line():
+                colour = _rgba(item.colour, int(item.colour[7:] or "ff", 16) / 255)
+                dash = "5px,3px" if item.dashed else "solid"
+                add(
+                    (1, colour, item.width, dash),
+                    {"mode": "lines", "line": {"color": colour, "width": item.width, "dash": dash}},
+                    x=[*(x for x, _ in item.points), None],
+                    y=[*(y + top for _, y in item.points), None],
+                )
+            case Marker():
+                symbol = item.shape + "-open" * item.hollow
+                marker = {
+                    "symbol": symbol,
+                    "color": item.colour,
+                    "size": 10,
+                    "line": {"width": 2 * item.hollow},
+                }
+                trace = {"mode": "markers", "marker": marker, "unselected": _UNDIMMED}
+                add((2, symbol, item.colour), trace, x=[item.x], y=[item.y + top])
+            case Text():
+                text = escape(item.text, quote=False)
+                font = {"size": item.size + 1, "weight": 600 if item.bold else 400}
+                add(
+                    (3, item.anchor, item.size, item.bold),
+                    {"mode": "text", "textposition": _POSITIONS[item.anchor], "textfont": font},
+                    x=[item.x],
+                    y=[item.y + top],
+                    text=[text],
+                )
+            case Hotspot() if clickable:
+                # Only markers can be clicked, so the area is tiled with invisible ones.
+                points = [
+                    (x, y + top)
+                    for x in _spaced(item.x, item.width)
+                    for y in _spaced(item.y, item.height)
+                ]
+                marker = {"symbol": "square", "size": _HOTSPOT_SPACING, "color": "rgba(0,0,0,0)"}
+                add(
+                    (4,),
+                    {"mode": "markers", "marker": marker, "hoverinfo": "none"},
+                    x=[x for x, _ in points],
+                    y=[y for _, y in points],
+                    customdata=[[item.node]] * len(points),
+                )
+
+    hidden = {"visible": False, "fixedrange": True}
+    layout = {
+        "height": scene.height,
+        "margin": {"l": 0, "r": 0, "t": 0, "b": 0},
+        "xaxis": {"range": [0, scene.width], **hidden},
+        "yaxis": {"range": [scene.height, 0], **hidden},
+        "showlegend": False,
+        "hovermode": "closest" if clickable else False,
+        "dragmode": False,
+        "paper_bgcolor": "rgba(0,0,0,0)",
+        "plot_bgcolor": "rgba(0,0,0,0)",
+    }
+    return go.Figure([traces[style] for style in sorted(traces, key=lambda s: s[0])], layout)
+
+
+def _spaced(start: float, length: float) -> list[float]:
+    count = math.ceil(length / _HOTSPOT_SPACING)
+    return [round(start + (k + 0.5) * length / count, 1) for k in range(count)]
+
+
+def _rgba(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:7])
+    return f"rgba({red},{green},{blue},{opacity:.2f})"

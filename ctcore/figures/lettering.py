@@ -1,0 +1,53 @@
+"""Fitting text into a width without asking a font."""
+
+import re
+import unicodedata
+
+from ctcore.figures.scene import FONT_SIZE, LINE_HEIGHT, Anchor, Item, Text
+
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+_WORD = re.compile(r"(?:\(?p )?[<>=≤] \S+|\S+")  # a sign stays with its number
+
+
+def printable(text: str) -> str:
+    """Without the control characters that XML cannot hold."""
+    return _UNPRINTABLE.sub(" ", text)
+
+
+def text_width(text: str, bold: bool = False, size: int = FONT_SIZE) -> float:
+    """A little more than Arial needs."""
+    return sum(map(_letter_width, text)) * size * (1.08 if bold else 1.0)
+
+
+def wrap(text: str, width: float, bold: bool = False) -> list[str]:
+    lines = [""]
+    for word in _WORD.findall(" ".join(printable(text).split())):
+        longer = f"{lines[-1]} {word}".lstrip()
+        if text_width(longer, bold) <= width:
+            lines[-1] = longer
+            continue
+        if lines[-1]:
+            lines.append("")
+        for letter in word:
+            if lines[-1] and text_width(lines[-1] + letter, bold) > width:
+                lines.append("")
+            lines[-1] += letter
+    return lines
+
+
+def set_lines(
+    lines: list[str], x: float, top: float, anchor: Anchor = "start", bold: bool = False
+) -> list[Item]:
+    return [
+        Text(x, top + (number + 0.5) * LINE_HEIGHT, line, anchor, bold)
+        for number, line in enumerate(lines)
+        if line
+    ]
+
+
+def _letter_width(letter: str) -> float:
+    if letter in " iIjlft.,:;'!|()[]/-":
+        return 0.31
+    if letter in "mwMW@%жмфшщыюЖМФШЩЫЮ" or unicodedata.east_asian_width(letter) in "WF":
+        return 0.98
+    return 0.74 if letter.isupper() else 0.57

@@ -1,0 +1,109 @@
+"""Figures as plain shapes in pixels, with y running down."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Literal
+
+# Blue and orange from the Okabe–Ito palette stay apart in every common colour blindness. They are
+# lightened a little so that they show on a dark page too.
+BLUE, ORANGE, GREY, FAINT = "#1f7fc0", "#d9691a", "#808591", "#80859140"
+PAGE_WIDTH = 820
+LINE_HEIGHT = 17
+FONT_SIZE = 13
+
+Point = tuple[float, float]
+Shape = Literal["circle", "diamond", "square"]
+Anchor = Literal["start", "middle", "end"]
+
+
+@dataclass(frozen=True)
+class Line:
+    points: tuple[Point, ...]
+    colour: str = GREY
+    width: float = 1.0
+    dashed: bool = False
+
+
+@dataclass(frozen=True)
+class Box:
+    x: float
+    y: float
+    width: float
+    height: float
+    colour: str = GREY
+    opacity: float = 0.1
+    border: float = 0.0
+
+
+@dataclass(frozen=True)
+class Text:
+    """One line, centred on `y`, in the page's own text colour."""
+
+    x: float
+    y: float
+    text: str
+    anchor: Anchor = "start"
+    bold: bool = False
+    size: int = FONT_SIZE
+
+
+@dataclass(frozen=True)
+class Marker:
+    x: float
+    y: float
+    colour: str = BLUE
+    shape: Shape = "circle"
+    hollow: bool = False
+
+
+@dataclass(frozen=True)
+class Hotspot:
+    """An area that selects a node of the tree when clicked."""
+
+    x: float
+    y: float
+    width: float
+    height: float
+    node: int
+
+
+Item = Line | Box | Text | Marker | Hotspot
+
+
+@dataclass(frozen=True)
+class Band:
+    """A strip of the figure with its own origin. A page may end after any band."""
+
+    height: float = 0.0
+    items: list[Item] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Scene:
+    description: str
+    width: int
+    rows: list[Band]
+    header: Band = field(default_factory=Band)
+    footer: Band = field(default_factory=Band)
+
+    @property
+    def height(self) -> int:
+        return round(self.header.height + sum(row.height for row in self.rows) + self.footer.height)
+
+    def placed(self) -> Iterator[tuple[Item, float]]:
+        """Each item, with the top of its band."""
+        top = 0.0
+        for band in (self.header, *self.rows, self.footer):
+            for item in band.items:
+                yield item, top
+            top += band.height
+
+    def pages(self, max_height: float) -> list["Scene"]:
+        """The scene in pieces, each with the header and the footer."""
+        room = max_height - self.header.height - self.footer.height
+        pieces: list[list[Band]] = [[]]
+        for row in self.rows:
+            if pieces[-1] and sum(band.height for band in pieces[-1]) + row.height > room:
+                pieces.append([])
+            pieces[-1].append(row)
+        return [Scene(self.description, self.width, p, self.header, self.footer) for p in pieces]

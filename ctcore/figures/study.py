@@ -1,0 +1,35 @@
+"""Figures of the simulation study."""
+
+from collections.abc import Sequence
+
+from ctcore.figures.axis import Series
+from ctcore.figures.rows import Mark, Row, RowPlot
+from ctcore.figures.scene import BLUE, GREY, ORANGE, Scene
+from ctcore.simulation.paper import LEVEL, Cell
+from ctcore.wording.methods import method_name
+from ctcore.wording.study import PANELS, simulated_figure
+
+_HERE = Series("Simulated here, ± 2 Monte Carlo errors", BLUE)
+_PAPER = Series("Published", ORANGE, "diamond", hollow=True)
+
+
+def study_plot(cells: Sequence[Cell]) -> Scene:
+    """One measure, design and size, for every method."""
+    measure, rows = cells[0].measure, []
+    for cell in cells:
+        marks = [Mark(_HERE, cell.mean, (cell.mean - 2 * cell.error, cell.mean + 2 * cell.error))]
+        notes = [simulated_figure(cell)]
+        if cell.published is not None:
+            marks.append(Mark(_PAPER, cell.published))
+            notes.append(f"published {cell.published:g}")
+        rows.append(Row(method_name(cell.method), tuple(marks), tuple(notes)))
+    benchmark = {"coverage": LEVEL, "leaves": None, "mse": None}.get(measure, 1.0)
+    line = Series("Promised" if measure == "coverage" else "Equal", GREY, None, hollow=True)
+    return RowPlot(
+        PANELS[measure].title,
+        PANELS[measure].title,
+        entries=(_HERE, _PAPER),
+        reference=None if benchmark is None else (benchmark, line),
+        include=(0.0,) if benchmark is None else (),
+        note_share=0.17,
+    ).draw(rows)

@@ -1,0 +1,24 @@
+"""Every figure and table of a report as a file of its own, in one zip."""
+
+import io
+import zipfile
+
+from ctcore.figures.svg import to_png, to_svg
+from ctcore.report.blocks import Document, Figure
+from ctcore.report.formats.spreadsheets import named_tables, to_csv
+
+
+def to_archive(document: Document) -> bytes:
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for figure in (block for block in document.blocks if isinstance(block, Figure)):
+            archive.writestr(f"figures/{_file_name(figure.name)}.svg", to_svg(figure.scene))
+            archive.writestr(f"figures/{_file_name(figure.name)}.png", to_png(figure.scene))
+        for table in named_tables(document):
+            rows = [table.header, *table.rows]
+            archive.writestr(f"tables/{_file_name(table.name)}.csv", to_csv(rows))
+    return content.getvalue()
+
+
+def _file_name(name: str) -> str:
+    return name.lower().replace(" ", "-")

@@ -1,0 +1,33 @@
+"""HTML: a self-contained page, or a fragment for the dashboard."""
+
+from collections.abc import Iterable
+from importlib.resources import files
+
+from jinja2 import Environment, PackageLoader
+from markupsafe import Markup
+
+from ctcore.figures.lettering import printable
+from ctcore.figures.svg import to_svg
+from ctcore.report.blocks import Block, Document
+
+BLOCK_STYLES = (files("ctcore.report.formats") / "blocks.css").read_text(encoding="utf-8")
+
+_templates = Environment(
+    loader=PackageLoader("ctcore.report", "formats"),
+    autoescape=True,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_templates.filters["kind"] = lambda block: type(block).__name__
+_templates.filters["svg"] = lambda scene: Markup(to_svg(scene))  # which escapes its own text
+
+
+def to_fragment(blocks: Iterable[Block]) -> str:
+    return printable(_templates.get_template("blocks.html").render(blocks=blocks))
+
+
+def to_html(document: Document) -> bytes:
+    page = _templates.get_template("page.html").render(
+        document=document, body=Markup(to_fragment(document.blocks)), styles=Markup(BLOCK_STYLES)
+    )
+    return printable(page).encode()

@@ -1,0 +1,75 @@
+"""Tables as Excel and CSV. Text is never left in a form that a spreadsheet would run."""
+
+import csv
+import io
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import xlsxwriter
+
+from ctcore.figures.lettering import printable
+from ctcore.report.blocks import Callout, Document, Table
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+Cell = str | float | int | None
+
+
+def named_tables(document: Document) -> list[Table]:
+    return [block for block in document.blocks if isinstance(block, Table) and block.name]
+
+
+def to_excel(document: Document, numbers: Sequence[Mapping[str, Cell]]) -> bytes:
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
+        verdict = next(block for block in document.blocks if isinstance(block, Callout))
+        about = [[document.title], [document.subtitle], [verdict.title], [verdict.text]]
+        _add_sheet(workbook, "Verdict", about, [9])
+        for table in named_tables(document):
+            widths = [width * 1.9 * len(table.widths) / sum(table.widths) for width in table.widths]
+            _add_sheet(workbook, table.name, [table.header, *table.rows], widths)
+        rows = _as_rows(numbers)
+        _add_sheet(workbook, "Subgroups unrounded", rows, [0.5, 4, *[1.2] * (len(rows[0]) - 2)])
+    return content.getvalue()
+
+
+def numbers_csv(numbers: Sequence[Mapping[str, Cell]]) -> bytes:
+    return to_csv(_as_rows(numbers))
+
+
+def to_csv(rows: Iterable[Sequence[Cell]]) -> bytes:
+    def inert(cell: Cell) -> Cell:
+        is_formula = isinstance(cell, str) and cell.lstrip().startswith(_FORMULA_STARTS)
+        return f"'{cell}" if is_formula else cell
+
+    text = io.StringIO()
+    # Quoting all text keeps it in one cell where the local separator is a semicolon.
+    csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerows(map(inert, row) for row in rows)
+    return text.getvalue().encode("utf-8-sig")  # Excel needs the mark to read UTF-8
+
+
+def _as_rows(numbers: Sequence[Mapping[str, Cell]]) -> list[list[Cell]]:
+    return [[*numbers[0]], *([*record.values()] for record in numbers)]
+
+
+def _add_sheet(
+    workbook: Any, name: str, rows: Sequence[Sequence[Cell]], widths: Sequence[float]
+) -> None:
+    sheet = workbook.add_worksheet(name)
+    wrapped = {"text_wrap": True, "valign": "top"}
+    body, header = workbook.add_format(wrapped), workbook.add_format({**wrapped, "bold": True})
+    sheet.freeze_panes(1, 0)
+    for column, width in enumerate(widths):
+        sheet.set_column(column, column, 14 * width)
+    for row, cells in enumerate(rows):
+        for column, cell in enumerate(cells):
+            if isinstance(cell, str):
+                _write_text(sheet, row, column, printable(cell), body if row else header)
+            elif cell is not None:
+                sheet.write_number(row, column, cell, body)
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    # XlsxWriter passes a string that looks like its own rich text into the file unescaped.
+    looks_rich = text.startswith("<r>") and text.endswith("</r>")
+    sheet.write_string(row, column, text + " " * looks_rich, style)

@@ -1,0 +1,29 @@
+"""Plain text for a terminal. Tables come out as Markdown."""
+
+import textwrap
+from collections.abc import Iterable
+
+from ctcore.figures.lettering import printable
+from ctcore.report.blocks import Block, Callout, Heading, Paragraph, Table
+
+
+def to_text(blocks: Iterable[Block]) -> str:
+    return printable("\n\n".join(filter(None, map(_text, blocks))))
+
+
+def _text(block: Block) -> str:
+    match block:
+        case Heading():
+            return block.text.upper()
+        case Paragraph():
+            return textwrap.fill(block.text, 100)
+        case Callout():
+            lead = f"{block.title}." if block.title else "Note:"
+            return textwrap.fill(f"{lead} {block.text}", 100)
+        case Table():
+            widths = [
+                max(map(len, column)) for column in zip(block.header, *block.rows, strict=True)
+            ]
+            rows = (block.header, ["-" * width for width in widths], *block.rows)
+            return "\n".join(f"| {' | '.join(map(str.ljust, row, widths))} |" for row in rows)
+    return ""

@@ -1,0 +1,120 @@
+"""Word, with real headings and tables, and figures as pictures."""
+
+import io
+from collections.abc import Sequence
+from typing import Any
+
+import docx
+from docx.oxml import OxmlElement
+from docx.oxml.ns import qn
+from docx.shared import Mm, Pt
+
+from ctcore.figures.lettering import printable
+from ctcore.figures.svg import to_png
+from ctcore.report.blocks import (
+    FIGURE_PAGE_HEIGHT,
+    Block,
+    Bullets,
+    Callout,
+    Document,
+    Facts,
+    Figure,
+    Heading,
+    Headline,
+    Paragraph,
+    Table,
+)
+
+_TEXT_WIDTH_MM = 174
+_SMALL = 8.5
+_FILLS = {"result": "E8F2F9", "caution": "FBF0E8"}
+
+
+def to_word(document: Document) -> bytes:
+    word = docx.Document()
+    section = word.sections[0]
+    section.page_width, section.page_height = Mm(210), Mm(297)
+    section.left_margin = section.right_margin = Mm((210 - _TEXT_WIDTH_MM) / 2)
+    section.top_margin = section.bottom_margin = Mm(20)
+    footer = section.footer.paragraphs[0]
+    footer.alignment = 1  # centred
+    _append(footer._p, "fldSimple", instr="PAGE")
+    normal = word.styles["Normal"]
+    normal.font.name, normal.font.size, normal.paragraph_format.space_after = "Arial", Pt(10), Pt(5)
+    properties = word.core_properties
+    properties.title, properties.author, properties.comments = (
+        printable(document.title)[:255],
+        "",
+        "",
+    )
+
+    word.add_heading(printable(document.title), 0)
+    _write(word.add_paragraph(), document.subtitle)
+    for block in document.blocks:
+        _add(word, block)
+    content = io.BytesIO()
+    word.save(content)
+    return content.getvalue()
+
+
+def _add(word: Any, block: Block) -> None:
+    match block:
+        case Heading():
+            word.add_heading(printable(block.text), block.level)
+        case Paragraph():
+            size = _SMALL if block.style == "small" else None
+            paragraph = _write(word.add_paragraph(), block.text, block.style == "strong", size)
+            paragraph.paragraph_format.keep_with_next = block.style == "strong"
+        case Callout():
+            paragraph = word.add_paragraph()
+            _append(paragraph._p.get_or_add_pPr(), "shd", val="clear", fill=_FILLS[block.tone])
+            if block.title:
+                _write(paragraph, block.title + "\n", bold=True, size=11)
+            _write(paragraph, block.text).paragraph_format.keep_together = True
+        case Headline():
+            paragraph = _write(word.add_paragraph(), block.value + "  ", bold=True, size=14)
+            _write(paragraph, block.detail).paragraph_format.keep_with_next = True
+        case Facts() if block.pairs:
+            _add_table(word, block.pairs, (2, 3), has_header=False)
+        case Bullets():
+            for point in block.points:
+                _write(word.add_paragraph(style="List Bullet"), point)
+        case Table():
+            _add_table(word, (block.header, *block.rows), block.widths, has_header=True)
+        case Figure():
+            for page in block.scene.pages(FIGURE_PAGE_HEIGHT):
+                picture = word.add_picture(io.BytesIO(to_png(page)), width=Mm(_TEXT_WIDTH_MM))
+                picture._inline.docPr.set("descr", page.description)
+            word.paragraphs[-1].paragraph_format.keep_with_next = True
+            _write(word.add_paragraph(), block.caption, size=_SMALL)
+
+
+def _add_table(
+    word: Any, rows: Sequence[Sequence[str]], widths: Sequence[float], has_header: bool
+) -> None:
+    table = word.add_table(0, len(widths), style="Table Grid")
+    table.autofit = False
+    for column, width in zip(table.columns, widths, strict=True):
+        column.width = Mm(_TEXT_WIDTH_MM * width / sum(widths))
+    for number, texts in enumerate(rows):
+        row, is_header = table.add_row(), has_header and number == 0
+        _append(row._tr.get_or_add_trPr(), "cantSplit")
+        if is_header:
+            _append(row._tr.get_or_add_trPr(), "tblHeader")
+        for position, (cell, text) in enumerate(zip(row.cells, texts, strict=True)):
+            bold = is_header or (not has_header and position == 0)
+            layout = _write(cell.paragraphs[0], text, bold, _SMALL).paragraph_format
+            layout.space_before = layout.space_after = Pt(1.5)
+            layout.keep_with_next = is_header or number < len(rows) - 1 < 6
+    word.add_paragraph().paragraph_format.line_spacing = Pt(2)
+
+
+def _write(paragraph: Any, text: str, bold: bool = False, size: float | None = None) -> Any:
+    run = paragraph.add_run(printable(text))
+    run.bold, run.font.size = bold or None, Pt(size) if size else None
+    return paragraph
+
+
+def _append(parent: Any, tag: str, **attributes: str) -> None:
+    """For the few settings that python-docx has no property for."""
+    parent.append(OxmlElement(f"w:{tag}", {qn(f"w:{k}"): v for k, v in attributes.items()}))

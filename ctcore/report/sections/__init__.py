@@ -1,0 +1,1 @@
+"""Parts of the report, each a list of blocks."""

@@ -1,0 +1,131 @@
+"""Can I believe this? The tests, why the tree stopped, stability, and the conventional analysis."""
+
+from ctcore.analysis.result import Result, Subgroup
+from ctcore.analysis.stability import Stability
+from ctcore.figures.checks import MOST_USAGES, stability_plot
+from ctcore.figures.curves import pruning_curve
+from ctcore.figures.forests import exploratory_forest
+from ctcore.report.blocks import Block, Callout, Facts, Figure, Paragraph, Table
+from ctcore.report.sections.overview import unlisted_note
+from ctcore.wording.methods import method_name
+from ctcore.wording.numbers import NOT_AVAILABLE, Scale, joined, p_value
+from ctcore.wording.verdict import split_verdict
+
+
+def tests(result: Result) -> list[Block]:
+    evidence, scale = result.evidence, Scale.of(result)
+    answer = "Could not be tested: too few patients."
+    if evidence.heterogeneity_p is not None:
+        modifiers = joined([result.label(name) for name in evidence.modifiers])
+        answer = (
+            f"There is evidence that it varies with {modifiers}" if modifiers else "No evidence"
+        )
+        answer += (
+            f" ({p_value(evidence.heterogeneity_p)}). This test uses all patients, and allows for "
+            "every characteristic and cut that was looked at."
+        )
+    facts = [("Does the effect differ at all?", answer)]
+    if evidence.detectable is not None:
+        size = f"About {scale.amount(evidence.detectable)} between two equally large subgroups"
+        facts.append(("What difference could this test detect?", f"{size}, four times in five."))
+    if evidence.leaves_p is not None:
+        across = f"{p_value(evidence.leaves_p)}, by one test across them in the estimation half."
+        facts.append(("Do these subgroups differ from each other?", across))
+    rows = tuple(
+        (
+            node.rule,
+            " against ".join(child.branch for child in result.tree.children(node)),
+            scale.estimate(node.split.difference),
+            split_verdict(node.split),
+        )
+        for node in result.tree.nodes
+        if node.split
+    )
+    header = ("Among", "Split", f"Difference in effect ({scale.ci})", "In fresh patients")
+    return [Facts(tuple(facts)), *([Table("Splits", header, rows, (3, 3, 2.2, 2))] if rows else [])]
+
+
+def why_it_stopped(result: Result) -> list[Block]:
+    if result.pruning and len(result.pruning.n_leaves) > 1:
+        n_leaves = result.pruning.n_leaves[result.pruning.chosen]
+        return [
+            Figure(
+                "Cross-validation",
+                pruning_curve(result.pruning),
+                "A large tree was grown and cut back. Each size was scored on patients left out of "
+                f"its growing (cross-validation), and the best has {n_leaves} "
+                f"subgroup{'s' * (n_leaves > 1)}.",
+            )
+        ]
+    checked = any(node.chance for node in result.tree.nodes)
+    rows = tuple(
+        (node.rule, *([_chance(result, node)] if checked else []), _decision(result, node))
+        for node in result.tree.nodes
+    )
+    header = ("Group", *["Stood out most (chance check)"] * checked, "Decision")
+    table = Table("Stopping", header, rows, (3,) * len(header))
+    intro = Paragraph(
+        "Before each split, a chance check in the discovery half asks whether any characteristic "
+        "stands out more than luck would explain. The group is split only at p ≤ 0.05."
+    )
+    return [intro, table] if checked else [table]
+
+
+def stability_section(result: Result, stability: Stability) -> list[Block]:
+    twin = ""
+    if stability.method != result.tree.method:
+        twin = f" An adaptive tree has no halves, so this uses: {method_name(stability.method)}."
+    summary = Paragraph(
+        f"The whole search was repeated {stability.n_repeats} times, each with a different random "
+        f"half of the patients. {stability.n_with_split} of the {stability.n_repeats} trees had at "
+        f"least one split.{twin}"
+    )
+    if not stability.usages:
+        return [summary]
+    unshown = len(stability.usages) - MOST_USAGES
+    caption = (
+        "A characteristic that most trees use, at much the same cut, is a steady finding in these "
+        "data. One that few use depends on the luck of the division. The repeats share patients, "
+        "so they are no independent confirmation."
+    )
+    caption += f" {unshown} less used ones are not shown." if unshown > 0 else ""
+    return [summary, Figure("Stability", stability_plot(stability), caption)]
+
+
+def one_at_a_time(result: Result) -> list[Block]:
+    n_tests = sum(c.interaction_p is not None for c in result.characteristics)
+    return [
+        Callout(
+            "Exploratory",
+            "This is the conventional analysis: each characteristic alone, on all patients, with "
+            f"numbers cut at the median. Nothing allows for making {n_tests} "
+            f"test{'s' * (n_tests != 1)}: one in 20 gives p ≤ 0.05 by chance alone.",
+        ),
+        Figure(
+            "One characteristic at a time",
+            exploratory_forest(result),
+            f"n counts {result.treated} and {result.control} patients. The interaction p-value "
+            "tests whether the effect differs between a characteristic's rows.",
+        ),
+        *unlisted_note(result),
+    ]
+
+
+def _chance(result: Result, node: Subgroup) -> str:
+    check = node.chance
+    if check is None:
+        return NOT_AVAILABLE
+    return f"{result.label(check.covariate)} ({p_value(check.p_value, check.is_bound)})"
+
+
+def _decision(result: Result, node: Subgroup) -> str:
+    if node.split:
+        return f"Split by {result.label(node.split.covariate)}"
+    return {
+        "too_small": "Stop: too few patients to split",
+        "too_deep": "Stop: the limit on depth",
+        "no_gain": "Stop: no allowed split is an improvement",
+        "chance": "Stop: could be chance",
+        "pruned": "Stop: cut back by cross-validation",
+        "thin_estimation": "Split undone: too few patients held back to measure it",
+    }[node.stop]

@@ -1,0 +1,113 @@
+"""Honest against adaptive, with a sentence under each plot that says what to see."""
+
+from statistics import median
+
+from ctcore.analysis.reshuffle import FalseFindings, Reshuffling
+from ctcore.analysis.result import Result, Tree
+from ctcore.analysis.versus import Versus
+from ctcore.data.phrases import counted
+from ctcore.figures.checks import false_subgroups_plot, null_coverage_plot
+from ctcore.figures.forests import shrinkage_forest, versus_forest
+from ctcore.figures.scene import PAGE_WIDTH
+from ctcore.figures.tree import tree_scene
+from ctcore.report.blocks import Block, Callout, Figure, Heading, Paragraph
+from ctcore.wording.methods import method_name
+from ctcore.wording.numbers import Scale
+
+_TOO_FEW = Paragraph("There are too few patients to grow a tree that would show this.")
+_FORCED = "No split survived, so splits were forced here to show the idea. They are not findings."
+
+
+def winners_curse(result: Result, versus: Versus) -> list[Block]:
+    if not versus.looks:
+        return [_TOO_FEW]
+    scale, (found, fresh) = Scale.of(result), versus.spreads
+    lesson = (
+        "The shrinkage is the winner's curse: a search picks groups where luck added to the effect."
+        if fresh < found
+        else "Here the gap did not shrink. The winner's curse is small for a strong, real "
+        "difference, and luck can go either way."
+    )
+    blocks: list[Block] = []
+    if versus.looks_forced:
+        blocks.append(Callout("For illustration only", _FORCED))
+    elif versus.looks_method != result.tree.method:
+        blocks.append(_other_tree(versus.looks_method))
+    caption = (
+        f"The two most different subgroups were {scale.amount(found)} apart where they were "
+        f"found, and {scale.amount(fresh)} apart in fresh patients. {lesson}"
+    )
+    return [*blocks, Figure("Winners curse", shrinkage_forest(result, versus), caption)]
+
+
+def rival_trees(result: Result, versus: Versus, width: int = PAGE_WIDTH) -> list[list[Block]]:
+    """The adaptive tree, then the honest one."""
+    captions = (
+        "Found and measured in all the patients at once: its intervals are too narrow.",
+        "Found in one half and measured in the other: its intervals can be trusted.",
+    )
+    return [
+        [
+            Heading(method_name(tree.method), 2),
+            Figure(f"Tree {tree.method}", tree_scene(result, tree, width), caption),
+        ]
+        for tree, caption in zip((versus.adaptive, versus.honest), captions, strict=True)
+    ]
+
+
+def rivals_introduction(versus: Versus) -> list[Block]:
+    if versus.trees_forced:
+        return [Callout("For illustration only", _FORCED)]
+    return [
+        Paragraph(
+            "These are the published method's two versions, with no chance check before a split. "
+            "They are here to compare, and do not replace your result."
+        )
+    ]
+
+
+def rivals_forest(result: Result, versus: Versus) -> list[Block]:
+    scale = Scale.of(result)
+
+    def width(tree: Tree) -> str:
+        estimates = [leaf.comparison.estimate for leaf in tree.leaves]
+        return scale.amount(median(e.ci_high - e.ci_low for e in estimates))
+
+    caption = (
+        f"A typical adaptive interval is {width(versus.adaptive)} wide, and an honest one "
+        f"{width(versus.honest)}. Adaptive subgroups tend to lie further from the overall effect, "
+        "as the luck that got them picked is still in their estimates."
+    )
+    return [Figure("Adaptive and honest forest plot", versus_forest(result, versus), caption)]
+
+
+def nothing_to_find(result: Result, reshuffling: Reshuffling) -> list[Block]:
+    total, level = reshuffling.n_reshuffles, result.plan.settings.level
+    adaptive, honest, recommended = reshuffling.methods
+    return [
+        Figure(
+            "False subgroups",
+            false_subgroups_plot(reshuffling),
+            "With the arms reshuffled, every subgroup is false. "
+            f"In {total} tries the adaptive tree drew subgroups {_fooled(adaptive)}; the honest "
+            f"tree {_fooled(honest)}; the recommended method {_fooled(recommended)}. Only fresh "
+            "patients can expose a false subgroup.",
+        ),
+        Figure(
+            "Coverage with nothing to find",
+            null_coverage_plot(reshuffling, level),
+            "A dot to the left of the dashed line means that the method's intervals miss the truth "
+            "more often than they promise. A point or two either way is only luck.",
+        ),
+    ]
+
+
+def _fooled(found: FalseFindings) -> str:
+    return f"{counted(found.n_with_split, 'time')}, and {found.n_convincing} looked convincing"
+
+
+def _other_tree(method: str) -> Paragraph:
+    return Paragraph(
+        "Your own result has no honest split to show, so this uses another tree, for illustration "
+        f"only: {method_name(method)}."
+    )

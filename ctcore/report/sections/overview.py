@@ -1,0 +1,106 @@
+"""The verdict, and who was analysed."""
+
+from ctcore.analysis.result import BaselineRow, Count, Result
+from ctcore.figures.checks import balance_plot
+from ctcore.figures.curves import overlap_plot
+from ctcore.report.blocks import Block, Callout, Figure, Paragraph, Table
+from ctcore.wording.effects import effect_sentence, reading
+from ctcore.wording.methods import UNCONFOUNDEDNESS
+from ctcore.wording.numbers import NOT_AVAILABLE, Scale, decimals_for, fixed, percent
+from ctcore.wording.verdict import baseline_risk_note, verdict
+
+
+def overall_effect(result: Result) -> list[Block]:
+    scale, estimate = Scale.of(result), result.overall.estimate
+    return [
+        Paragraph(
+            f"Overall effect in {result.flow.analysed.total:,} patients: "
+            f"{scale.amount(estimate.effect, True)} ({scale.ci} {scale.interval(estimate)})",
+            "strong",
+        ),
+        Paragraph(f"{effect_sentence(scale, estimate)} {reading(scale, estimate)}"),
+    ]
+
+
+def verdict_callout(result: Result) -> list[Block]:
+    answer = verdict(result)
+    doubtful = result.evidence.finding in ("unconfirmed", "unchecked")
+    return [Callout(answer.headline, answer.explanation, "caution" if doubtful else "result")]
+
+
+def warnings(result: Result) -> list[Block]:
+    texts = [*result.warnings, baseline_risk_note(result)]
+    texts += [UNCONFOUNDEDNESS] * result.plan.observational
+    return [Callout("", text) for text in texts if text]
+
+
+def patient_flow(result: Result) -> list[Block]:
+    flow = result.flow
+
+    def row(step: str, count: Count) -> tuple[str, ...]:
+        return step, f"{count.total:,}", f"{count.treated:,}", f"{count.control:,}"
+
+    rows: list[tuple[str, ...]] = [("Rows loaded", f"{flow.loaded:,}", "", "")]
+    rows += [(f"Left out: {e.reason}", f"{e.count:,}", "", "") for e in flow.exclusions]
+    rows.append(row("Analysed", flow.analysed))
+    if flow.discovery and flow.estimation:
+        rows.append(row("Discovery half: used to find the subgroups", flow.discovery))
+        rows.append(row("Estimation half: held back to measure them", flow.estimation))
+    header = ("Step", "Patients", result.treated, result.control)
+    return [Table("Patient flow", header, tuple(rows), (4, 1.2, 1.6, 1.6))]
+
+
+def baseline_table(result: Result) -> list[Block]:
+    def cell(row: BaselineRow, pair: tuple[float, float] | None) -> str:
+        if pair is None:
+            return NOT_AVAILABLE
+        if row.level is not None:
+            return f"{fixed(pair[1], 0)} ({percent(pair[0], 1)})"
+        decimals = decimals_for(max(side[1] for side in (row.treated, row.control) if side) / 3)
+        return f"{fixed(pair[0], decimals)} ({fixed(pair[1], decimals)})"
+
+    rows = tuple(
+        (
+            "" if number else f"{c.label}, {c.unit}" if c.unit else c.label,
+            "mean (SD)" if row.level is None else row.level,
+            cell(row, row.treated),
+            cell(row, row.control),
+        )
+        for c in result.characteristics
+        for number, row in enumerate(c.baseline)
+    )
+    analysed = result.flow.analysed
+    header = (
+        "Characteristic",
+        "Value",
+        f"{result.treated} (n = {analysed.treated:,})",
+        f"{result.control} (n = {analysed.control:,})",
+    )
+    return [Table("Baseline", header, rows, (3, 2, 2, 2)), *unlisted_note(result)]
+
+
+def unlisted_note(result: Result) -> list[Block]:
+    shown, searched = len(result.characteristics), len(result.plan.roles.covariates)
+    note = f"Of the {searched:,} characteristics searched, {shown} are shown."
+    return [Paragraph(note, "small")] if shown < searched else []
+
+
+def weighting(result: Result) -> list[Block]:
+    if result.overlap is None:
+        return []
+    treated, control = result.overall.treated, result.overall.control
+    return [
+        Figure(
+            "Overlap",
+            overlap_plot(result, result.overlap),
+            "The arms can be compared only where both have patients. Those in the shaded ends are "
+            f"left out. After weighting, the arms count as {fixed(treated.effective_n, 0)} and "
+            f"{fixed(control.effective_n, 0)} effective patients.",
+        ),
+        Figure(
+            "Balance",
+            balance_plot(result),
+            "Weighting should bring every characteristic under about 0.1. It cannot balance what "
+            "was not measured.",
+        ),
+    ]

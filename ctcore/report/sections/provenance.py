@@ -1,0 +1,77 @@
+"""What it takes to get the same numbers again."""
+
+from ctcore.analysis.record import Record
+from ctcore.analysis.result import Measure
+from ctcore.data.recipe import Recipe
+from ctcore.data.roles import Endpoint
+from ctcore.report.blocks import Block, Table
+from ctcore.wording.methods import method_name
+from ctcore.wording.numbers import plain
+
+_KINDS = {"continuous": "a measurement", "binary": "yes or no", "survival": "time to event"}
+
+
+def provenance(record: Record) -> list[Block]:
+    result = record.result
+    plan, roles, settings = result.plan, result.plan.roles, result.plan.settings
+    design = "Randomised"
+    if plan.observational:
+        source = f"from {plan.propensity}" if plan.propensity else "estimated"
+        design = f"Observational; propensity {source}, trimmed at {plain(settings.trim)}"
+    rows = [
+        *(
+            pair
+            for file in result.files
+            for pair in (("File", file.name), ("SHA-256", file.sha256))
+        ),
+        ("Reading", "; ".join(_overrides(record.recipe)) or "As detected"),
+        ("Treatment", f"{roles.treatment}: {result.treated} against {result.control}"),
+        ("Outcome", _outcome(roles.outcome, result.measure)),
+        ("Second outcome", _outcome(roles.second_outcome, result.second_measure)),
+        ("Characteristics", ", ".join(roles.covariates)),
+        ("Patient ID column", roles.patient_id or "None, so the order of the rows matters"),
+        ("Design", design),
+        ("Method", method_name(settings.method)),
+        ("Smallest subgroup, per arm", str(settings.min_leaf)),
+        ("Greatest depth", "No limit" if settings.max_depth is None else str(settings.max_depth)),
+        ("Bucket size", str(settings.bucket_size or "Every cut")),
+        ("Pruning or chance check", "On" if settings.prune else "Off"),
+        ("Estimation share", plain(settings.estimation_share) if settings.honest else "None"),
+        (
+            "Confidence level",
+            f"{plain(100 * settings.level)}%{', simultaneous' * plan.simultaneous}",
+        ),
+        ("Seed", str(settings.seed)),
+        ("Software", f"Causal Tree Explorer {record.software_version}"),
+        ("Analyses run on these data", str(len(record.analyses))),
+    ]
+    return [Table("Settings", ("Setting", "Value"), tuple(rows), (1, 3))]
+
+
+def _outcome(endpoint: Endpoint | None, measure: Measure | None) -> str:
+    if endpoint is None or measure is None:
+        return "None"
+    parts = [f"{endpoint.column}: {_KINDS[measure.kind]}"]
+    parts += [f"event {measure.event}"] if measure.event else []
+    parts += [f"horizon {plain(measure.horizon)}"] if measure.horizon else []
+    if measure.higher_is_better is not None:
+        parts.append(f"{'higher' if measure.higher_is_better else 'lower'} is better")
+    return ", ".join(parts)
+
+
+def _overrides(recipe: Recipe) -> list[str]:
+    """Each choice that can change a value. Labels and units cannot."""
+
+    def given(settings: object) -> list[str]:
+        return [
+            f"{name.replace('_', ' ')} “{', '.join(value) if isinstance(value, tuple) else value}”"
+            for name, value in vars(settings).items()
+            if value is not None and name not in ("label", "unit")
+        ]
+
+    choices = given(recipe.reading)
+    if recipe.join:
+        choices.append(f"joined on {recipe.join.on}")
+        choices += [f"second file's {choice}" for choice in given(recipe.join.reading)]
+    choices += [f"{name}: {choice}" for name, s in recipe.columns.items() for choice in given(s)]
+    return choices + [f"rows with {f.column} = {' or '.join(f.values)}" for f in recipe.filters]

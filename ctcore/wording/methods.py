@@ -1,0 +1,183 @@
+"""The methods in words: names for the screen, and a paragraph for a manuscript."""
+
+from ctcore.analysis.record import Record
+from ctcore.analysis.result import Result
+from ctcore.tree.settings import RECOMMENDED, Settings
+from ctcore.wording.numbers import Scale, joined, plain
+
+CRITERIA = {
+    "CT": ("Causal tree", "Looks for differences in the treatment effect itself."),
+    "TOT": ("Transformed outcome", "An ordinary tree on a rescaled outcome. Simple, but noisy."),
+    "F": ("Best fit", "Splits on whatever predicts the outcome, even if the effect is the same."),
+    "TS": ("Squared t-statistic", "Splits where the two sides' effects differ most significantly."),
+}
+UNCONFOUNDEDNESS = (
+    "Treatment was not randomised. The effects are causal only if every characteristic that "
+    "influenced both the choice of treatment and the outcome was measured and is accounted for in "
+    "the weights (unconfoundedness). The data cannot confirm this."
+)
+_MOST_NAMED = 25
+
+
+def method_name(method: str) -> str:
+    if method == RECOMMENDED:
+        return "Recommended"
+    family, style = method.split("-")
+    return f"{CRITERIA[family][0]}, {'honest' if style == 'H' else 'adaptive'} ({method})"
+
+
+def methods_paragraph(record: Record) -> str:
+    result = record.result
+    names = result.plan.roles.covariates
+    listed = f" ({joined([result.label(n) for n in names])})" if len(names) <= _MOST_NAMED else ""
+    sentences = [
+        f"In a post hoc analysis of {result.flow.analysed.total:,} patients, we explored whether "
+        f"the effect of {result.treated} versus {result.control} on {Scale.of(result).outcome} "
+        f"varied with {len(names)} baseline characteristic{'s' * (len(names) > 1)}{listed}, using "
+        "a causal tree (Athey and Imbens, PNAS 2016;113:7353–7360).",
+        *_weighting(result),
+        *_search(result),
+        *_estimation(result),
+        *_testing(record),
+        f"Analyses used Causal Tree Explorer {record.software_version} with seed "
+        f"{result.plan.settings.seed}.",
+    ]
+    return " ".join(sentences)
+
+
+def limitations(record: Record) -> list[str]:
+    result, n_analyses = record.result, len(record.analyses)
+    points = [
+        "The analysis is post hoc. It suggests hypotheses, and should not change treatment without "
+        "confirmation in another study.",
+        "A subgroup's effect is an average. Patients within it may still differ, and a cut on a "
+        "number is an approximation, not a biological threshold.",
+        "One subgroup being significant and another not is no evidence that the two differ.",
+        "Another random division of the patients may give another tree: see the stability."
+        if result.plan.settings.honest
+        else "The method is adaptive: its intervals are too narrow and its p-values too small.",
+    ]
+    if result.plan.observational:
+        points.append(UNCONFOUNDEDNESS)
+    if result.flow.exclusions:
+        points.append("Excluded patients may differ from those analysed: see the patient flow.")
+    if result.measure.kind != "continuous":
+        points.append(
+            "Subgroups are sought on the absolute scale, where effects vary with baseline risk "
+            "even if the relative effect is the same for all."
+        )
+    if result.measure.kind == "survival":
+        points.append(
+            "Censoring is assumed unrelated to prognosis, and competing events count as censored. "
+            "A hazard ratio assumes proportional hazards; the restricted mean does not."
+        )
+    if n_analyses > 1:
+        points.append(
+            f"{n_analyses} distinct analyses were run on these data. Intervals and p-values do "
+            "not allow for choosing among them."
+        )
+    return points
+
+
+def _weighting(result: Result) -> list[str]:
+    plan = result.plan
+    if not plan.observational:
+        return []
+    source = (
+        f"supplied with the data ({plan.propensity})"
+        if plan.propensity
+        else "estimated by ridge logistic regression on these characteristics"
+    )
+    return [
+        f"Treatment was not randomised; propensity scores were {source}, patients with scores "
+        f"outside {plain(plan.settings.trim)} to {plain(1 - plan.settings.trim)} were excluded, "
+        "and inverse-propensity weights were renormalised within subgroup and arm, with robust "
+        "standard errors, assuming no unmeasured confounding."
+    ]
+
+
+def _search(result: Result) -> list[str]:
+    settings, flow = result.plan.settings, result.flow
+    if result.tree.nodes[0].stop == "too_small":
+        return ["There were too few patients to grow a tree, so only the overall effect is given."]
+    halves = (
+        "The same patients served to grow the tree and to estimate effects (adaptive estimation)."
+    )
+    if flow.discovery and flow.estimation:
+        halves = (
+            "Patients were divided at random within each arm into a discovery sample "
+            f"(n = {flow.discovery.total:,}), used to grow the tree, and an estimation sample "
+            f"(n = {flow.estimation.total:,}), used only to estimate effects (honest estimation)."
+        )
+    grown_on = "the outcome"
+    if result.measure.kind == "survival":
+        grown_on = "pseudo-values of restricted mean survival"
+    if settings.method == RECOMMENDED:
+        grown_on += ", adjusted for the characteristics by ridge regression"
+    size = (
+        f"{2 * settings.min_leaf} patients"
+        if settings.family == "TOT"
+        else f"{settings.min_leaf} patients of each arm"
+    )
+    depth = "" if settings.max_depth is None else f" and a depth of at most {settings.max_depth}"
+    criterion = "CT-H" if settings.method == RECOMMENDED else settings.method
+    return [
+        halves,
+        f"The tree was grown with the {criterion} criterion on {grown_on}, with at least {size} "
+        f"in a subgroup{depth}.",
+        _stopping(settings),
+        "Patients with a missing characteristic were kept, and assigned to one side of each split.",
+    ]
+
+
+def _stopping(settings: Settings) -> str:
+    if not settings.prune:
+        return "It was not pruned."
+    if settings.method == RECOMMENDED:
+        return (
+            "A split was made only if the largest standardised interaction score over all "
+            "candidate groups was significant at 5% in a sign-flip test."
+        )
+    return f"It was pruned by {settings.n_folds}-fold cross-validation."
+
+
+def _estimation(result: Result) -> list[str]:
+    settings, scale = result.plan.settings, Scale.of(result)
+    level = f"{plain(100 * settings.level)}%"
+    if result.measure.kind == "binary":
+        effects = f"risk differences with Newcombe {level} intervals, and risk ratios"
+    elif result.measure.kind == "survival":
+        effects = (
+            f"differences in restricted mean survival to {scale.horizon} from Kaplan–Meier curves, "
+            f"with {level} intervals, and Cox hazard ratios over all follow-up (Efron ties)"
+        )
+    elif result.tree.nodes[0].comparison.unadjusted is None:
+        effects = f"differences in means with Welch {level} intervals"
+    elif settings.family == "TOT":
+        effects = f"means of the transformed outcome with {level} t intervals"
+    else:
+        effects = f"differences in mean adjusted outcome with Welch {level} intervals"
+    overall = "weighted but otherwise unadjusted" if result.plan.observational else "unadjusted"
+    return [
+        f"Subgroup effects are {effects}; the overall effect is {overall} and uses all patients."
+    ]
+
+
+def _testing(record: Record) -> list[str]:
+    result, sentences = record.result, []
+    if result.evidence.heterogeneity_p is not None:
+        sentences.append(
+            "Any heterogeneity was tested in all patients by a sign-flip test of the largest "
+            "standardised interaction score, after baseline adjustment."
+        )
+    if result.evidence.leaves_p is not None:
+        together = ", and their intervals are simultaneous (Šidák)" * result.plan.simultaneous
+        sentences.append(
+            "Each split was tested for interaction in the estimation sample; subgroup p-values "
+            f"are Holm-adjusted{together}."
+        )
+    if record.stability and result.tree.nodes[0].stop != "too_small":
+        sentences.append(
+            f"Stability was assessed over {record.stability.n_repeats} random divisions."
+        )
+    return sentences

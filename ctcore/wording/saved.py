@@ -1,0 +1,24 @@
+"""What repeating a saved analysis showed."""
+
+from ctcore.analysis.record import Record, same_files, same_numbers
+from ctcore.analysis.result import Result
+from ctcore.data.phrases import listing
+
+
+def repeat_note(saved: Record, result: Result) -> str:
+    if not same_files(saved.result.files, result.files):
+        return other_file_note(saved)
+    if same_numbers(saved.result, result):
+        return "This is the file that the analysis was saved from, and it gives the same numbers."
+    return (
+        "This is the file that the analysis was saved from, but the numbers differ from the saved "
+        f"ones, which came from version {saved.software_version}. The new numbers are shown."
+    )
+
+
+def other_file_note(saved: Record) -> str:
+    names = listing([file.name for file in saved.result.files])
+    return (
+        f"This is a different file from the one that the analysis was saved from ({names}). "
+        "The saved set-up is used, but the saved results do not apply."
+    )

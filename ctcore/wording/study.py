@@ -1,0 +1,71 @@
+"""The simulation studies' measures, in words."""
+
+from dataclasses import dataclass
+
+from ctcore.simulation.paper import Cell
+from ctcore.wording.numbers import fixed
+
+
+@dataclass(frozen=True)
+class Panel:
+    title: str
+    explanation: str
+    decimals: int
+
+
+PANELS = {
+    "coverage": Panel(
+        "Coverage of 90% intervals",
+        "How often a subgroup's interval holds its true mean effect. Honest methods should sit on "
+        "the line, and adaptive ones fall short of it.",
+        3,
+    ),
+    "mse": Panel(
+        "Mean squared error of the effect",
+        "How far each patient's estimated effect is from their true one (the paper's infeasible "
+        "MSE). Lower is better.",
+        3,
+    ),
+    "leaves": Panel("Number of subgroups", "The average size of the final tree.", 1),
+    "mse_ratio": Panel(
+        "Error relative to CT-H",
+        "Each honest method's error divided by the honest causal tree's. Below 1 beats it.",
+        2,
+    ),
+    "adaptive_ratio": Panel(
+        "Adaptive error relative to honest",
+        "The adaptive tree's error, given both halves, divided by the honest tree's. Below 1 is "
+        "what honesty costs in accuracy, in return for intervals that hold.",
+        2,
+    ),
+    "transformed_ratio": Panel(
+        "Transformed-outcome error relative to CT-H",
+        "An error that can be measured without knowing the truth. It ranks the methods much "
+        "alike, with smaller gaps.",
+        3,
+    ),
+}
+DESIGN_TITLES = {
+    1: "Design 1: 2 characteristics, 1 changes the effect",
+    2: "Design 2: 10 characteristics, 2 change the effect",
+    3: "Design 3: 20 characteristics, 4 change the effect",
+}
+NOT_REPRODUCED = (
+    "The published figures for designs 2 and 3 cannot come from those designs as printed: their "
+    "errors exceed what a tree with no split would score. The designs are run as printed, so "
+    "expect a gap there. Design 1 reproduces."
+)
+CALIBRATION_MEASURES = {
+    "splits": "Any split",
+    "splits_on_x1": "First split on x1",
+    "paper_splits": "Any split, CT-H",
+    "test_rejects": "Test rejects",
+    "coverage": "Coverage",
+    "paper_coverage": "Coverage, CT-H",
+    "unweighted_coverage": "Coverage, CT-H unweighted",
+}
+
+
+def simulated_figure(cell: Cell) -> str:
+    decimals = PANELS[cell.measure].decimals
+    return f"{fixed(cell.mean, decimals)} ± {fixed(cell.error, decimals + (decimals < 3))}"

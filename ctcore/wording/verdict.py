@@ -1,0 +1,136 @@
+"""The answer in a sentence or two. It never says more than the evidence does."""
+
+from dataclasses import dataclass
+
+from ctcore.analysis.result import Result, Split, Subgroup
+from ctcore.tree.halves import patients_needed
+from ctcore.tree.settings import SIGNIFICANCE
+from ctcore.wording.numbers import Scale, joined, p_value
+
+
+@dataclass(frozen=True)
+class Verdict:
+    headline: str
+    explanation: str
+
+
+def verdict(result: Result) -> Verdict:
+    evidence, splits = result.evidence, result.tree.splits
+    used = _labels(result, [split.covariate for split in splits])
+    overall_test = "" if evidence.heterogeneity_p is None else p_value(evidence.heterogeneity_p)
+    modifiers = _labels(result, list(evidence.modifiers))
+    match evidence.finding:
+        case "confirmed":
+            return _confirmed(result)
+        case "unconfirmed":
+            rest = (
+                f"A test on all patients does suggest that the effect varies with {modifiers} "
+                f"({overall_test}), but do not rely on these particular subgroups."
+                if modifiers
+                else "They may well be chance: the overall effect remains the best guide."
+            )
+            return Verdict(
+                "Subgroups were found, but not confirmed",
+                f"Subgroups by {used} stood out in one half of the patients, and the other half "
+                f"did not clearly bear them out. {rest}",
+            )
+        case "unchecked":
+            return Verdict(
+                "Subgroups were found, but nothing has checked them",
+                f"This adaptive tree found subgroups by {used} and measured them in the same "
+                "patients, so the differences are exaggerated and the intervals are too narrow. "
+                "Fit with an honest method before relying on any of them.",
+            )
+        case "varies":
+            why = (
+                "the depth limit allows no subgroups"
+                if result.tree.nodes[0].stop == "too_deep"
+                else "there are too few patients to draw subgroups reliably"
+            )
+            return Verdict(
+                f"The effect seems to vary with {modifiers}, but no subgroups can be drawn",
+                f"A test on all patients suggests that not everyone responds alike "
+                f"({overall_test}), but {why}. Take it as a lead for a larger study.",
+            )
+        case "no_evidence":
+            size = Scale.of(result).amount(evidence.detectable or 0.0)
+            return Verdict(
+                "No evidence that the effect differs between patients",
+                f"No characteristic stood out beyond chance ({overall_test}), so the overall "
+                "effect is the best guide for everyone. This is not proof that it is the same for "
+                f"all: a difference below about {size} between two equally large subgroups could "
+                "have been missed.",
+            )
+    return _not_searched(result)
+
+
+def split_verdict(split: Split) -> str:
+    if split.held_up is None:
+        return "not checked"
+    p = p_value(split.difference.p_value)
+    if split.held_up:
+        return f"held up ({p})"
+    return f"did not hold up ({'it reversed' if split.difference.p_value <= SIGNIFICANCE else p})"
+
+
+def baseline_risk_note(result: Result) -> str | None:
+    if result.evidence.constant_ratio_p is None:
+        return None
+    name = Scale.of(result).ratio_name.lower()
+    return (
+        f"These subgroups differ in their risk without treatment, and one {name} fits them all "
+        f"({p_value(result.evidence.constant_ratio_p)}). The treatment may work alike in relative "
+        "terms, and differ in absolute terms only because some patients have more at stake."
+    )
+
+
+def _confirmed(result: Result) -> Verdict:
+    scale, splits = Scale.of(result), result.tree.splits
+    held = [split.covariate for split in splits if split.held_up]
+    better = result.measure.higher_is_better
+    least, *_, most = sorted(
+        result.tree.confirmed_groups(),
+        key=lambda leaf: leaf.comparison.estimate.effect * (-1 if better is False else 1),
+    )
+
+    def of(leaf: Subgroup) -> str:
+        return f"{leaf.rule} ({scale.amount(leaf.comparison.estimate.effect, True)})"
+
+    extremes = (
+        f"The effect looks highest where {of(most)}, and lowest where {of(least)}."
+        if better is None
+        else f"Against {scale.control}, {scale.treated} does best where {of(most)}, and worst "
+        f"where {of(least)}."
+    )
+    tally = {1: "The split", 2: "Both splits"}.get(len(splits), f"All {len(splits)} splits")
+    tally = tally if len(held) == len(splits) else f"{len(held)} of {len(splits)} splits"
+    caveat = (
+        "hidden confounding could still explain it"
+        if result.plan.observational
+        else "as a post hoc finding, it still needs another trial"
+    )
+    return Verdict(
+        f"The effect differs by {_labels(result, held)}",
+        f"{extremes} {tally} held up in patients who played no part in the search; {caveat}.",
+    )
+
+
+def _not_searched(result: Result) -> Verdict:
+    settings = result.plan.settings
+    if result.tree.nodes[0].stop == "too_small":
+        needed = patients_needed(settings)
+        why = f"A search with these settings needs at least {needed:,} patients in each arm"
+    else:
+        why = (
+            f"No characteristic divides the patients into two groups with {settings.min_leaf} "
+            "of each arm and outcomes that vary"
+        )
+    return Verdict(
+        "Too few patients to look for subgroups",
+        f"{why}. The overall effect stands, and nothing can be said about who benefits more.",
+    )
+
+
+def _labels(result: Result, names: list[str]) -> str:
+    labels = [result.label(name) for name in dict.fromkeys(names)]
+    return joined(labels if len(labels) <= 4 else [*labels[:3], f"{len(labels) - 3} others"])
