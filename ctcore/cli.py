@@ -1,0 +1,153 @@
+"""The command line's arguments. Each command is imported only when it runs."""
+
+import argparse
+import csv
+import io
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import NoReturn
+
+from ctcore import __version__
+from ctcore.errors import InputError
+from ctcore.tree.settings import METHODS
+
+REFUSED = 2
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(REFUSED, f"{message[:1].upper()}{message[1:]}. See {self.prog} --help.\n")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = _parser().parse_args(argv)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a Windows pipe cannot write ≤ otherwise
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        import_module(f"ctcore.commands.{arguments.command or 'dashboard'}").run(arguments)
+    except InputError as error:
+        print(f"{error} (Use {error.flag})" if error.flag else error, file=sys.stderr)
+        return REFUSED
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="ctcore",
+        description="Who benefits more, who less, and can I trust that? With no command, opens "
+        "the dashboard.",
+    )
+    parser.add_argument("--version", action="version", version=__version__)
+    parser.add_argument("--port", type=int, help="for the dashboard; default 8501 or the next free")
+    parser.add_argument("--no-browser", action="store_true", help="only print the address")
+    commands = parser.add_subparsers(dest="command")
+    fit = commands.add_parser("fit", help="find the subgroups in a file")
+    for add in (_add_roles, _add_settings, _add_reading, _add_output):
+        add(fit)
+    _add_study(commands.add_parser("simulate", help="rerun the paper's or the calibration study"))
+    return parser
+
+
+def _add_roles(fit: argparse.ArgumentParser) -> None:
+    fit.add_argument("file", type=Path, metavar="FILE")
+    add = fit.add_argument_group("what to compare").add_argument
+    add("--treatment", metavar="COL", help="the column that holds the arm")
+    add("--treated", metavar="VALUE")
+    add("--control", metavar="VALUE")
+    add("--outcome", metavar="COL", help="a measurement, a yes or no, or a time")
+    add("--covariates", metavar="A,B,C", type=_list, help="known before randomisation")
+    add("--event", metavar="VALUE", help="marks an event: in the outcome, or in --status")
+    add("--status", metavar="COL", help="makes the outcome a time to event")
+    add("--horizon", metavar="T", type=float, help="the time up to which survival is averaged")
+    add("--better", choices=("higher", "lower"), help="of the mean, the risk or the time")
+    add("--unit", help="of the outcome")
+    add("--id", metavar="COL", help="patient ID; the order of the rows then does not matter")
+    add("--observational", action="store_true", default=None, help="weight by the propensity")
+    add("--propensity", metavar="COL", help="use this one instead of estimating it")
+    add("--second-outcome", metavar="COL", help="such as a harm, shown over the same subgroups")
+    add("--second-event", metavar="VALUE")
+    add("--second-status", metavar="COL")
+    add("--second-horizon", metavar="T", type=float)
+    add("--plan", metavar="SAVED.json", type=Path, help="repeat a saved analysis instead")
+
+
+def _add_settings(fit: argparse.ArgumentParser) -> None:
+    add = fit.add_argument_group("method").add_argument
+    add("--method", metavar="M", choices=METHODS, help=", ".join(METHODS))
+    add("--seed", metavar="N", type=int, help="default 0")
+    add("--min-leaf", metavar="N", type=int, help="patients of each arm in a subgroup; default 25")
+    add("--max-depth", metavar="N", type=int, help="default 4")
+    add("--bucket-size", metavar="N", type=int, help="default 4; 0 tries every cut")
+    add("--no-prune", action="store_true", default=None, help="no pruning and no chance check")
+    add("--estimation-share", metavar="S", type=float, help="default 0.5")
+    add("--level", metavar="L", type=float, help="of the intervals; default 0.95")
+    add("--trim", metavar="T", type=float, help="keep propensities from T to 1 - T; default 0.1")
+    add("--simultaneous", action="store_true", default=None, help="intervals that hold together")
+
+
+def _add_reading(fit: argparse.ArgumentParser) -> None:
+    add = fit.add_argument_group("reading the file").add_argument
+    add("--sheet", metavar="NAME")
+    add("--encoding", metavar="E")
+    add("--delimiter", metavar="D")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="a point or a comma")
+    add("--header-row", metavar="N", type=int)
+    add("--join", metavar="FILE", type=Path, help="a second table, matched on --id")
+    for flag, form, purpose in (
+        ("--where", "COL=V1,V2", "keep only these rows"),
+        ("--type", "COL=KIND", "number, category, ordered, date or identifier"),
+        ("--order", "COL=A,B,C", "levels from lowest to highest"),
+        ("--missing", "COL=999,-99", "codes that mean not known"),
+        ("--text-cells", "COL=HOW", "text such as <5 among numbers: missing or number"),
+    ):
+        add(flag, metavar=form, type=_assignment, action="append", help=purpose)
+
+
+def _add_output(fit: argparse.ArgumentParser) -> None:
+    add = fit.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print only JSON")
+    kinds = ".html, .pdf, .docx, .xlsx, .csv or .zip; may be repeated"
+    add("--report", metavar="OUT", type=Path, action="append", default=[], help=kinds)
+    add("--save", metavar="OUT.json", type=Path, help="the plan and results, to reopen later")
+    add("--title", help="of the report")
+    add("--notes", help="printed in the report")
+
+
+def _add_study(simulate: argparse.ArgumentParser) -> None:
+    add = simulate.add_argument
+    add("--calibration", action="store_true", help="false splits, power and coverage instead")
+    add("--runs", metavar="N", type=int, help="default 20, a quick look; 1000 with --calibration")
+    add("--designs", metavar="1,2,3", type=_numbers, default=(1, 2, 3))
+    add("--sizes", metavar="500,1000", type=_numbers, default=(500, 1000), help="of each half")
+    add("--scenarios", metavar="A,B", type=_list, help="of the calibration study; default all")
+    add("--seed", metavar="N", type=int, default=0)
+    add("--workers", metavar="N", type=int, default=-1, help="default: one for each core")
+    add("--json", action="store_true", help="print only JSON")
+
+
+def _list(text: str) -> tuple[str, ...]:
+    """An item that holds a comma goes in double quotes."""
+    items = next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])
+    return tuple(item.strip() for item in items if item.strip())
+
+
+def _numbers(text: str) -> tuple[int, ...]:
+    if not all(item.isdecimal() for item in _list(text)):
+        raise argparse.ArgumentTypeError(f"“{text}” is not a list of whole numbers")
+    return tuple(dict.fromkeys(map(int, _list(text))))
+
+
+def _assignment(text: str) -> tuple[str, tuple[str, ...]]:
+    name, _, values = text[1:].partition("=")  # a column's name may itself begin with =
+    if not _list(values):
+        raise argparse.ArgumentTypeError(f"“{text}” is not of the form COL=VALUE")
+    return text[:1] + name, _list(values)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

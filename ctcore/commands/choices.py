@@ -1,0 +1,102 @@
+"""The options of `ctcore fit` as a recipe and a plan."""
+
+from argparse import Namespace
+from dataclasses import fields, replace
+from typing import Any, get_args
+
+from ctcore.analysis.plan import Plan
+from ctcore.data.recipe import ColumnSettings, Join, Kind, Reading, Recipe, RowFilter
+from ctcore.data.roles import Endpoint, Roles
+from ctcore.data.table import Table
+from ctcore.data.values import column
+from ctcore.errors import InputError
+from ctcore.tree.settings import Settings
+
+_REQUIRED = ("treatment", "treated", "control", "outcome", "covariates")
+_FREE_WITH_PLAN = {"command", "file", "plan", "join", "json", "report", "save", "title", "notes"}
+_FREE_WITH_PLAN |= {"port", "no_browser"}
+
+
+def check_options(arguments: Namespace) -> None:
+    given = {name for name, value in vars(arguments).items() if value is not None}
+    if arguments.plan and (extra := sorted(given - _FREE_WITH_PLAN)):
+        raise InputError(f"A saved analysis sets {_flags(extra)} itself. Leave that out.")
+    if not arguments.plan and (absent := [name for name in _REQUIRED if name not in given]):
+        raise InputError(f"Give {_flags(absent)}, or a saved analysis with --plan.")
+    for option, needed in (
+        ("horizon", "status"),
+        ("second_horizon", "second_status"),
+        ("second_status", "second_outcome"),
+        ("second_event", "second_outcome"),
+    ):
+        if option in given and needed not in given:
+            raise InputError(f"{_flags([option])} has no meaning without {_flags([needed])}.")
+
+
+def recipe_from(arguments: Namespace) -> Recipe:
+    columns: dict[str, ColumnSettings] = {}
+    for option, setting, allowed in (
+        ("type", "kind", get_args(Kind)),
+        ("text_cells", "text_cells", ("missing", "number")),
+        ("order", "order", ()),
+        ("missing", "missing", ()),
+    ):
+        for name, values in getattr(arguments, option) or ():
+            if allowed and ",".join(values) not in allowed:
+                raise InputError(f"{_flags([option])} takes one of: {', '.join(allowed)}.")
+            change = {setting: values[0] if allowed else values}
+            columns[name] = replace(columns.get(name, ColumnSettings()), **change)
+    return Recipe(
+        reading=Reading(**_given(arguments, Reading)),
+        join=Join(arguments.id) if arguments.join and arguments.id else None,
+        columns=columns,
+        filters=tuple(RowFilter(*where) for where in arguments.where or ()),
+    )
+
+
+def plan_from(arguments: Namespace, table: Table) -> Plan:
+    outcome = _endpoint(table, arguments, "")
+    if arguments.better:
+        # An endpoint says whether its event is good; a longer time means fewer events.
+        higher = (arguments.better == "higher") != (outcome.kind == "survival")
+        outcome = replace(outcome, higher_is_better=higher)
+    settings: dict[str, Any] = _given(arguments, Settings) | {"prune": not arguments.no_prune}
+    if arguments.bucket_size == 0:
+        settings["bucket_size"] = None
+    return Plan(
+        roles=Roles(
+            treatment=arguments.treatment,
+            treated=arguments.treated,
+            control=arguments.control,
+            outcome=replace(outcome, unit=arguments.unit or ""),
+            covariates=arguments.covariates,
+            patient_id=arguments.id,
+            second_outcome=_endpoint(table, arguments, "second_")
+            if arguments.second_outcome
+            else None,
+        ),
+        settings=Settings(**settings),
+        observational=bool(arguments.observational or arguments.propensity),
+        propensity=arguments.propensity,
+        simultaneous=bool(arguments.simultaneous),
+    )
+
+
+def _endpoint(table: Table, arguments: Namespace, prefix: str) -> Endpoint:
+    name, event, status, horizon = (
+        getattr(arguments, prefix + part) for part in ("outcome", "event", "status", "horizon")
+    )
+    if status:
+        return Endpoint(name, "survival", event=event, status=status, horizon=horizon)
+    if event is not None or column(table, name).n_distinct == 2:
+        return Endpoint(name, "binary", event=event)
+    return Endpoint(name)
+
+
+def _given(arguments: Namespace, kind: type) -> dict[str, Any]:
+    values = {field.name: getattr(arguments, field.name, None) for field in fields(kind)}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def _flags(names: list[str]) -> str:
+    return ", ".join(f"--{name.replace('_', '-')}" for name in names)

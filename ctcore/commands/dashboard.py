@@ -1,0 +1,9 @@
+"""`ctcore`: open the dashboard."""
+
+from argparse import Namespace
+
+from ctcore.ui.launch import launch
+
+
+def run(arguments: Namespace) -> None:
+    launch(arguments.port, open_browser=not arguments.no_browser)

@@ -1,0 +1,95 @@
+"""`ctcore fit`"""
+
+import json
+import sys
+from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
+
+from ctcore.analysis.record import Record, complete_for_report, make_record, reopen, save
+from ctcore.analysis.run import analyse
+from ctcore.commands.choices import check_options, plan_from, recipe_from
+from ctcore.data.limits import check_bytes
+from ctcore.data.load import load_table
+from ctcore.data.table import Source
+from ctcore.errors import InputError
+from ctcore.report.document import build_document, summary
+from ctcore.report.formats.pdf import missing_font_warning
+from ctcore.report.formats.text import to_text
+from ctcore.report.sections import overview, subgroups
+from ctcore.report.unrounded import summary_numbers
+from ctcore.wording.saved import repeat_note
+
+
+def run(arguments: Namespace) -> None:
+    check_options(arguments)
+    _check_destinations(arguments)
+    saved = reopen(_read(arguments.plan).content) if arguments.plan else None
+    recipe = saved.recipe if saved else recipe_from(arguments)
+    second = _read(arguments.join) if arguments.join else None
+    table = load_table(_read(arguments.file), recipe, second)
+    result = analyse(table, saved.result.plan if saved else plan_from(arguments, table))
+
+    record = make_record(recipe, result)
+    if saved:
+        print(repeat_note(saved, result), file=sys.stderr)
+        record = saved.repeated_as(result)
+    record = replace(
+        record, title=arguments.title or record.title, notes=arguments.notes or record.notes
+    )
+    if arguments.report:
+        record = complete_for_report(record, table)
+        _write_reports(record, arguments.report)
+    if arguments.save:
+        _write(arguments.save, save(record))
+    print(json.dumps(summary_numbers(record), indent=1) if arguments.json else _as_text(record))
+
+
+def _as_text(record: Record) -> str:
+    result = record.result
+    return to_text(
+        [
+            *summary(result),
+            *overview.warnings(result),
+            *subgroups.subgroup_table(result),
+            *subgroups.second_outcome_table(result),
+            *overview.patient_flow(result),
+        ]
+    )
+
+
+def _check_destinations(arguments: Namespace) -> None:
+    inputs = [path.resolve() for path in (arguments.file, arguments.join) if path]
+    for path in filter(None, (*arguments.report, arguments.save)):
+        if path.resolve() in inputs:
+            raise InputError(f"Writing {path} would overwrite the data. Choose another name.")
+        if not path.parent.is_dir():
+            raise InputError(f"Cannot write {path}: its folder does not exist.")
+
+
+def _write_reports(record: Record, paths: list[Path]) -> None:
+    from ctcore.report.exports import EXPORTS  # its libraries would slow every other run
+
+    if unknown := [path for path in paths if path.suffix.lower() not in EXPORTS]:
+        raise InputError(f"Cannot write {unknown[0]}: end its name in {', '.join(EXPORTS)}.")
+    for path in paths:
+        _write(path, EXPORTS[path.suffix.lower()].render(record))
+    if warning := missing_font_warning(build_document(record)):
+        print(warning, file=sys.stderr)
+
+
+def _read(path: Path) -> Source:
+    try:
+        check_bytes(path.stat().st_size)
+        return Source(path.name, path.read_bytes())
+    except OSError as error:
+        raise InputError(f"Cannot open {path}: {error.strerror}. Check the name.") from None
+
+
+def _write(path: Path, content: bytes) -> None:
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {path}: {error.strerror}. Close it, or choose another place."
+        ) from None

@@ -1,0 +1,34 @@
+"""`ctcore simulate`"""
+
+import json
+import sys
+from argparse import Namespace
+
+from ctcore.errors import InputError
+from ctcore.report.formats.text import to_text
+from ctcore.report.sections.studies import calibration_tables, paper_tables
+from ctcore.simulation.calibration import CALIBRATION_RUNS, run_calibration
+from ctcore.simulation.paper import QUICK_RUNS, run_paper_study
+from ctcore.simulation.scenarios import SCENARIOS
+
+
+def run(arguments: Namespace) -> None:
+    if arguments.workers == 0:
+        raise InputError("A simulation needs at least one worker.", "--workers N")
+    usual_runs = CALIBRATION_RUNS if arguments.calibration else QUICK_RUNS
+    n_runs = usual_runs if arguments.runs is None else arguments.runs
+    common = (arguments.seed, arguments.workers, _show_progress if sys.stderr.isatty() else None)
+    if arguments.calibration:
+        rates = run_calibration(n_runs, arguments.scenarios or tuple(SCENARIOS), *common)
+        figures, tables = list(map(vars, rates)), calibration_tables(rates)
+    else:
+        cells = run_paper_study(n_runs, arguments.designs, arguments.sizes, *common)
+        figures, tables = list(map(vars, cells)), paper_tables(cells)
+    if arguments.json:
+        print(json.dumps({"runs": n_runs, "seed": arguments.seed, "figures": figures}, indent=1))
+    else:
+        print(f"{n_runs:,} runs, seed {arguments.seed}.\n\n{to_text(tables)}")
+
+
+def _show_progress(share: float) -> None:
+    print(f"\r{share:4.0%}" if share < 1 else "\r    \r", end="", file=sys.stderr, flush=True)

@@ -1,0 +1,160 @@
+"""What every page has: the steps, its prerequisites, the save button and a net under errors."""
+
+import logging
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from importlib.resources import files
+
+import streamlit as st
+
+from ctcore.analysis.record import Record, save
+from ctcore.errors import InputError
+from ctcore.report.blocks import Callout
+from ctcore.report.formats.html import BLOCK_STYLES
+from ctcore.tree.warm_up import is_warm, start_warm_up
+from ctcore.ui.display import note, problem, show
+from ctcore.ui.session import Data, Session, current_session
+
+PRODUCT = "Causal Tree Explorer"
+SIDEBAR_WIDTH = 236
+_STYLES = BLOCK_STYLES + (files("ctcore.ui") / "page.css").read_text(encoding="utf-8")
+
+
+@dataclass(frozen=True)
+class Step:
+    script: str
+    title: str
+    number: int | None = None
+
+
+HOME = Step("app.py", "Home")
+DATA = Step("pages/1_Data.py", "Data", 1)
+SET_UP = Step("pages/2_Set-up.py", "Set-up", 2)
+FIT = Step("pages/3_Fit.py", "Fit", 3)
+SUBGROUPS = Step("pages/4_Subgroups.py", "Subgroups", 4)
+REPORT = Step("pages/5_Report.py", "Report", 5)
+HONESTY = Step("pages/6_Honest_vs_adaptive.py", "Honest vs adaptive")
+SIMULATION = Step("pages/7_Simulation_study.py", "Simulation study")
+
+
+class NotYet(Exception):
+    """The page needs an earlier step."""
+
+    def __init__(self, reason: str, step: Step) -> None:
+        super().__init__(reason)
+        self.step = step
+
+
+@contextmanager
+def page(step: Step) -> Iterator[Session]:
+    """A deep link skips `app.py`, so each page opens with this."""
+    title = PRODUCT if step is HOME else step.title
+    st.set_page_config(
+        title if step is HOME else f"{title} · {PRODUCT}", "🌳", "wide", SIDEBAR_WIDTH
+    )
+    st.html(f"<style>{_STYLES}</style>")
+    start_warm_up()
+    session = current_session()
+    _sidebar(session)
+    st.title(title, anchor=False)
+    with st.container():
+        for is_problem, text in session.notices:
+            show(Callout("", text, "caution" if is_problem else "result"))
+    session.notices.clear()
+    try:
+        yield session
+    except NotYet as missing:
+        show(Callout("One step first", str(missing), "result"))
+        go_button(f"Go to {missing.step.title}", missing.step)
+    except InputError as error:
+        problem(str(error))
+    except Exception as error:
+        _log_without_values(error)
+        problem(
+            "Your data and choices are as they were. Try again or change the last choice; the "
+            "window that started the dashboard has details to send us, and no patient data.",
+            "Something went wrong on our side",
+        )
+
+
+def need_data(session: Session) -> Data:
+    if session.data:
+        return session.data
+    if session.saved:
+        raise NotYet("This step needs the data file that the saved analysis was made from.", DATA)
+    raise NotYet(
+        "Start by opening a data file or an example. Nothing is stored, so after a refresh, open "
+        "your saved analysis or your file again.",
+        DATA,
+    )
+
+
+def need_set_up(session: Session) -> Data:
+    data, roles = need_data(session), session.plan.roles
+    if not (roles.treated and roles.control and roles.outcome and roles.covariates):
+        raise NotYet("Choose the arms, the outcome and the characteristics to search.", SET_UP)
+    return data
+
+
+def need_record(session: Session) -> Record:
+    if record := session.record:
+        return record
+    need_set_up(session)
+    if session.last_record:
+        raise NotYet("The data or the set-up changed after the last fit. Fit again.", FIT)
+    raise NotYet("The set-up is ready. Fit the tree to see this page.", FIT)
+
+
+def go_button(label: str, step: Step, disabled: bool = False) -> None:
+    if st.button(label, type="primary", disabled=disabled):
+        st.switch_page(step.script)
+
+
+def save_button(session: Session, key: str) -> None:
+    def content() -> bytes:
+        assert session.last_record is not None
+        return save(session.last_record)
+
+    st.download_button(
+        "Save this analysis", content, "analysis.json", "application/json", key, on_click="ignore"
+    )
+
+
+def wait_for_engine() -> None:
+    if not is_warm(timeout=0.3):
+        with st.spinner("Preparing the engine. The first time, this takes about half a minute."):
+            while not is_warm(timeout=1):
+                pass
+
+
+@contextmanager
+def noting_refusals(session: Session, lead: str = "") -> Iterator[None]:
+    """For a callback, which runs before the page that would show its message."""
+    try:
+        yield
+    except InputError as error:
+        session.notices.append((True, f"{lead}{error}"))
+    except Exception as error:
+        _log_without_values(error)
+        session.notices.append((True, f"{lead}Something went wrong on our side."))
+
+
+def _sidebar(session: Session) -> None:
+    with st.sidebar:
+        st.page_link(HOME.script, label=f"**{PRODUCT}**")
+        for step in (DATA, SET_UP, FIT, SUBGROUPS, REPORT):
+            st.page_link(step.script, label=f"{step.number} · {step.title}")
+        note("Why it can be trusted")
+        for step in (HONESTY, SIMULATION):
+            st.page_link(step.script, label=step.title)
+        if session.record:
+            save_button(session, "save-in-sidebar")
+            note("A refresh clears this page. Save to come back to it.")
+
+
+def _log_without_values(error: Exception) -> None:
+    """An exception's message may quote a patient's value; its place in the code cannot."""
+    where = "".join(traceback.format_tb(error.__traceback__))
+    logging.getLogger("ctcore").error("%s in:\n%s", type(error).__name__, where)

@@ -1,0 +1,1 @@
+"""The controls and panels that the pages are made of."""

@@ -1,0 +1,74 @@
+"""The tree with a card beside it, and the way from a patient to a subgroup."""
+
+import streamlit as st
+
+from ctcore.analysis.result import Result
+from ctcore.report.blocks import Bullets, Figure, Paragraph
+from ctcore.report.sections.cards import subgroup_card
+from ctcore.report.sections.subgroups import tree_figure
+from ctcore.ui.display import literal, note, show, show_all, show_figure
+from ctcore.ui.session import Session
+from ctcore.wording.effects import subgroup_name
+
+TREE_WIDTH, CARD_WIDTH = 600, 400
+_CHOOSER = "shown-node"
+
+
+@st.fragment
+def tree_and_card(session: Session, result: Result) -> None:
+    nodes = result.tree.nodes
+    if session.selected_node is None:
+        session.selected_node = result.tree.leaves[0].node
+    st.session_state[_CHOOSER] = session.selected_node
+
+    def select(node: int | None = None) -> None:
+        session.selected_node = st.session_state[_CHOOSER] if node is None else node
+
+    def title(node: int) -> str:
+        name = subgroup_name(nodes[node])
+        return f"{name}: {nodes[node].rule}" if node else name
+
+    left, right = st.columns([TREE_WIDTH, CARD_WIDTH + 34])
+    with left:
+        show_figure(tree_figure(result, TREE_WIDTH, session.selected_node), on_click=select)
+        order = [node.node for node in sorted(nodes, key=lambda node: node.leaf is None)]
+        st.selectbox(
+            "Click a box, or choose here", order, format_func=title, key=_CHOOSER, on_change=select
+        )
+    with right, st.container(border=True, key="card"):
+        show_all(subgroup_card(result, nodes[session.selected_node], CARD_WIDTH))
+
+
+def find_a_patient(session: Session, result: Result) -> None:
+    used = {split.covariate for split in result.tree.splits}
+    patient: dict[str, float | str | None] = {}
+    left, right = st.columns([2, 3])
+    with left:
+        note("Only these characteristics decide the subgroup. Leave one empty if it is not known.")
+        for c in (c for c in result.characteristics if c.name in used):
+            label, key = (
+                literal(f"{c.label}, {c.unit}" if c.unit else c.label),
+                session.key(f"patient-{c.name}"),
+            )
+            if c.levels:
+                patient[c.name] = st.selectbox(
+                    label, c.levels, None, key=key, placeholder="Not known"
+                )
+            else:
+                patient[c.name] = st.number_input(
+                    label, value=None, step=1.0, format="%g", key=key, placeholder="Not known"
+                )
+    with right:
+        if all(value is None for value in patient.values()):
+            show(Paragraph("Enter a patient's characteristics to see their path through the tree."))
+            return
+        path = result.tree.path(patient)
+        steps = tuple(
+            node.branch
+            if patient[node.conditions[-1].covariate] is not None
+            else f"{node.branch} (where a patient goes when this is not known)"
+            for node in path[1:]
+        )
+        show(Paragraph("This patient's path", "strong"), Bullets(steps))
+        with st.container(border=True):
+            show_all(b for b in subgroup_card(result, path[-1]) if not isinstance(b, Figure))

@@ -1,0 +1,150 @@
+"""What was read from each column, and the user's corrections."""
+
+from dataclasses import fields, replace
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from ctcore.data.recipe import ColumnSettings, Recipe
+from ctcore.data.table import Answer, Column
+from ctcore.report.blocks import Bullets, Paragraph
+from ctcore.ui.display import literal, note, problem, show
+from ctcore.ui.frame import noting_refusals
+from ctcore.ui.session import Data, Session
+from ctcore.wording.numbers import percent
+
+KINDS = {
+    "number": "Number",
+    "category": "Category",
+    "ordered": "Ordered category",
+    "date": "Date",
+    "identifier": "ID or free text",
+}
+PREVIEW_ROWS, PREVIEW_COLUMNS = 100, 200
+MOST_QUESTIONS = 5
+
+
+def column_title(data: Data, name: str) -> str:
+    """A label from the file comes with the name it stands for; the user's own needs none."""
+    label = data.table.columns[name].label
+    if name not in data.recipe.columns or not data.recipe.columns[name].label:
+        return name if label == name else f"{label} ({name})"
+    is_unique = sum(other.label == label for other in data.table.columns.values()) == 1
+    return label if is_unique else f"{label} ({name})"
+
+
+def change_recipe(session: Session, data: Data, recipe: Recipe) -> None:
+    with noting_refusals(session, "That change was not made. "):
+        session.reread(recipe, data.second if recipe.join else None)
+    st.rerun()
+
+
+def questions(session: Session, data: Data, names: list[str] | None = None) -> None:
+    columns = data.table.columns
+    asking = [
+        columns[name] for name in (columns if names is None else names) if columns[name].question
+    ]
+    for column in asking[:MOST_QUESTIONS]:
+        assert column.question is not None
+        problem(column.question.text, "A question, if you will use this column")
+        with st.container(horizontal=True):
+            for number, answer in enumerate(column.question.answers):
+                if st.button(literal(answer.label), session.key(f"answer-{column.name}-{number}")):
+                    change_recipe(session, data, _answered(data.recipe, column.name, answer))
+    if len(asking) > MOST_QUESTIONS:
+        note(f"{len(asking) - MOST_QUESTIONS} more questions follow as these are answered.")
+
+
+def preview(data: Data) -> None:
+    frame = data.table.frame
+    shown = frame.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS]
+    st.dataframe(shown, hide_index=True, height=280, placeholder="")
+    if shown.shape != frame.shape:
+        note(f"The first {len(shown):,} rows and {shown.shape[1]:,} columns.")
+
+
+def column_list(data: Data) -> None:
+    n_rows = len(data.table.frame)
+    rows = [
+        {
+            "Column": column_title(data, column.name),
+            "Type": KINDS[column.kind],
+            "Missing": f"{column.n_missing:,} ({percent(column.n_missing / n_rows)})",
+            "Values": _values(column),
+        }
+        for column in data.table.columns.values()
+    ]
+    st.dataframe(pd.DataFrame(rows), hide_index=True, height=280)
+
+
+def guesses(data: Data) -> None:
+    texts = tuple(guess.text for guess in data.table.guesses)
+    show(Bullets(texts) if texts else Paragraph("The file was read as it stands, with no guess."))
+
+
+def column_form(session: Session, data: Data) -> None:
+    name = st.selectbox(
+        "Column to correct",
+        data.table.columns,
+        format_func=lambda n: column_title(data, n),
+        key="correcting",
+    )
+    column, before = data.table.columns[name], data.recipe.columns.get(name, ColumnSettings())
+
+    def key(setting: str) -> str:
+        return session.key(f"{setting}-of-{name}")
+
+    with st.form(key("form"), border=False):
+        first, second, third, fourth = st.columns([2, 3, 1, 2])
+        kind = first.selectbox(
+            "Type", KINDS, list(KINDS).index(column.kind), KINDS.__getitem__, key("kind")
+        )
+        label = second.text_input("Name to show", column.label, key=key("label"))
+        unit = third.text_input("Unit", column.unit, key=key("unit"))
+        codes = fourth.text_input(
+            "Codes for missing",
+            "; ".join(before.missing or ()),
+            key=key("missing"),
+            placeholder="999; -99",
+        )
+        order: list[str] = []
+        if column.levels:
+            order = st.multiselect(
+                "To set an order, pick the values from lowest to highest",
+                column.levels,
+                [level for level in before.order or () if level in column.levels],
+                key=key("order"),
+                select_all=False,
+            )
+        with st.container(horizontal=True):
+            apply = st.form_submit_button("Apply")
+            undo = name in data.recipe.columns and st.form_submit_button("Undo my changes to it")
+    if apply or undo:
+        changes: dict[str, Any] = {
+            "missing": tuple(filter(None, map(str.strip, codes.split(";")))) or None,
+            "order": tuple(order) or None,
+        }
+        kind = "ordered" if order and kind == column.kind else kind
+        typed = {"kind": kind, "label": label.strip() or name, "unit": unit.strip()}
+        changes |= {k: value for k, value in typed.items() if value != getattr(column, k)}
+        if kind != "ordered":
+            changes["order"] = None
+        settings = ColumnSettings() if undo else replace(before, **changes)
+        change_recipe(session, data, data.recipe.with_column(name, settings))
+
+
+def _answered(recipe: Recipe, name: str, answer: Answer) -> Recipe:
+    change: dict[str, Any] = {answer.setting: answer.value}
+    if answer.setting in {setting.name for setting in fields(ColumnSettings)}:
+        return recipe.with_column(
+            name, replace(recipe.columns.get(name, ColumnSettings()), **change)
+        )
+    return replace(recipe, reading=replace(recipe.reading, **change))
+
+
+def _values(column: Column) -> str:
+    if not column.levels:
+        return f"{column.n_distinct:,} different{f', in {column.unit}' * bool(column.unit)}"
+    listed = (" < " if column.kind == "ordered" else ", ").join(column.levels[:8])
+    return listed + " …" * (len(column.levels) > 8)

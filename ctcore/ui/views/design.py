@@ -1,0 +1,150 @@
+"""Choosing the design, the method and the advanced settings."""
+
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from ctcore.analysis.plan import Plan
+from ctcore.tree.settings import RECOMMENDED
+from ctcore.ui.display import note, problem
+from ctcore.ui.session import Data, Session
+from ctcore.ui.views.roles import pick_column
+from ctcore.wording.methods import CRITERIA, UNCONFOUNDEDNESS
+
+DEEPEST = 8
+
+
+def choose_design(session: Session, data: Data, plan: Plan) -> Plan:
+    answers = {False: "At random (a trial)", True: "Not at random (observational)"}
+    observational = st.radio(
+        "Treatment was assigned",
+        answers,
+        format_func=answers.__getitem__,
+        horizontal=True,
+        key=session.key("observational", plan.observational),
+    )
+    if not observational:
+        return replace(plan, observational=False, propensity=None)
+    problem(UNCONFOUNDEDNESS)
+    left, right = st.columns(2)
+    numbers = [name for name, column in data.table.columns.items() if column.kind == "number"]
+    propensity = pick_column(
+        session,
+        data,
+        left,
+        "Each patient's chance of treatment (propensity)",
+        numbers,
+        plan.propensity,
+        placeholder="Estimate it from the characteristics",
+    )
+    trim = right.number_input(
+        "Leave out chances closer to 0 or 1 than",
+        0.0,
+        0.45,
+        step=0.01,
+        key=session.key("trim", plan.settings.trim),
+    )
+    settings = replace(plan.settings, trim=round(trim, 6))
+    return replace(plan, observational=True, propensity=propensity, settings=settings)
+
+
+def choose_method(session: Session, plan: Plan) -> Plan:
+    settings = plan.settings
+    kinds = {True: "Recommended", False: "One of the eight published methods"}
+    recommended = st.radio(
+        "Method",
+        kinds,
+        format_func=kinds.__getitem__,
+        label_visibility="collapsed",
+        captions=(
+            "Finds subgroups in one half of the patients and measures them in the other. Allows "
+            "for prognosis, and splits only where a difference is unlikely to be chance.",
+            "From Athey and Imbens. They often split even where everyone benefits alike.",
+        ),
+        key=session.key("recommended", settings.method == RECOMMENDED),
+    )
+    if recommended:
+        return replace(plan, settings=replace(settings, method=RECOMMENDED))
+    left, right = st.columns(2)
+    family = left.radio(
+        "What makes a good split",
+        CRITERIA,
+        format_func=lambda name: CRITERIA[name][0],
+        captions=[explanation for _, explanation in CRITERIA.values()],
+        key=session.key("family", settings.family),
+    )
+    styles = {True: "Honest", False: "Adaptive"}
+    honest = right.radio(
+        "Who measures the effects",
+        styles,
+        format_func=styles.__getitem__,
+        captions=(
+            "Patients held back from the search. The intervals can be trusted.",
+            "The same patients that found the subgroups. The intervals are too narrow.",
+        ),
+        key=session.key("honest", settings.honest),
+    )
+    return replace(plan, settings=replace(settings, method=f"{family}-{'H' if honest else 'A'}"))
+
+
+def choose_advanced(session: Session, data: Data, plan: Plan) -> Plan:
+    settings, places = plan.settings, iter([*st.columns(3), *st.columns(3)])
+
+    def number(name: str, label: str, low: float, high: float, help_: str, **more: Any) -> Any:
+        # A saved analysis may hold a value beyond what the dashboard offers; it must stay.
+        now = getattr(settings, name)
+        low, high = (low, high) if now is None else (min(low, now), max(high, now))
+        return next(places).number_input(
+            label, low, high, key=session.key(name, now), help=help_, **more
+        )
+
+    chosen = {
+        "min_leaf": number(
+            "min_leaf", "Smallest subgroup, per arm", 5, 1_000_000, "In the discovery half."
+        ),
+        "max_depth": number(
+            "max_depth", "Most splits in a row", 1, DEEPEST, "4 allows 16 subgroups."
+        ),
+        "estimation_share": number(
+            "estimation_share", "Share held back", 0.1, 0.9, "To measure the effects.", step=0.05
+        ),
+        "level": number(
+            "level", "Confidence level", 0.5, 0.999, "Of every interval.", step=0.01, format="%g"
+        ),
+        "bucket_size": number(
+            "bucket_size",
+            "Patients between cuts tried",
+            1,
+            1000,
+            "Per arm. Empty tries every cut.",
+            value=None,
+            placeholder="Every cut",
+        ),
+        "seed": number("seed", "Random seed", 0, 2**32 - 1, "Decides who goes in which half."),
+    }
+    chosen = {name: round(v, 6) if isinstance(v, float) else v for name, v in chosen.items()}
+    note("Retrying until something appears invites false subgroups. The report counts each try.")
+    prune = st.checkbox(
+        "Stop or prune the tree (leave this on)", key=session.key("prune", settings.prune)
+    )
+    simultaneous = st.checkbox(
+        "Wider intervals that hold for all subgroups at once",
+        key=session.key("simultaneous", plan.simultaneous),
+    )
+    patient_id = pick_column(
+        session,
+        data,
+        st.columns(3)[0],
+        "Patient ID column",
+        list(data.table.columns),
+        plan.roles.patient_id,
+        placeholder="None",
+        help="With one, the order of the rows cannot change the result.",
+    )
+    return replace(
+        plan,
+        roles=replace(plan.roles, patient_id=patient_id),
+        settings=replace(settings, prune=prune, **chosen),
+        simultaneous=simultaneous,
+    )

@@ -1,0 +1,59 @@
+"""Ways to begin: a file, an example or a saved analysis."""
+
+import streamlit as st
+
+from ctcore.data.examples import EXAMPLES
+from ctcore.data.load import SUFFIXES
+from ctcore.data.table import Source
+from ctcore.report.blocks import Paragraph
+from ctcore.ui.display import note, show
+from ctcore.ui.frame import SUBGROUPS, noting_refusals, wait_for_engine
+from ctcore.ui.session import Session
+from ctcore.ui.views.reading import reading_form
+
+FILE_TYPES = sorted(suffix.lstrip(".") for suffix in SUFFIXES)
+
+
+def file_uploader(session: Session) -> None:
+    key = session.key("data-file")
+    kept = " What you had open is unchanged." * (session.data is not None)
+
+    def opened() -> None:
+        session.refused = None
+        if file := st.session_state[key]:
+            with noting_refusals(session, f"{file.name} could not be opened.{kept} "):
+                session.open_file(Source(file.name, file.getvalue()))
+
+    label = "Open another file" if session.data else "Your data file, with one row for each patient"
+    st.file_uploader(label, FILE_TYPES, key=key, on_change=opened)
+    if refused := session.refused:
+        with st.expander("Say how to read the file that could not be opened"):
+            if reading := reading_form(session, "refused"):
+                session.open_file(refused, reading)
+                st.rerun()
+
+
+def saved_uploader(session: Session) -> None:
+    label = "A saved analysis (.json)"
+    if file := st.file_uploader(label, "json", key=session.key("saved-file")):
+        wait_for_engine()
+        session.open_saved(file.getvalue())
+        st.switch_page(SUBGROUPS.script)
+
+
+def example_cards(session: Session, straight_to_subgroups: bool) -> None:
+    for column, (name, example) in zip(
+        st.columns(len(EXAMPLES), border=True), EXAMPLES.items(), strict=True
+    ):
+        with column:
+            show(Paragraph(example.title, "strong"))
+            note(example.description)
+            verb = "See the result" if straight_to_subgroups else "Use this example"
+            foot = st.container(height="stretch", vertical_alignment="bottom", border=False)
+            if foot.button(verb, key=f"example-{name}"):
+                session.open_example(example)
+                if not straight_to_subgroups:
+                    st.rerun()
+                wait_for_engine()
+                session.fit()
+                st.switch_page(SUBGROUPS.script)

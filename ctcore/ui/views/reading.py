@@ -1,0 +1,68 @@
+"""How a file's cells are found."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import streamlit as st
+
+from ctcore.data.recipe import Reading
+from ctcore.ui.session import Session
+
+_OPTIONS: dict[str, tuple[str, dict[str, str]]] = {
+    "delimiter": (
+        "Between columns",
+        {",": "Comma", ";": "Semicolon", "\t": "Tab", " ": "Space", "|": "Bar"},
+    ),
+    "decimal": ("Decimal mark", {".": "Point: 1.5", ",": "Comma: 1,5"}),
+    "encoding": (
+        "Alphabet (encoding)",
+        {
+            "utf-8": "Unicode (UTF-8)",
+            "utf-16": "Unicode (UTF-16)",
+            "cp1252": "Western European",
+            "cp1250": "Central European",
+            "cp1251": "Cyrillic",
+            "cp1253": "Greek",
+            "cp1254": "Turkish",
+            "cp1255": "Hebrew",
+            "cp1256": "Arabic",
+            "cp1257": "Baltic",
+            "mac_roman": "Western European (old Mac)",
+            "cp932": "Japanese",
+            "gb18030": "Chinese, simplified",
+            "cp950": "Chinese, traditional",
+            "cp949": "Korean",
+        },
+    ),
+}
+
+
+def reading_form(
+    session: Session, name: str, current: Reading | None = None, sheets: Sequence[str] = ()
+) -> Reading | None:
+    """The new choices, once they are submitted."""
+    current = current or Reading()
+    options = {"sheet": ("Sheet", {sheet: sheet for sheet in sheets})} if sheets else _OPTIONS
+    chosen: dict[str, Any] = {}
+    with st.form(session.key(f"reading-{name}"), border=False):
+        *columns, last = st.columns(len(options) + 1)
+        for column, (setting, (label, names)) in zip(columns, options.items(), strict=True):
+            now = getattr(current, setting)
+            shown = {None: "As detected", now: now or "As detected", **names}
+            chosen[setting] = column.selectbox(
+                label,
+                shown,
+                list(shown).index(now),
+                shown.__getitem__,
+                session.key(f"{name}-{setting}"),
+                placeholder="As detected",
+            )
+        chosen["header_row"] = last.number_input(
+            "Row with the column names",
+            min_value=1,
+            value=current.header_row,
+            placeholder="As detected",
+            key=session.key(f"{name}-header"),
+        )
+        submitted = st.form_submit_button("Read the file this way")
+    return Reading(**{**vars(current), **chosen}) if submitted else None

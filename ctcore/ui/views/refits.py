@@ -1,0 +1,76 @@
+"""The checks that refit the tree. Each runs once, with progress, and stays with the record."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TypeVar
+
+import streamlit as st
+
+from ctcore.analysis.reshuffle import N_RESHUFFLES, Reshuffling, reshuffle_arms
+from ctcore.analysis.stability import N_REPEATS, Stability, assess_stability
+from ctcore.analysis.versus import Versus, compare_honest_with_adaptive
+from ctcore.ui.display import note
+from ctcore.ui.frame import need_record, wait_for_engine
+from ctcore.ui.session import Session
+
+# Patients times characteristics. Above this, refits take long enough that the user should ask.
+STARTS_BY_ITSELF = 1_000_000
+
+Check = TypeVar("Check")
+
+
+@contextmanager
+def progress_bar(text: str) -> Iterator[Callable[..., None]]:
+    wait_for_engine()
+    bar = st.progress(0.0, text)
+
+    def advance(share: float, step: str = text) -> None:
+        bar.progress(share, step)
+
+    try:
+        yield advance
+    finally:
+        bar.empty()
+
+
+def stability(session: Session) -> Stability | None:
+    record = need_record(session)
+    if record.stability or session.data is None:
+        return _as_saved(record.stability)
+    size = record.result.flow.analysed.total * len(session.plan.roles.covariates)
+    if size > STARTS_BY_ITSELF and not st.button(
+        f"Check stability ({N_REPEATS} refits; may take minutes)"
+    ):
+        return None
+    with progress_bar(f"Repeating the search on {N_REPEATS} random divisions") as advance:
+        found = assess_stability(session.data.table, session.plan, advance)
+    return session.amend(stability=found).stability
+
+
+def versus(session: Session) -> Versus | None:
+    record = need_record(session)
+    if record.versus or session.data is None:
+        return _as_saved(record.versus)
+    with progress_bar("Growing an adaptive and an honest tree"):
+        found = compare_honest_with_adaptive(session.data.table, session.plan)
+    return session.amend(versus=found).versus
+
+
+def reshuffling(session: Session) -> Reshuffling | None:
+    record = need_record(session)
+    if record.reshuffling or session.data is None:
+        return _as_saved(record.reshuffling)
+    place = st.empty()
+    if not place.button(f"Reshuffle the arms {N_RESHUFFLES} times"):
+        return None
+    place.button("Cancel")  # any click ends the run that is under way
+    with progress_bar("Reshuffling and refitting") as advance:
+        found = reshuffle_arms(session.data.table, session.plan, advance)
+    place.empty()
+    return session.amend(reshuffling=found).reshuffling
+
+
+def _as_saved(check: Check | None) -> Check | None:
+    if check is None:
+        note("This was not saved with the analysis. Open its data file to work it out.")
+    return check

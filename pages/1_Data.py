@@ -1,0 +1,75 @@
+"""Step 1: open a file, and see how it was read."""
+
+import streamlit as st
+
+from ctcore.data.phrases import listing
+from ctcore.report.blocks import Callout, Paragraph
+from ctcore.ui.display import note, problem, show
+from ctcore.ui.frame import DATA, SET_UP, SUBGROUPS, go_button, page
+from ctcore.ui.views import columns, opening, shaping
+
+MOST_WARNINGS = 5
+
+with page(DATA) as session:
+    if session.saved:
+        names = listing([file.name for file in session.saved.result.files])
+        show(Callout("", f"To go on working with the saved analysis, open {names}.", "result"))
+    opening.file_uploader(session)
+
+    if data := session.data:
+        table = data.table
+        files = " joined with ".join(file.name for file in table.files)
+        title = data.example.title if data.example else files
+        show(
+            Paragraph(
+                f"{title}: {len(table.frame):,} rows, {len(table.columns):,} columns", "strong"
+            )
+        )
+        if data.example:
+            note(f"{data.example.description} {data.example.credit}")
+        for exclusion in table.exclusions:
+            note(f"Left out: {exclusion.count:,} ({exclusion.reason}).")
+        doubts = [guess.text for guess in table.guesses if guess.doubtful]
+        for doubt in doubts[:MOST_WARNINGS]:
+            problem(doubt)
+        if len(doubts) > MOST_WARNINGS:
+            note(f"{len(doubts) - MOST_WARNINGS} more warnings are under Guesses.")
+        columns.questions(session, data)
+        shaping.suggested_filters(session, data)
+        if session.record:
+            go_button("See the subgroups", SUBGROUPS)
+        else:
+            go_button("Next: set up the analysis", SET_UP)
+
+        names_of_tabs = [
+            "Preview",
+            "Columns",
+            "Guesses",
+            "Filter rows",
+            "Join a file",
+            "File layout",
+        ]
+        preview, described, guessed, filtered, joined, layout = st.tabs(
+            names_of_tabs, key="data-tab"
+        )
+        with preview:
+            columns.preview(data)
+        with described:
+            columns.column_list(data)
+            columns.column_form(session, data)
+        with guessed:
+            columns.guesses(data)
+            note("Correct a column under Columns, and the sheet or header under File layout.")
+        with filtered:
+            shaping.filter_controls(session, data)
+        with joined:
+            shaping.join_controls(session, data)
+        with layout:
+            shaping.reading_controls(session, data)
+    else:
+        note("CSV or other text, Excel, SAS, SPSS, Stata or Parquet. It stays on this computer.")
+
+    with st.expander("Use an example instead", expanded=session.data is None):
+        opening.example_cards(session, straight_to_subgroups=False)
+    with st.expander("Reopen a saved analysis"):
+        opening.saved_uploader(session)

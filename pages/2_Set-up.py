@@ -1,0 +1,39 @@
+"""Step 2: say what to compare."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from ctcore.ui.display import note
+from ctcore.ui.frame import FIT, SET_UP, go_button, need_data, page
+from ctcore.ui.views.design import choose_advanced, choose_design, choose_method
+from ctcore.ui.views.readiness import check_plan
+from ctcore.ui.views.roles import choose_arms, choose_covariates, choose_endpoint
+
+with page(SET_UP) as session:
+    data, plan = need_data(session), session.plan
+
+    st.subheader("Which two arms?", anchor=False)
+    roles = choose_arms(session, data, plan.roles)
+    plan = choose_design(session, data, plan)
+
+    st.subheader("Which outcome?", anchor=False)
+    outcome = choose_endpoint(session, data, roles, "Outcome", roles.outcome)
+    with st.expander("Show a second outcome, such as a harm, in the same subgroups"):
+        second = choose_endpoint(session, data, roles, "Second outcome", roles.second_outcome)
+    plan = replace(plan, roles=replace(roles, outcome=outcome, second_outcome=second))
+
+    st.subheader("What might define a subgroup?", anchor=False)
+    note(
+        "Only characteristics known before randomisation belong here. Check the list, and remove "
+        "anything measured later: it would produce false subgroups and wrong effects."
+    )
+    covariates = choose_covariates(session, data, plan)
+    plan = replace(plan, roles=replace(plan.roles, covariates=covariates))
+
+    st.subheader("Which method?", anchor=False)
+    plan = choose_method(session, plan)
+    with st.expander("Advanced settings"):
+        session.plan = choose_advanced(session, data, plan)
+
+    go_button("Next: fit the tree", FIT, disabled=not check_plan(session, data))

@@ -1,0 +1,37 @@
+"""Step 3: fit, and see who was analysed and why the tree stopped."""
+
+import streamlit as st
+
+from ctcore.errors import InputError
+from ctcore.report.sections import evidence, overview
+from ctcore.ui.display import note, show_all
+from ctcore.ui.frame import FIT, SET_UP, SUBGROUPS, NotYet, go_button, need_set_up, page
+from ctcore.ui.views.readiness import plan_summary
+from ctcore.ui.views.refits import progress_bar
+
+with page(FIT) as session:
+    if record := session.record:
+        result = record.result
+        show_all([*overview.verdict_callout(result), *overview.warnings(result)])
+        go_button(
+            "Next: see the subgroups" if result.tree.splits else "Next: see the result", SUBGROUPS
+        )
+
+        st.subheader("Who was analysed", anchor=False)
+        show_all(overview.patient_flow(result))
+        st.subheader("Why the tree stopped where it did", anchor=False)
+        show_all(evidence.why_it_stopped(result))
+        if result.plan.observational:
+            st.subheader("Are the arms comparable after weighting?", anchor=False)
+            show_all(overview.weighting(result))
+    else:
+        plan_summary(session, need_set_up(session))
+        if session.last_record:
+            note("The data or the set-up changed, so the last result is no longer shown.")
+        if st.button("Fit the tree", type="primary"):
+            try:
+                with progress_bar("Starting") as advance:
+                    session.fit(advance)
+            except InputError as error:
+                raise NotYet(str(error), SET_UP) from None
+            st.rerun()

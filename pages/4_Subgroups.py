@@ -1,0 +1,44 @@
+"""Step 4: the verdict, the tree and its cards; the rest a click away."""
+
+import streamlit as st
+
+from ctcore.report.document import summary
+from ctcore.report.sections import cards, evidence, overview, subgroups
+from ctcore.ui.display import note, show, show_all
+from ctcore.ui.frame import REPORT, SUBGROUPS, go_button, need_record, page
+from ctcore.ui.views import browser, refits
+
+with page(SUBGROUPS) as session:
+    result = need_record(session).result
+    if session.data is None:
+        note("These are saved results. To check or change them, open their data file in step 1.")
+    elif session.data.example:
+        note(f"{session.data.example.title}. {session.data.example.credit}")
+    show_all([*summary(result), *overview.warnings(result)])
+
+    names = ["Can I believe this?", "Stability", "One characteristic at a time", "Table"]
+    if result.tree.splits:
+        browser.tree_and_card(session, result)
+        names = ["Forest plot", *names, "Find a patient"]
+    else:
+        with st.container(border=True, key="overall-card"):
+            show_all(cards.overall_card(result))
+    go_button("Next: export the report", REPORT)
+
+    for name, tab in zip(names, st.tabs(names, key="more", on_change="rerun"), strict=True):
+        with tab:
+            match name if tab.open else None:
+                case "Forest plot":
+                    show(subgroups.forest_figure(result))
+                case "Can I believe this?":
+                    show_all(evidence.tests(result))
+                case "Stability":
+                    if stability := refits.stability(session):
+                        show_all(evidence.stability_section(result, stability))
+                case "One characteristic at a time":
+                    show_all(evidence.one_at_a_time(result))
+                case "Table":
+                    show_all(subgroups.subgroup_table(result))
+                    show_all(subgroups.second_outcome_table(result))
+                case "Find a patient":
+                    browser.find_a_patient(session, result)

@@ -1,0 +1,38 @@
+"""What honesty buys, shown on the user's own patients."""
+
+import streamlit as st
+
+from ctcore.report.sections import honesty
+from ctcore.ui.display import show_all
+from ctcore.ui.frame import HONESTY, REPORT, go_button, need_record, page
+from ctcore.ui.views import refits
+
+HALF_WIDTH = 510
+
+with page(HONESTY) as session:
+    result = need_record(session).result
+    st.markdown(
+        "An **adaptive** analysis finds subgroups and measures them in the same patients, which "
+        "exaggerates them. An **honest** one measures them in patients who played no part in the "
+        "search. Here is the difference in your own data."
+    )
+    if versus := refits.versus(session):
+        st.subheader("1. The same subgroups, measured twice", anchor=False)
+        show_all(honesty.winners_curse(result, versus))
+
+        st.subheader("2. An adaptive and an honest tree", anchor=False)
+        show_all(honesty.rivals_introduction(versus))
+        trees = honesty.rival_trees(result, versus, HALF_WIDTH)
+        for column, blocks in zip(st.columns(2), trees, strict=True):
+            with column:
+                show_all(blocks)
+        show_all(honesty.rivals_forest(result, versus))
+
+    st.subheader("3. What if there were nothing to find?", anchor=False)
+    st.markdown(
+        "Deal the arms out again at random, and the treatment has no effect in anyone. "
+        "How often does each method report subgroups all the same?"
+    )
+    if reshuffling := refits.reshuffling(session):
+        show_all(honesty.nothing_to_find(result, reshuffling))
+    go_button("Next: export the report", REPORT)
