@@ -16,13 +16,14 @@ with page(SUBGROUPS) as session:
         note(f"{session.data.example.title}. {session.data.example.credit}")
     show_all([*summary(result), *overview.warnings(result)])
 
-    names = ["Can I believe this?", "Stability", "One characteristic at a time", "Table"]
+    checks = ["Can I believe this?", "Stability", "Table"]
     if result.tree.splits:
         browser.tree_and_card(session, result)
-        names = ["Forest plot", *names, "Find a patient"]
+        names = ["Forest plot", *checks, "One characteristic at a time", "Find a patient"]
     else:
         with st.container(border=True, key="overall-card"):
             show_all(cards.overall_card(result))
+        names = ["One characteristic at a time", *checks]
     go_button("Next: export the report", REPORT)
 
     for name, tab in zip(names, st.tabs(names, key="more", on_change="rerun"), strict=True):

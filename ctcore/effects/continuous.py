@@ -13,10 +13,10 @@ def mean_and_variance(y: np.ndarray, weight: np.ndarray) -> tuple[float, float, 
     """The weighted mean, its variance, and the effective number of patients."""
     share = weight / weight.sum()
     offset = y - y[0]  # exact when all are equal, and keeps digits around 1e9
-    mean = (share * offset).sum()
-    size = max(effective_size(weight), 1.5)
-    variance = np.square(share * (offset - mean)).sum() * size / (size - 1)
-    return float(y[0] + mean), float(variance), size
+    mean = float((share * offset).sum())
+    size = max(1 / float(np.square(share).sum()), 1.5)
+    variance = float(np.square(share * (offset - mean)).sum()) * size / (size - 1)
+    return float(y[0]) + mean, variance, size
 
 
 def difference_in_means(outcomes: Outcomes, level: float) -> Estimate:

@@ -22,28 +22,31 @@ class Features:
         self._low, self._high = low[self._numeric, None], high[self._numeric, None]
         self._flagged = np.flatnonzero(np.isnan(x).any(axis=1))
         self._categories = [(k, np.arange(n_levels[k])[:, None]) for k in np.flatnonzero(n_levels)]
-        self._mean, self._sd = np.empty((2, len(self._numeric), 1))
-        for position, covariate in enumerate(self._numeric):
-            values = x[covariate]
-            known = values[~np.isnan(values)] if covariate in self._flagged else values
-            self._mean[position] = mean = known.sum() / len(known)
-            self._sd[position] = np.sqrt(np.square(known - mean).sum() / len(known))
+        numbers = x[self._numeric]
+        missing = np.isnan(numbers)
+        n_known = x.shape[1] - np.count_nonzero(missing, axis=1, keepdims=True)
+        np.copyto(numbers, 0.0, where=missing)
+        self._mean = numbers.sum(axis=1, keepdims=True) / n_known
+        numbers -= self._mean
+        np.copyto(numbers, 0.0, where=missing)
+        self._sd = np.sqrt(np.einsum("ij,ij->i", numbers, numbers)[:, None] / n_known)
         self.width = len(self._numeric) + len(self._flagged) + int(n_levels.sum())
 
     def of(self, x: np.ndarray) -> np.ndarray:
         """(features, patients)"""
         numbers = x[self._numeric]
-        numbers.clip(self._low, self._high, out=numbers)
+        np.minimum(np.maximum(numbers, self._low, out=numbers), self._high, out=numbers)
         numbers -= self._mean
         numbers /= self._sd
+        np.copyto(numbers, 0.0, where=np.isnan(numbers))
         if len(numbers) == self.width:
-            return np.where(np.isnan(numbers), 0.0, numbers)
+            return numbers
         levels = [x[covariate] == codes for covariate, codes in self._categories]
-        return np.concatenate([np.nan_to_num(numbers), np.isnan(x[self._flagged]), *levels])
+        return np.concatenate([numbers, np.isnan(x[self._flagged]), *levels])
 
     def blocks(self, x: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
         """A stretch of patients at a time, so that memory does not grow with the trial."""
-        size = max(2_000, 200_000 // max(self.width, 1))
+        size = max(1_000, 50_000 // max(self.width, 1))
         for start in range(0, x.shape[1], size):
             rows = slice(start, start + size)
             yield rows, self.of(x[:, rows])

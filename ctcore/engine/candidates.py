@@ -76,3 +76,16 @@ def score_batch(sample: Sample, growth: Growth, node: Node, scratch: Scratch, si
         left, right = sums[0, arm, COUNT], sums[1, arm, COUNT]
         for s in range(size):
             gains[s] = gains[s] if min(left[s], right[s]) >= least else -np.inf
+
+
+@step
+def first_best(gains: np.ndarray, to_beat: float, tolerance: float) -> int:
+    """The position of the largest gain, the first among equals; -1 unless it beats `to_beat`."""
+    n_better = 0
+    for s in range(len(gains)):  # vectorises, and settles most batches
+        n_better += gains[s] > to_beat + tolerance
+    winner = -1
+    for s in range(len(gains) if n_better else 0):
+        if gains[s] > to_beat + tolerance:
+            winner, to_beat = s, gains[s]
+    return winner

@@ -18,7 +18,7 @@ from ctcore.engine.sample import Patients, Sample, arms_by
 BLOCK = 64  # draws made together, one for each bit of a random word
 QUANTILES = 10
 NODE_DRAWS = 16 * BLOCK
-# Bentkus and Dzindzalieva (2015): a sum of randomly signed terms has a tail at most this many
+# Bentkus and Dzindzalieta (2015): a sum of randomly signed terms has a tail at most this many
 # times the normal one.
 TAIL_FACTOR = 3.18
 _TIE = 1 - 1e-5  # draws are single precision; one that equals the observed value must count
@@ -36,7 +36,8 @@ class Ledger(NamedTuple):
     scale: np.ndarray  # (bins,) one over z's denominator, or 0 if the bin is no candidate
     z: np.ndarray  # (covariates,) each one's largest |z|
     signed_sums: np.ndarray  # (bins, BLOCK) float32
-    lanes: np.ndarray  # (3, BLOCK) float32
+    signed: np.ndarray  # (a few patients, BLOCK) float32
+    lanes: np.ndarray  # (2, BLOCK) float32 running sums
     maxima: np.ndarray  # (draws,) float32
 
 
@@ -54,7 +55,8 @@ def make_ledger(sample: Sample, n_draws: int) -> Ledger:
         scale=np.empty(n_bins),
         z=np.empty(n_covariates),
         signed_sums=np.empty((n_bins, BLOCK), np.float32),
-        lanes=np.zeros((3, BLOCK), np.float32),
+        signed=np.empty((128, BLOCK), np.float32),
+        lanes=np.zeros((2, BLOCK), np.float32),
         maxima=np.empty(n_draws, np.float32),
     )
 
@@ -269,28 +271,34 @@ def _mix(word: np.uint64) -> np.uint64:
 
 @step
 def _sum_with_random_signs(patients: Patients, ledger: Ledger, key: np.uint64) -> None:
-    sums, signed, total = ledger.signed_sums, ledger.lanes[0], ledger.lanes[1]
-    width = len(signed)
+    sums, total = ledger.signed_sums, ledger.lanes[0]
+    width = len(total)
     for b in range(len(sums)):
         for d in range(width):
             sums[b, d] = 0.0
     for d in range(width):
         total[d] = 0.0
-    for rows in arms_by(patients, 0):
-        for row in rows:
-            bits, score = _mix(key + np.uint64(row)), np.float32(ledger.score[row])
-            for d in range(width):
-                signed[d] = score if (bits >> np.uint64(d)) & np.uint64(1) else -score
-                total[d] += signed[d]
+    for arm_rows in arms_by(patients, 0):
+        # A few patients at a time, so that their scores and one covariate's bins stay in cache.
+        for start in range(0, len(arm_rows), len(ledger.signed)):
+            rows = arm_rows[start : start + len(ledger.signed)]
+            for i in range(len(rows)):
+                bits, score = _mix(key + np.uint64(rows[i])), np.float32(ledger.score[rows[i]])
+                signed = ledger.signed[i]
+                for d in range(width):
+                    signed[d] = score if (bits >> np.uint64(d)) & np.uint64(1) else -score
+                    total[d] += signed[d]
             for covariate in range(len(ledger.bins)):
-                target = sums[np.uint64(ledger.first_bin[covariate] + ledger.bins[covariate, row])]
-                for d in range(BLOCK):
-                    target[d] += signed[d]
+                bins, own_sums = ledger.bins[covariate], sums[ledger.first_bin[covariate] :]
+                for i in range(len(rows)):
+                    target, signed = own_sums[bins[rows[i]]], ledger.signed[i]
+                    for d in range(BLOCK):
+                        target[d] += signed[d]
 
 
 @step
 def _largest_z(sample: Sample, ledger: Ledger, maxima: np.ndarray) -> None:
-    total, inside = ledger.lanes[1], ledger.lanes[2]
+    total, inside = ledger.lanes[0], ledger.lanes[1]
     for d in range(len(maxima)):
         maxima[d] = 0.0
     for covariate in range(len(sample.x)):

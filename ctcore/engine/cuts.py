@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ctcore.engine.candidates import BATCH, Growth, Node, Scratch, score_batch
+from ctcore.engine.candidates import BATCH, Growth, Node, Scratch, first_best, score_batch
 from ctcore.engine.cells import COUNT, WW, WWY, WWYY, WY, W, sums_in_use
 from ctcore.engine.compile import step
 from ctcore.engine.sample import Sample, arms_by
@@ -38,16 +38,19 @@ def best_cut(
                 positions = scratch.positions[arm, first : first + size]
                 _gather(sample, scratch, arm, positions, len(known[arm]), moved[arm])
             score_batch(sample, growth, node, scratch, size)
-            gains = scratch.gains[0]
-            for s in range(size):
-                if gains[s] <= best + node.tolerance:
-                    continue
+            gains = scratch.gains[0, :size]
+            while True:
+                s = first_best(gains, best, node.tolerance)
+                if s < 0:
+                    break
                 at = _cut_value(values, known, scratch.positions, first + s, bucketed)
                 # The arms' buckets end at different values, so the applied cut may move patients.
                 if _keeps(values, controls, moved[0], at, growth.min_control) and _keeps(
                     values, treated, moved[1], at, growth.min_treated
                 ):
                     best, cut, missing_left = gains[s], at, added == 1
+                    break
+                gains[s] = -np.inf
     return best, cut, missing_left
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ctcore.engine.candidates import BATCH, Growth, Node, Scratch, score_batch
+from ctcore.engine.candidates import BATCH, Growth, Node, Scratch, first_best, score_batch
 from ctcore.engine.cells import COUNT, WY, W, add_patient, clear, sums_in_use
 from ctcore.engine.compile import step
 from ctcore.engine.criteria import FIT
@@ -36,9 +36,9 @@ def best_grouping(
                     before = left[arm, kind, (s - 1) % BATCH] if first + s else 0.0
                     left[arm, kind, s] = before + sign * scratch.level_sums[arm, kind, level]
         score_batch(sample, growth, node, scratch, size)
-        for s in range(size):
-            if scratch.gains[0, s] > best + node.tolerance:
-                best, winner = scratch.gains[0, s], first + s
+        top = first_best(scratch.gains[0, :size], best, node.tolerance)
+        if top >= 0:
+            best, winner = scratch.gains[0, top], first + top
 
     if winner >= 0:
         sides = scratch.level_sides[covariate]

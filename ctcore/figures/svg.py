@@ -44,7 +44,8 @@ def _element(item: Item, top: float) -> str:
             return (
                 f'<rect x="{item.x:.1f}" y="{item.y + top:.1f}" width="{item.width:.1f}" '
                 f'height="{item.height:.1f}" fill="{item.colour}" '
-                f'fill-opacity="{item.opacity:.2f}" stroke="{item.colour}" stroke-width="{item.border}"/>'
+                f'fill-opacity="{item.opacity:.2f}" stroke="{item.colour}" '
+                f'stroke-width="{item.border}"/>'
             )
         case Text():
             weight = ' font-weight="bold"' if item.bold else ""

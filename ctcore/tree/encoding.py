@@ -122,6 +122,7 @@ def _encode_column(covariate: Covariate, column: pd.Series) -> np.ndarray:
         values = column.to_numpy(float) if plain else column.to_numpy(float, na_value=np.nan)
     except (TypeError, ValueError):
         raise InputError(f"“{covariate.name}” should hold numbers, but it holds text.") from None
+    values = np.ascontiguousarray(values)  # a column of a row-major array is slow to read twice
     if np.isinf(values).any():
         raise InputError(
             f"“{covariate.name}” has infinite values. Correct them, or mark them as missing."

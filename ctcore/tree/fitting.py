@@ -87,7 +87,8 @@ class Fit:
             return replace(outcomes, y=outcomes.y * _transform(trial))
         if self.baseline is None or outcomes.kind != "continuous":
             return outcomes
-        residuals = outcomes.y - self.baseline.predict(trial.x)
+        residuals = outcomes.y.copy()
+        residuals[self.estimation] -= self.baseline.predict(trial.x.compress(self.estimation, 1))
         residuals[self.discovery] = self.baseline.residuals
         return replace(outcomes, y=residuals)
 

@@ -111,6 +111,8 @@ class Session:
         record = make_record(self.data.recipe, analyse(self.data.table, self.plan, progress))
         if (last := self.last_record) and same_files(last.result.files, record.result.files):
             record = replace(record, title=last.title, notes=last.notes)
+        elif example := self.data.example:
+            record = replace(record, title=example.title, notes=example.credit)
         self.last_record, self.selected_node = self._count(record), None
 
     def amend(self, **changes: Any) -> Record:

@@ -2,6 +2,7 @@
 #let blue = rgb("#1f7fc0")
 #let orange = rgb("#d9691a")
 #let faint = 0.4pt + luma(205)
+#let padding = (left: 0pt, right: 7pt, y: 4pt)
 
 #set document(title: report.title)
 #set page(paper: "a4", margin: (x: 18mm, y: 20mm), numbering: "1 / 1")
@@ -15,11 +16,11 @@
 #set table.cell(breakable: false)
 
 // Boxes let a word that is wider than its column break anywhere.
-#let breakable(words) = {
-  show regex("\S{15,}"): it => it.text.clusters().map(box).join()
+#let breakable(words, longest: 40) = {
+  show regex("\S{" + str(longest) + ",}"): it => it.text.clusters().map(box).join()
   words
 }
-#let small(words) = text(size: 8.3pt, breakable(words))
+#let small(words) = text(size: 8.3pt, breakable(words, longest: 16))
 
 #text(size: 20pt, weight: "bold", breakable(report.title))
 
@@ -32,7 +33,7 @@
   } else if item.kind == "Paragraph" {
     let weight = if item.style == "strong" { "bold" } else { "regular" }
     let body = if item.style == "small" { small(item.text) } else { breakable(item.text) }
-    block(sticky: item.style != "small" and next != "Heading", text(weight: weight, body))
+    block(sticky: next in ("Headline", "Table", "Facts", "Figure", "Callout"), text(weight: weight, body))
   } else if item.kind == "Callout" {
     let colour = if item.tone == "result" { blue } else { orange }
     block(
@@ -46,24 +47,24 @@
   } else if item.kind == "Headline" {
     block(sticky: true, text(size: 14pt, weight: "bold", item.value) + h(0.8em) + item.detail)
   } else if item.kind == "Facts" and item.pairs.len() > 0 {
-    table(
-      columns: (2fr, 3fr), stroke: (top: faint), inset: (left: 0pt, rest: 4pt),
+    block(breakable: false, table(
+      columns: (2fr, 3fr), stroke: (_, _) => (bottom: faint), inset: padding,
       ..item.pairs.map(((label, value)) => (strong(small(label)), small(value))).flatten(),
-    )
+    ))
   } else if item.kind == "Bullets" {
     list(spacing: 0.9em, ..item.points.map(breakable))
   } else if item.kind == "Table" {
-    block(breakable: item.rows.len() > 5, table(
+    block(breakable: item.rows.len() > 5, sticky: next in ("Paragraph", "Facts") and item.rows.len() <= 5, table(
       columns: item.widths.map(width => width * 1fr),
       stroke: (_, row) => (bottom: if row == 0 { 0.7pt + luma(120) } else { faint }),
       align: (_, row) => if row == 0 { bottom } else { top },
-      inset: (left: 0pt, rest: 4pt),
+      inset: padding,
       table.header(..item.header.map(title => strong(small(title)))),
       ..item.rows.flatten().map(small),
     ))
   } else if item.kind == "Figure" {
     for (number, svg) in item.pages.enumerate(start: 1) {
-      block(breakable: false, {
+      block(breakable: false, below: 1.4em, {
         image(bytes(svg), width: 100%, alt: item.alt)
         small(if number < item.pages.len() { "Continued on the next page." } else { item.caption })
       })

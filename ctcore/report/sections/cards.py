@@ -22,8 +22,8 @@ def overall_card(result: Result, width: int = PAGE_WIDTH) -> list[Block]:
         _arms(result, overall),
         Facts(
             (
+                (f"{scale.effect_name}: p-value", p_number(overall.estimate.p_value)),
                 *_other_measures(scale, overall, overall.estimate),
-                ("p-value", p_number(overall.estimate.p_value)),
                 *_second_outcome(result, result.second_overall),
             )
         ),
@@ -78,7 +78,7 @@ def _share(result: Result, node: Subgroup) -> str:
 
 def _arms(result: Result, comparison: Comparison) -> Table:
     rows = effects.arm_rows(Scale.of(result), comparison, result.plan.observational)
-    return Table("", ("Arm", result.treated, result.control), tuple(rows), (1.3, 1, 1))
+    return Table("", ("Arm", result.treated, result.control), tuple(rows), (2, 1.5, 1.5))
 
 
 def _checks(result: Result, node: Subgroup) -> list[tuple[str, str]]:
