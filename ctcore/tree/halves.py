@@ -18,7 +18,8 @@ class Purpose(IntEnum):
 
 
 def generator(seed: int, purpose: Purpose) -> np.random.Generator:
-    return np.random.default_rng([int(purpose), seed])
+    # A list as the seed would repeat the streams that callers use to simulate their own data.
+    return np.random.default_rng(np.random.SeedSequence(int(seed), spawn_key=(int(purpose),)))
 
 
 def draw_seeds(seed: int, purpose: Purpose, count: int) -> list[int]:
@@ -31,7 +32,7 @@ def draw_estimation_half(arm: np.ndarray, settings: Settings) -> np.ndarray:
     shuffled = random.permutation(len(arm))
     estimation = np.zeros(len(arm), bool)
     for rows in (shuffled[arm[shuffled]], shuffled[~arm[shuffled]]):
-        estimation[rows[: math.floor(len(rows) * settings.estimation_share + 1e-9)]] = True
+        estimation[rows[: math.ceil(len(rows) * settings.estimation_share - 1e-9)]] = True
     return estimation
 
 
@@ -49,4 +50,4 @@ def patients_needed(settings: Settings) -> int:
         return 2 * settings.min_leaf
     share = settings.estimation_share
     to_discover = math.ceil(2 * settings.min_leaf / (1 - share) - 1e-9)
-    return max(to_discover, math.ceil(2 * settings.min_estimation / share - 1e-9))
+    return max(to_discover, math.floor((2 * settings.min_estimation - 1) / share + 1e-9) + 1)

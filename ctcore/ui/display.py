@@ -56,4 +56,4 @@ def problem(text: str, title: str = "") -> None:
 
 def literal(text: str) -> str:
     """For a widget's label, which Streamlit reads as Markdown."""
-    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))
+    return re.sub(r"([!#$&*:<>\[\\\]_`|~]|^[-+]|(?<=\d)[.)](?= ))", r"\\\1", " ".join(text.split()))

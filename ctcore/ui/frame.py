@@ -1,7 +1,5 @@
 """What every page has: the steps, its prerequisites, the save button and a net under errors."""
 
-import logging
-import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -15,6 +13,7 @@ from ctcore.report.blocks import Callout
 from ctcore.report.formats.html import BLOCK_STYLES
 from ctcore.tree.warm_up import is_warm, start_warm_up
 from ctcore.ui.display import note, problem, show
+from ctcore.ui.privacy import keep_uploads_in_memory, log_without_values
 from ctcore.ui.session import Data, Session, current_session
 
 PRODUCT = "Causal Tree Explorer"
@@ -55,6 +54,7 @@ def page(step: Step) -> Iterator[Session]:
         title if step is HOME else f"{title} · {PRODUCT}", "🌳", "wide", SIDEBAR_WIDTH
     )
     st.html(f"<style>{_STYLES}</style>")
+    keep_uploads_in_memory()
     start_warm_up()
     session = current_session()
     _sidebar(session)
@@ -71,7 +71,7 @@ def page(step: Step) -> Iterator[Session]:
     except InputError as error:
         problem(str(error))
     except Exception as error:
-        _log_without_values(error)
+        log_without_values(error)
         problem(
             "Your data and choices are as they were. Try again or change the last choice; the "
             "window that started the dashboard has details to send us, and no patient data.",
@@ -137,7 +137,7 @@ def noting_refusals(session: Session, lead: str = "") -> Iterator[None]:
     except InputError as error:
         session.notices.append((True, f"{lead}{error}"))
     except Exception as error:
-        _log_without_values(error)
+        log_without_values(error)
         session.notices.append((True, f"{lead}Something went wrong on our side."))
 
 
@@ -152,9 +152,3 @@ def _sidebar(session: Session) -> None:
         if session.record:
             save_button(session, "save-in-sidebar")
             note("A refresh clears this page. Save to come back to it.")
-
-
-def _log_without_values(error: Exception) -> None:
-    """An exception's message may quote a patient's value; its place in the code cannot."""
-    where = "".join(traceback.format_tb(error.__traceback__))
-    logging.getLogger("ctcore").error("%s in:\n%s", type(error).__name__, where)

@@ -1,8 +1,10 @@
 """The tree with a card beside it, and the way from a patient to a subgroup."""
 
+from typing import Any
+
 import streamlit as st
 
-from ctcore.analysis.result import Result
+from ctcore.analysis.result import Characteristic, Result
 from ctcore.report.blocks import Bullets, Figure, Paragraph
 from ctcore.report.sections.cards import subgroup_card
 from ctcore.report.sections.subgroups import tree_figure
@@ -46,18 +48,7 @@ def find_a_patient(session: Session, result: Result) -> None:
     with left:
         note("Only these characteristics decide the subgroup. Leave one empty if it is not known.")
         for c in (c for c in result.characteristics if c.name in used):
-            label, key = (
-                literal(f"{c.label}, {c.unit}" if c.unit else c.label),
-                session.key(f"patient-{c.name}"),
-            )
-            if c.levels:
-                patient[c.name] = st.selectbox(
-                    label, c.levels, None, key=key, placeholder="Not known"
-                )
-            else:
-                patient[c.name] = st.number_input(
-                    label, value=None, step=1.0, format="%g", key=key, placeholder="Not known"
-                )
+            patient[c.name] = _ask(session, c)
     with right:
         if all(value is None for value in patient.values()):
             show(Paragraph("Enter a patient's characteristics to see their path through the tree."))
@@ -72,3 +63,17 @@ def find_a_patient(session: Session, result: Result) -> None:
         show(Paragraph("This patient's path", "strong"), Bullets(steps))
         with st.container(border=True):
             show_all(b for b in subgroup_card(result, path[-1]) if not isinstance(b, Figure))
+
+
+def _ask(session: Session, characteristic: Characteristic) -> float | str | None:
+    label = ", ".join(filter(None, (characteristic.label, characteristic.unit)))
+    # Even escaped, a widget's own label would turn >= into ≥ and an address into a link.
+    show(Paragraph(label, "strong"))
+    common: dict[str, Any] = {
+        "key": session.key(f"patient-{characteristic.name}"),
+        "placeholder": "Not known",
+        "label_visibility": "collapsed",
+    }
+    if characteristic.levels:
+        return st.selectbox(literal(label), characteristic.levels, None, **common)
+    return st.number_input(literal(label), value=None, step=1.0, format="%g", **common)
