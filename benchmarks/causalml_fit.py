@@ -1,4 +1,4 @@
-"""Print causalml's seconds for one fit of the trial in an .npz file. Run in causalml's environment."""
+"""Print causalml's seconds for one fit of the trial in an .npz file, in its own environment."""
 
 import sys
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 
 def median_seconds(action: Callable[[], object], budget: float = 2.0) -> float:
-    """After one unmeasured call: at least three calls, and more until `budget` seconds are spent."""
+    """After one unmeasured call: at least three, and more until `budget` seconds are spent."""
     action()
     times: list[float] = []
     while len(times) < 3 or sum(times) < budget:

@@ -1,7 +1,6 @@
 """What a user waits for: stability, the command line and clicks in the dashboard."""
 
 import os
-import shutil
 import statistics
 import subprocess
 import sys
@@ -21,6 +20,7 @@ from ctcore.data.roles import Endpoint, Roles
 from ctcore.data.table import Source
 from ctcore.report.blocks import Table
 from ctcore.tree.settings import Settings
+from tests.browser.driver import Dashboard, find_chromium, open_browser, serve
 
 COVARIATES = tuple(f"x{k}" for k in range(1, 21))
 
@@ -34,7 +34,7 @@ def waits() -> Table:
         seconds[f"100 stability refits of 2,000 patients, {method}"] = median_seconds(refits)
     with tempfile.TemporaryDirectory() as folder:
         seconds |= _command_line(Path(folder))
-        if shutil.which("chromium"):
+        if find_chromium():
             seconds |= _browser(Path(folder))
     return Table("", ("Wait", "Seconds"), tuple((k, f"{v:.2f}") for k, v in seconds.items()), ())
 
@@ -65,8 +65,6 @@ def _command_line(folder: Path) -> dict[str, float]:
 
 
 def _browser(folder: Path) -> dict[str, float]:
-    from tests.browser.driver import Dashboard, open_browser, serve
-
     seconds = {}
     with serve(folder) as server, open_browser() as browser:
         for n in (2_000, 40_000):

@@ -1,0 +1,47 @@
+"""Overall effects of the real examples against R (prop.test, survival 3.5-3)."""
+
+import pytest
+
+from tests.trials import example_record
+
+
+def five_digits(*values):
+    return pytest.approx(values, rel=1e-5)
+
+
+def test_indomethacin():
+    result = example_record("indomethacin").result
+    found, ratio = result.overall.estimate, result.overall.ratio
+    assert [(a.events, a.n) for a in (result.overall.treated, result.overall.control)] == [
+        (27, 295),
+        (52, 307),
+    ]
+    assert (found.effect, found.ci_low, found.ci_high) == five_digits(
+        -0.07785568, -0.131621, -0.02399095
+    )
+    assert (ratio.value, ratio.ci_low, ratio.ci_high) == five_digits(0.540352, 0.3491932, 0.836157)
+
+
+def test_colon_cancer():
+    result = example_record("colon").result
+    found, ratio = result.overall.estimate, result.overall.ratio
+    assert (result.flow.analysed.treated, result.flow.analysed.control) == (304, 315)
+    assert (found.effect, found.se) == five_digits(111.3316, 46.98104)
+    assert (ratio.value, ratio.ci_low, ratio.ci_high) == five_digits(
+        0.6887965, 0.5457296, 0.8693695
+    )
+
+
+def test_the_simulated_trials_true_subgroups_are_the_confirmed_ones():
+    record = example_record("simulated")
+    groups = record.result.tree.confirmed_groups()
+    assert [group.rule for group in groups] == [
+        "Age ≤ 64 years and Diabetes is No",
+        "Age ≤ 64 years and Diabetes is Yes",
+        "Age > 64 years",
+    ]
+    assert [g.comparison.estimate.effect for g in groups] == pytest.approx([9, 18, 0], abs=2)
+    assert [(u.label, u.n_trees > 90) for u in record.stability.usages[:2]] == [
+        ("Age", True),
+        ("Diabetes", True),
+    ]

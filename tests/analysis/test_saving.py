@@ -1,0 +1,95 @@
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from ctcore import InputError
+from ctcore.analysis.record import make_record, reopen, same_numbers, save
+from ctcore.analysis.run import analyse
+from ctcore.data.load import load_table
+from ctcore.data.recipe import Recipe
+from ctcore.data.roles import Endpoint
+from ctcore.data.table import Source
+from ctcore.report.exports import EXPORTS
+from ctcore.wording.saved import repeat_note
+from tests.trials import plan_for, record_of, table_of, trial
+
+# Never regenerate these two: every later version must open what version 1 saved.
+VERSION_1 = Path(__file__).with_name("version-1.json").read_bytes()
+ITS_DATA = Source("version-1.csv", Path(__file__).with_name("version-1.csv").read_bytes())
+TABLE = table_of(trial())
+
+
+def is_contained(old, new):
+    if isinstance(old, dict):
+        return all(is_contained(value, new[key]) for key, value in old.items())
+    if isinstance(old, list):
+        return len(old) == len(new) and all(map(is_contained, old, new))
+    return old == new
+
+
+def test_a_version_1_file_opens_whole():
+    record = reopen(VERSION_1)
+    assert is_contained(json.loads(VERSION_1), json.loads(save(record)))
+    assert record.notes.encode() in EXPORTS[".html"].render(record)
+
+
+def test_a_version_1_file_gives_the_same_numbers_on_its_data():
+    saved = reopen(VERSION_1)
+    result = analyse(load_table(ITS_DATA, saved.recipe), saved.result.plan)
+    assert "gives the same numbers" in repeat_note(saved, result)
+    assert saved.repeated_as(result).stability == saved.stability
+
+
+@pytest.mark.parametrize(
+    "outcome",
+    [
+        Endpoint("score"),
+        Endpoint("improved", "binary"),
+        Endpoint("time", "survival", status="status"),
+    ],
+)
+def test_what_is_saved_reopens_equal_and_holds_no_patient(outcome):
+    record = record_of(TABLE, plan_for(outcome, observational=True))
+    assert reopen(save(record)) == record
+    assert b"P-00" not in save(record)
+
+
+def test_another_file_is_noticed_and_inherits_no_result():
+    saved = record_of(TABLE, plan_for())
+    result = analyse(table_of(trial(seed=1)), saved.result.plan)
+    assert "different file" in repeat_note(saved, result)
+    assert not same_numbers(saved.result, result)
+    assert saved.repeated_as(result).stability is None
+
+
+def test_distinct_analyses_are_counted_and_rewordings_are_not():
+    analyses = ()
+    plans = [
+        plan_for(),
+        plan_for(Endpoint("score", unit="cm")),
+        replace(plan_for(), simultaneous=True),
+        plan_for(seed=1),
+        plan_for(),
+    ]
+    for plan in plans:
+        analyses = make_record(Recipe(), analyse(TABLE, plan), analyses).analyses
+    assert len(analyses) == 2
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"\x80\x04pickle", "not a saved analysis"),
+        (b"[1]", "not a saved analysis"),
+        (VERSION_1[:500], "incomplete"),
+        (VERSION_1.replace(b'"format_version": 1', b'"format_version": 2'), "newer version"),
+        (VERSION_1.replace(b'"overall"', b'"other"'), "damaged"),
+        (VERSION_1.replace(b'"min_leaf": 25', b'"min_leaf": 0'), "min_leaf"),
+    ],
+    ids=range(6),
+)
+def test_a_file_that_cannot_be_reopened_says_why(content, cause):
+    with pytest.raises(InputError, match=cause):
+        reopen(content)

@@ -1,0 +1,44 @@
+import os
+
+import pytest
+
+from tests.browser.driver import Dashboard, find_chromium, open_browser, serve
+
+
+@pytest.fixture(scope="package")
+def browser():
+    if find_chromium() is None:
+        stop = pytest.fail if os.environ.get("CI") else pytest.skip
+        stop("Chromium is not installed; put it on PATH, or set CHROMIUM to it")
+    with open_browser() as browser:
+        yield browser
+
+
+@pytest.fixture(scope="package")
+def server(browser, tmp_path_factory):
+    with serve(tmp_path_factory.mktemp("server")) as server:
+        yield server
+
+
+@pytest.fixture
+def new_tab(browser, server):
+    """Whatever a test does, it may reach no other host and meet no error of ours."""
+    tabs, already_logged = [], len(server.output())
+
+    def open_tab(path="", scheme="light"):
+        tabs.append(Dashboard(browser, server.url, path, scheme))
+        return tabs[-1]
+
+    yield open_tab
+    own = (server.url, server.url.replace("http", "ws"), f"blob:{server.url}", "data:")
+    outside = [url for tab in tabs for url in tab.requests if not url.startswith(own)]
+    for tab in tabs:
+        tab.page.context.close()
+    assert outside == []
+    assert set(server.watched("host")) <= {"127.0.0.1", "localhost"}
+    assert 'File "' not in server.output()[already_logged:]
+
+
+@pytest.fixture
+def dashboard(new_tab):
+    return new_tab()

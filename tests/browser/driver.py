@@ -1,0 +1,186 @@
+"""A real server and a real Chromium, driven as a user would."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from playwright.sync_api import expect, sync_playwright
+
+ROOT = Path(__file__).resolve().parents[2]
+PATIENCE = 120_000  # ms; the first fit may have to wait for the compiler
+expect.set_options(timeout=PATIENCE // 4)
+
+
+def find_chromium():
+    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@dataclass
+class Server:
+    url: str
+    folder: Path
+
+    def output(self):
+        return (self.folder / "output.log").read_text(encoding="utf-8", errors="replace")
+
+    def watched(self, kind):
+        lines = (self.folder / "watch.log").read_text(encoding="utf-8").splitlines()
+        return [line.removeprefix(f"{kind} ") for line in lines if line.startswith(kind)]
+
+
+@contextmanager
+def serve(folder):
+    """From a folder outside the checkout. INSTALLED_CTCORE names an installed copy to test."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    shutil.copy(Path(__file__).with_name("watch.py"), folder / "sitecustomize.py")
+    installed = os.environ.get("INSTALLED_CTCORE")
+    command = [installed] if installed else [sys.executable, "-m", "ctcore"]
+    paths = [str(folder)] if installed else [str(folder), str(ROOT)]
+    environment = {"PYTHONPATH": os.pathsep.join(paths), "WATCH_LOG": str(folder / "watch.log")}
+    with (folder / "output.log").open("wb") as output:
+        process = subprocess.Popen(
+            [*command, "--port", str(port), "--no-browser"],
+            cwd=folder,
+            env=os.environ | environment,
+            stdout=output,
+            stderr=output,
+        )
+    server = Server(f"http://127.0.0.1:{port}", folder)
+    try:
+        deadline = time.monotonic() + PATIENCE / 1000
+        while not _listens(port):
+            assert process.poll() is None, server.output()
+            assert time.monotonic() < deadline, server.output()
+            time.sleep(0.2)
+        yield server
+    finally:
+        process.kill()
+        process.wait()
+
+
+def _listens(port):
+    with suppress(OSError), socket.create_connection(("127.0.0.1", port), timeout=1):
+        return True
+    return False
+
+
+@contextmanager
+def open_browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=find_chromium())
+
+
+class Dashboard:
+    """One tab in a browser profile of its own."""
+
+    def __init__(self, browser, url, path="", scheme="light"):
+        context = browser.new_context(viewport={"width": 1366, "height": 768}, color_scheme=scheme)
+        self.page, self.requests = context.new_page(), []
+        context.on("request", lambda request: self.requests.append(request.url))
+        self.page.on("websocket", lambda connection: self.requests.append(connection.url))
+        self.page.set_default_timeout(PATIENCE)
+        self.page.goto(f"{url}/{path}")
+        self.main, self.card = self.page.get_by_test_id("stMain"), self.page.locator(".st-key-card")
+        self.page.locator("h1").wait_for()
+        self.settle()
+
+    def settle(self):
+        """Until no script has run for a moment: one run may start another."""
+        self.page.evaluate("window.lastBusy = performance.now()")
+        self.page.wait_for_function(
+            """() => {
+                const app = document.querySelector('[data-testid=stApp]');
+                const idle = app?.dataset.testScriptState === 'notRunning';
+                if (!idle) window.lastBusy = performance.now();
+                return performance.now() - window.lastBusy > 350;
+            }"""
+        )
+
+    def shows(self, text):
+        expect(self.main).to_contain_text(text)
+
+    def go(self, step):
+        self.page.get_by_test_id("stSidebar").get_by_role("link", name=step).click()
+        self.on(step)
+
+    def on(self, title):
+        self.page.get_by_role("heading", name=title, level=1).wait_for()
+        self.settle()
+
+    def press(self, name, number=0):
+        self.main.get_by_role("button", name=name).nth(number).click()
+        self.settle()
+
+    def click_text(self, text):
+        self.main.get_by_text(text, exact=True).first.click()
+        self.settle()
+
+    def choose(self, label, value):
+        box = self.main.get_by_role("combobox", name=label, exact=True)
+        box.click()
+        box.fill(value)
+        self.page.get_by_role("option", name=value, exact=True).click()
+        self.settle()
+
+    def type(self, label, text):
+        self.main.get_by_label(label, exact=True).first.fill(text)
+        self.page.keyboard.press("Tab")
+        self.settle()
+
+    def upload(self, label, name, content):
+        zone = self.main.get_by_test_id("stFileUploader").filter(has_text=label)
+        file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+        with self.page.expect_response(lambda response: "upload_file" in response.url):
+            zone.locator("input").first.set_input_files(file)
+        self.settle()
+
+    def download(self, name):
+        with self.page.expect_download() as download:
+            self.page.get_by_role("button", name=name).last.click()
+        return download.value.path().read_bytes()
+
+    def open_file(self, name, content):
+        self.go("Data")
+        self.upload("CSV", name, content)
+        self.shows(name)
+
+    def open_example(self, number):
+        self.press("See the result", number)
+        self.on("Subgroups")
+
+    def fit(self):
+        self.go("Set-up")
+        self.press("Next: fit")
+        self.press("Fit the tree")
+        self.press("Next: see the")
+        self.on("Subgroups")
+
+    def click_leaf(self, number):
+        """Click its box in the tree, and return the seconds until its card shows."""
+        label = (
+            self.page.locator(".st-key-figure-Tree text").get_by_text(f"Subgroup {number}").first
+        )
+        label.scroll_into_view_if_needed()
+        box = label.bounding_box()
+        self.page.mouse.move(box["x"] + 20, box["y"] + 5, steps=3)
+        self.page.wait_for_timeout(400)  # or plotly takes two clicks for a double click
+        start = time.perf_counter()
+        self.page.mouse.down()
+        self.page.mouse.up()
+        self.page.wait_for_function(
+            "name => document.querySelector('.st-key-card h3')?.textContent === name",
+            arg=f"Subgroup {number}",
+            timeout=PATIENCE // 8,
+        )
+        seconds = time.perf_counter() - start
+        self.settle()
+        return seconds

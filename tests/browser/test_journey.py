@@ -1,0 +1,158 @@
+import json
+
+import pytest
+from playwright.sync_api import expect
+
+from ctcore import CausalTree
+from tests.trials import AWKWARD, awkward_trial, fit_arguments, trial
+
+
+def as_file(frame):
+    columns = ["patient_id", "arm", "age", "weight", "stage", "region", "score"]
+    return frame[columns].rename(columns={"score": "outcome"}).to_csv(index=False).encode()
+
+
+def test_from_a_file_to_a_report_with_no_patient_on_disk(dashboard, server):
+    frame = trial(40_000)
+    assert len(as_file(frame)) > 1024**2  # where the web server would start a temporary file
+    dashboard.open_example(0)  # by now the compiler has written its cache
+    n_written = len(server.watched("write"))
+
+    dashboard.open_file("trial.csv", as_file(frame))
+    dashboard.shows("40,000 rows")
+    dashboard.press("Next: set up")
+    dashboard.click_text("Higher is better")
+    dashboard.type("Unit", "points")
+    dashboard.fit()
+    dashboard.click_leaf(2)
+
+    tree = CausalTree(max_depth=4).fit(**fit_arguments(frame), patient_id=frame.patient_id)
+    leaf = tree.leaves_.iloc[1]
+    interval = f"{leaf.ci_low:+.3f} to {leaf.ci_high:+.3f}"
+    for text in (leaf.rule, f"{leaf.effect:+.3f} points", interval, f"{leaf.n_treated:,}"):
+        expect(dashboard.card).to_contain_text(text)
+
+    dashboard.go("Report")
+    dashboard.type("Your notes, printed at the top", "For the committee")
+    report = dashboard.download("Web page").decode()
+    assert interval in report
+    assert "For the committee" in report
+    assert "P-00" not in report
+    assert dashboard.download("PDF").startswith(b"%PDF")
+    assert all(
+        dashboard.download(name).startswith(b"PK") for name in ("Word", "Excel", "Figures and")
+    )
+    assert leaf.rule in dashboard.download("Subgroup table").decode()
+
+    written = server.watched("write")[n_written:]
+    assert [path for path in written if "__pycache__" not in path and not path.isdigit()] == []
+    assert "P-00" not in server.output()
+
+
+def test_every_part_of_the_subgroups_page_answers(dashboard):
+    dashboard.open_example(0)
+    dashboard.shows("The effect differs by Age and Diabetes")
+    dashboard.click_leaf(2)
+    chooser = dashboard.main.get_by_role("combobox", name="Click a box")
+    chooser.focus()
+    for key in ("ArrowDown", "End", "Home", "Enter"):
+        dashboard.page.keyboard.press(key, delay=150)
+    expect(dashboard.card.locator("h3")).to_have_text("Subgroup 1")
+    dashboard.settle()
+    dashboard.click_leaf(2)  # the same box as the last click, after the keyboard moved away
+
+    for tab, text in (
+        ("Can I believe this?", "Does the effect differ at all?"),
+        ("Stability", "100 of the 100 trees"),
+        ("Table", "Dizziness, in the same subgroups"),
+        ("One characteristic at a time", "interaction p"),
+        ("Find a patient", "Enter a patient"),
+    ):
+        dashboard.click_text(tab)
+        dashboard.shows(text)
+    dashboard.type("Age, years", "70")
+    expect(dashboard.main.get_by_role("listitem")).to_contain_text(["Age > 64 years"])
+
+
+def test_a_trial_with_no_subgroup_still_has_a_result_and_a_comparison(dashboard):
+    dashboard.open_example(2)
+    for text in (
+        "+111 days",
+        "No evidence that the effect differs",
+        "0.69 (0.55 to 0.87)",
+        "At risk",
+    ):
+        dashboard.shows(text)
+    dashboard.go("Honest vs adaptive")
+    dashboard.shows("Estimation half")
+    dashboard.press("Reshuffle the arms")
+    dashboard.shows("Share of 200 reshuffled trials")
+
+
+def test_a_saved_analysis_reopens_alone_with_its_file_and_with_another(dashboard, new_tab):
+    content = as_file(trial())
+    dashboard.open_file("trial.csv", content)
+    dashboard.fit()
+    saved, card = dashboard.download("Save this analysis"), dashboard.card.inner_text()
+    assert json.loads(saved)["format_version"] == 1
+
+    for file, message in (
+        (content, "the same numbers"),
+        (as_file(trial(seed=1)), "different file"),
+    ):
+        later = new_tab()
+        later.click_text("Reopen a saved analysis")
+        later.upload("A saved analysis", "analysis.json", saved)
+        later.on("Subgroups")
+        assert later.card.inner_text() == card
+        later.open_file("renamed.csv", file)
+        later.shows(message)
+        later.go("Subgroups")
+        later.shows("Overall effect" if file == content else "Fit")
+        assert later.card.count() == (file == content)
+
+
+def test_users_text_stays_text_on_every_page(dashboard):
+    dashboard.open_file("![a](b).csv", awkward_trial().to_csv(index=False).encode())
+    dashboard.go("Set-up")
+    dashboard.choose("Treated arm", "=1+1")
+    dashboard.choose("Control arm", "![a](b)")
+    dashboard.fit()
+    for name in AWKWARD:
+        dashboard.shows(name)
+    expect(dashboard.page.locator(".st-key-figure-Tree")).to_contain_text("<b>x</b> is $a$")
+    dashboard.click_text("Find a patient")
+    dashboard.choose(r"\<b\>x\</b\>", "#x")
+    expect(dashboard.main.get_by_role("listitem").first).to_have_text("<b>x</b> is #x")
+    for step in ("Subgroups", "Fit", "Set-up", "Honest vs adaptive"):
+        dashboard.go(step)
+        dashboard.shows("<b>x</b>")
+        expect(dashboard.main.locator("img, .katex")).to_have_count(0)
+
+
+def test_five_tabs_fitting_at_once_each_get_their_own_result(new_tab):
+    frames, tabs = [trial(6000 + 2 * k, step=k, seed=k) for k in range(5)], []
+    for frame in frames:
+        tabs.append(new_tab("Subgroups"))
+        tabs[-1].shows("Start by opening a data file")  # and sees nothing of the other tabs
+        tabs[-1].open_file("trial.csv", as_file(frame))
+        tabs[-1].go("Set-up")
+        tabs[-1].go("Fit")
+    for tab in tabs:
+        tab.main.get_by_role("button", name="Fit the tree").dispatch_event("click")
+    for tab, frame in zip(tabs, frames, strict=True):
+        tab.shows("Who was analysed")
+        saved = json.loads(tab.download("Save this analysis"))["result"]["tree"]["nodes"]
+        tree = CausalTree(max_depth=4).fit(**fit_arguments(frame), patient_id=frame.patient_id)
+        effects = [node["comparison"]["estimate"]["effect"] for node in saved if node["leaf"]]
+        assert effects == pytest.approx(list(tree.leaves_.effect))
+
+
+def test_the_simulation_study_can_be_cancelled_and_run(new_tab):
+    dashboard = new_tab("Simulation_study")
+    dashboard.main.get_by_role("button", name="Run the study").click()
+    dashboard.press("Cancel")
+    expect(dashboard.main).not_to_contain_text("Results of")
+    dashboard.press("Run the study")
+    dashboard.shows("published 0.85")
+    assert dashboard.download("All figures").count(b"\n") > 200

@@ -1,0 +1,100 @@
+import json
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.driver import Dashboard, serve
+from tests.browser.test_journey import as_file
+from tests.trials import trial
+
+
+def test_a_deep_link_on_a_fresh_server_says_what_comes_first(browser, tmp_path):
+    with serve(tmp_path) as server:
+        for path in ("Report", "Set-up", "Fit", "Subgroups", "Honest_vs_adaptive"):
+            dashboard = Dashboard(browser, server.url, path)
+            dashboard.shows("Start by opening a data file")
+            dashboard.press("Go to Data")
+            dashboard.on("Data")
+            dashboard.page.context.close()
+
+
+def test_choices_survive_page_switches_and_a_changed_one_hides_the_result(dashboard):
+    dashboard.open_example(2)
+    for step in ("Set-up", "Data", "Set-up", "Subgroups"):
+        dashboard.go(step)
+    dashboard.shows("+111 days")
+
+    dashboard.go("Set-up")
+    dashboard.type("Horizon", "1000")
+    dashboard.go("Subgroups")
+    dashboard.shows("changed after the last fit")
+    expect(dashboard.main).not_to_contain_text("Overall effect")
+    dashboard.page.go_back()
+    dashboard.on("Set-up")
+    expect(dashboard.main.get_by_label("Horizon", exact=True).first).to_have_value("1000")
+
+    dashboard.go("Fit")
+    dashboard.main.get_by_role("button", name="Fit the tree").dblclick()
+    dashboard.settle()
+    assert len(json.loads(dashboard.download("Save this analysis"))["analyses"]) == 2
+    dashboard.go("Subgroups")
+    dashboard.shows("first 1,000 days")
+
+    dashboard.page.reload()
+    dashboard.shows("after a refresh")
+
+
+def test_a_broken_file_changes_nothing_and_a_good_one_retires_the_result(dashboard):
+    dashboard.open_example(1)
+    dashboard.open_file("broken.xlsx", b"PK\x03\x04 not a workbook")
+    dashboard.shows("What you had open is unchanged")
+    dashboard.go("Subgroups")
+    dashboard.shows("−7.8 percentage points")
+    dashboard.open_file("trial.csv", as_file(trial()))
+    dashboard.go("Report")
+    dashboard.shows("One step first")
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [({"score": 1.5}, "constant"), ({"arm": [0, 1] + [2] * 1198}, "at least 2")],
+)
+def test_a_set_up_that_cannot_work_says_why_and_goes_no_further(dashboard, change, message):
+    dashboard.open_file("trial.csv", as_file(trial().assign(**change)))
+    dashboard.go("Set-up")
+    dashboard.choose("Treated arm", "1")
+    dashboard.choose("Outcome", "outcome")
+    dashboard.shows(message)
+    expect(dashboard.main.get_by_role("button", name="Next: fit")).to_be_disabled()
+
+
+def test_a_messy_file_is_put_right_by_pointing_and_clicking(dashboard):
+    frame = trial()
+    typed = frame.assign(
+        age=frame.age.astype(str).mask(frame.index < 3, "<30"), ITTFL=["Y"] * 1100 + ["N"] * 100
+    )
+    typed["weight"] = typed.weight.mask(frame.index < 9, 999)
+    baseline = typed[["patient_id", "arm", "age", "weight", "ITTFL"]]
+    dashboard.open_file("baseline.csv", baseline.to_csv(index=False, sep=";").encode("utf-16"))
+    dashboard.shows("<30")
+    dashboard.press("missing")
+    expect(dashboard.main).not_to_contain_text("A question")
+    dashboard.press("Suggested: keep only")
+    dashboard.shows("1,100 rows")
+
+    dashboard.click_text("Columns")
+    dashboard.choose("Column to correct", "weight")
+    dashboard.type("Codes for missing", "999")
+    dashboard.type("Name to show", "Body weight")
+    dashboard.press("Apply")
+
+    dashboard.click_text("Join a file")
+    outcomes = frame[["patient_id"]].assign(outcome=frame.score)
+    dashboard.upload("The second file", "outcomes.csv", outcomes.to_csv(index=False).encode())
+    dashboard.press("Join the files")
+    dashboard.fit()
+    result = json.loads(dashboard.download("Save this analysis"))["result"]
+    means = frame[:1100].groupby("arm").score.mean()
+    assert result["overall"]["estimate"]["effect"] == pytest.approx(means[1] - means[0])
+    weight = result["characteristics"][1]
+    assert (weight["label"], round(weight["baseline"][0]["treated"][0], -1)) == ("Body weight", 80)

@@ -1,0 +1,157 @@
+import csv
+import html
+import io
+import re
+import zipfile
+from dataclasses import replace
+from functools import cache
+from xml.etree import ElementTree
+
+import docx
+import openpyxl
+import pypdf
+import pytest
+
+from ctcore.analysis.plan import Plan
+from ctcore.data.roles import Endpoint, Roles
+from ctcore.report.blocks import Document
+from ctcore.report.exports import EXPORTS
+from ctcore.report.formats.pdf import missing_font_warning
+from ctcore.report.formats.spreadsheets import to_csv
+from ctcore.report.unrounded import summary_numbers
+from ctcore.tree.settings import METHODS
+from tests.trials import (
+    AWKWARD,
+    awkward_trial,
+    example_record,
+    plan_for,
+    record_of,
+    table_of,
+    trial,
+)
+
+DOCUMENTS = [".html", ".pdf", ".docx", ".xlsx", ".zip"]
+example = cache(example_record)
+
+
+def csv_rows(content):
+    return list(csv.reader(io.StringIO(content.decode("utf-8-sig"))))
+
+
+def read_back(suffix, content):
+    file = io.BytesIO(content)
+    if suffix == ".html":
+        return html.unescape(re.sub(r"<[^>]*>", " ", content.decode()))
+    if suffix == ".pdf":
+        return " ".join(page.extract_text() for page in pypdf.PdfReader(file).pages)
+    if suffix == ".docx":
+        return " ".join(docx.Document(file).element.xpath("//w:t/text()"))
+    if suffix == ".xlsx":
+        return " ".join(str(row) for sheet in openpyxl.load_workbook(file) for row in sheet.values)
+    archive = zipfile.ZipFile(file)
+    return " ".join(
+        str(csv_rows(archive.read(n))) for n in archive.namelist() if n.endswith(".csv")
+    )
+
+
+def squeezed(text):
+    """Line breaks fall differently in each format."""
+    return "".join(text.split())
+
+
+@cache
+def awkward_record():
+    bold, formula, image, _, _, german, russian = AWKWARD
+    roles = Roles("arm", formula, image, Endpoint("outcome", unit="<r>"), (bold, german, russian))
+    record = record_of(table_of(awkward_trial()), Plan(roles))
+    return replace(record, title="=2+2 #pagebreak()", notes="<script>1</script>\x0b\n*bold*")
+
+
+@pytest.mark.parametrize("suffix", DOCUMENTS)
+@pytest.mark.parametrize(
+    ("name", "factor", "digits"), [("simulated", 1, 1), ("indomethacin", 100, 1), ("colon", 1, 0)]
+)
+def test_every_format_has_the_numbers_of_the_json(name, factor, digits, suffix):
+    record = example(name)
+    numbers = summary_numbers(record)
+    text = squeezed(read_back(suffix, EXPORTS[suffix].render(record))).replace("−", "-")
+    for row in (numbers["overall"], *numbers["leaves"]):
+        shown = (f"{factor * row[key]:+.{digits}f}" for key in ("effect", "ci_low", "ci_high"))
+        assert "{}({}to{})".format(*shown) in text
+        if row.get("ratio"):
+            assert "{ratio:.2f}({ratio_low:.2f}to{ratio_high:.2f})".format(**row) in text
+            assert "{events_treated}/{n_treated}".format(**row) in text
+    assert record.result.files[0].sha256 in text
+    assert "SIM-0" not in text
+
+
+def test_spreadsheets_hold_the_unrounded_numbers_as_numbers():
+    record = example("simulated")
+    leaves = summary_numbers(record)["leaves"]
+    sheet = openpyxl.load_workbook(io.BytesIO(EXPORTS[".xlsx"].render(record)))[
+        "Subgroups unrounded"
+    ]
+    header, *rows = sheet.values
+    assert [dict(zip(header, row, strict=True)) for row in rows] == [
+        pytest.approx(leaf) for leaf in leaves
+    ]
+    header, *rows = csv_rows(EXPORTS[".csv"].render(record))
+    assert [float(row[header.index("effect")]) for row in rows] == [
+        leaf["effect"] for leaf in leaves
+    ]
+
+
+@pytest.mark.parametrize("suffix", DOCUMENTS)
+def test_users_text_appears_literally(suffix):
+    text = squeezed(read_back(suffix, EXPORTS[suffix].render(awkward_record())))
+    assert [name for name in AWKWARD if squeezed(name) not in text] == []
+
+
+def test_users_text_never_becomes_a_formula_or_markup():
+    record = awkward_record()
+    workbook = openpyxl.load_workbook(io.BytesIO(EXPORTS[".xlsx"].render(record)))
+    assert {cell.data_type for sheet in workbook for row in sheet for cell in row} == {"s", "n"}
+    assert csv_rows(to_csv([["=1+1", " @a", "-b", -1.5]])) == [["'=1+1", "' @a", "'-b", "-1.5"]]
+    page = EXPORTS[".html"].render(record).decode()
+    assert "<script" not in page
+    assert "<b>x" not in page
+    archive = zipfile.ZipFile(io.BytesIO(EXPORTS[".zip"].render(record)))
+    assert "<b>x</b> is $a$" in ElementTree.fromstring(archive.read("figures/tree.svg")).itertext()
+    assert archive.read("figures/tree.png").startswith(b"\x89PNG")
+
+
+def test_the_html_report_needs_nothing_from_outside():
+    page = EXPORTS[".html"].render(example("colon")).decode()
+    assert "<svg" in page
+    assert not re.search(r"src=|href=|url\(|@import", page)
+
+
+def test_a_character_with_no_font_is_warned_of():
+    assert missing_font_warning(Document("возраст ≥ α", "", ())) is None
+    assert "no font" in missing_font_warning(Document("\U00016fe1\U0001e900\U00011d60", "", ()))
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    ("outcome", "observational", "words"),
+    [
+        (Endpoint("score"), False, "unadjusted and uses all patients"),
+        (Endpoint("improved", "binary"), True, "Newcombe"),
+        (Endpoint("time", "survival", status="status"), False, "restricted mean survival"),
+    ],
+)
+def test_the_methods_paragraph_is_true_to_the_settings(method, outcome, observational, words):
+    plan = plan_for(outcome, observational=observational, method=method, level=0.9, seed=7)
+    text = read_back(".html", EXPORTS[".html"].render(record_of(table_of(trial(400)), plan)))
+    methods = text[text.index("Methods (post hoc)") : text.index("Limitations")]
+    assert all(part in methods for part in (words, "90%", "seed 7"))
+    assert ("honest estimation" in methods) != method.endswith("-A")
+    assert ("cross-validation" in methods) == (method != "recommended")
+    assert ("propensity" in methods) == observational
+    assert not re.search(r"\b(nan|inf)\b|\d\.\d{7}", text)
+
+
+@pytest.mark.parametrize("n", [4, 12, 120])
+def test_a_tiny_trial_still_has_a_report(n):
+    record = record_of(table_of(trial(n)), plan_for())
+    assert "Too few patients" in read_back(".pdf", EXPORTS[".pdf"].render(record))

@@ -1,0 +1,39 @@
+from itertools import combinations
+
+import pytest
+
+from ctcore.analysis.run import analyse
+from ctcore.figures.forests import exploratory_forest, subgroup_forest
+from ctcore.figures.lettering import text_width
+from ctcore.figures.scene import Hotspot, Text
+from ctcore.figures.tree import tree_scene
+from ctcore.report.blocks import FIGURE_PAGE_HEIGHT
+from tests.trials import long_named_trial
+
+
+def extents(scene):
+    for item, top in scene.placed():
+        if isinstance(item, Text):
+            width = text_width(item.text, item.bold, item.size)
+            left = item.x - width * {"start": 0, "middle": 0.5, "end": 1}[item.anchor]
+            yield left, left + width, item.y + top - 6, item.y + top + 6
+
+
+@pytest.mark.parametrize("depth", range(5))
+def test_no_label_is_cropped_or_overlaps_another(depth):
+    result = analyse(*long_named_trial(depth))
+    assert len(result.tree.leaves) == 2**depth
+    trees = [tree_scene(result, width=width) for width in (510, 600, 820)]
+    for scene in (*trees, subgroup_forest(result), exploratory_forest(result)):
+        boxes = list(extents(scene))
+        assert all(0 <= a < b <= scene.width and 0 <= c < d <= scene.height for a, b, c, d in boxes)
+        for one, other in combinations(boxes, 2):
+            assert min(one[1], other[1]) <= max(one[0], other[0]) or min(one[3], other[3]) <= max(
+                one[2], other[2]
+            )
+        pages = scene.pages(FIGURE_PAGE_HEIGHT)
+        assert all(page.height <= FIGURE_PAGE_HEIGHT for page in pages)
+        assert [row for page in pages for row in page.rows] == scene.rows
+    for scene in trees:
+        clickable = [item.node for item, _ in scene.placed() if isinstance(item, Hotspot)]
+        assert sorted(clickable) == list(range(len(result.tree.nodes)))

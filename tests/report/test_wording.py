@@ -1,0 +1,62 @@
+import pytest
+
+from ctcore.analysis.result import Measure
+from ctcore.effects.estimates import Estimate
+from ctcore.wording.effects import effect_sentence, needed_to_treat, reading
+from ctcore.wording.numbers import Scale, fixed, p_value
+
+
+def risks(higher_is_better):
+    measure = Measure("Stroke", "binary", event="Yes", higher_is_better=higher_is_better)
+    return Scale(measure, "Drug", "Placebo", 0.95, 100, 1)
+
+
+def estimate(effect, low, high):
+    return Estimate(effect, 1, low, high, 0.5)
+
+
+@pytest.mark.parametrize(
+    ("better", "numbers", "label", "value"),
+    [
+        (False, (-0.08, -0.13, -0.024), "treat", "13 (8 to 42)"),
+        (True, (-0.1, -0.2, -0.05), "harm", "10 (5 to 20)"),
+        (None, (0.1, 0.05, 0.2), "treat", "10 for one event more (5 to 20)"),
+        (
+            False,
+            (-0.05, -0.125, 0.025),
+            "treat",
+            "20; the data allow anything from 1 in 8 helped, through no effect, to 1 in 40 harmed",
+        ),
+    ],
+)
+def test_numbers_needed_to_treat_follow_the_direction_of_benefit(better, numbers, label, value):
+    assert needed_to_treat(risks(better), estimate(*numbers)) == (
+        f"Number needed to {label}",
+        value,
+    )
+
+
+def test_effects_name_the_arms_and_say_which_is_favoured():
+    fewer = estimate(-0.078, -0.13, -0.02)
+    assert (
+        effect_sentence(risks(False), fewer)
+        == "Stroke: 7.8 percentage points less common with Drug than with Placebo."
+    )
+    assert reading(risks(False), fewer) == "This favours Drug."
+    assert reading(risks(True), fewer) == "This favours Placebo."
+    assert "favours" not in reading(risks(None), fewer)
+    assert "favours" not in reading(risks(False), estimate(-0.078, -0.2, 0.02))
+
+
+def test_rounding_leaves_no_minus_zero_and_no_p_of_zero():
+    assert [fixed(value, 1, True) for value in (-0.04, -0.06, 1234.5)] == [
+        "0.0",
+        "−0.1",
+        "+1,234.5",
+    ]
+    assert [p_value(p) for p in (0, 0.0449, 0.5, 1)] == [
+        "p < 0.001",
+        "p = 0.045",
+        "p = 0.50",
+        "p > 0.99",
+    ]

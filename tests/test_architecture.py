@@ -1,0 +1,58 @@
+import ast
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+# Each may import only from those before it.
+LAYERS = [
+    "errors",
+    "engine",
+    "effects",
+    "tree",
+    "data",
+    "analysis",
+    "simulation",
+    "wording",
+    "figures",
+    "report",
+    "ui",
+    "commands",
+    "cli",
+    "__main__",
+]
+ONLY_IN = {
+    "numba": {"engine"},
+    "streamlit": {"ui"},
+    "plotly": {"figures"},
+    "argparse": {"cli", "commands"},
+}
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{path} has a relative import"
+            yield from ([*node.module.split("."), alias.name] for alias in node.names)
+
+
+def test_every_part_of_the_package_is_a_layer():
+    parts = {path.relative_to(ROOT / "ctcore").parts[0] for path in ROOT.glob("ctcore/**/*.py")}
+    assert {part.removesuffix(".py") for part in parts} == {*LAYERS, "__init__"}
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_run_one_way(layer):
+    allowed = {*LAYERS[: LAYERS.index(layer) + 1], "__version__"}
+    for path in (*ROOT.glob(f"ctcore/{layer}/**/*.py"), *ROOT.glob(f"ctcore/{layer}.py")):
+        for package, *inside in imports(path):
+            assert package != "ctcore" or inside[0] in allowed, f"{path} imports {inside[0]}"
+            assert layer in ONLY_IN.get(package, {layer}), f"{path} imports {package}"
+
+
+def test_pages_do_no_statistics():
+    for path in (ROOT / "app.py", *ROOT.glob("pages/*.py")):
+        used = {part for name in imports(path) for part in name[:2]}
+        assert not used & {"numpy", "scipy", "sklearn", "engine", "effects", "tree"}, path

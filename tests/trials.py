@@ -1,0 +1,103 @@
+"""Simulated trials for the tests."""
+
+import numpy as np
+import pandas as pd
+
+from ctcore.analysis.plan import Plan
+from ctcore.analysis.record import complete_for_report, make_record
+from ctcore.analysis.run import analyse
+from ctcore.data.examples import EXAMPLES
+from ctcore.data.load import load_table
+from ctcore.data.recipe import Recipe
+from ctcore.data.roles import Endpoint, Roles
+from ctcore.data.table import Source
+from ctcore.tree.settings import Settings
+
+COVARIATES = ("age", "weight", "stage", "region")
+AWKWARD = ("<b>x</b>", "=1+1", "![a](b)", "$a$", "#x", "Größe ≥ 5", "возраст")
+
+
+def trial(n=1200, step=2.0, seed=0):
+    """The effect is 0.5, and `step` more over age 60."""
+    random = np.random.default_rng(seed)
+    frame = pd.DataFrame(
+        {
+            "age": random.normal(60, 10, n).round(1),
+            "weight": np.where(random.random(n) < 0.1, np.nan, random.normal(80, 12, n).round(1)),
+            "stage": pd.Categorical(random.choice(["I", "II", "III"], n), ordered=True),
+            "region": random.choice(["north", "south", "east", "west"], n),
+            "arm": random.permutation(n) % 2,
+            "patient_id": [f"P-{k:06}" for k in range(n)],
+        }
+    )
+    signal = 0.03 * (frame.age - 60) + frame.arm * (0.5 + step * (frame.age > 60))
+    time, censored = random.exponential(np.exp(signal)), random.exponential(6, n)
+    return frame.assign(
+        score=(signal + random.normal(size=n)).round(3),
+        improved=(signal + random.logistic(size=n) > 1).astype(int),
+        time=np.minimum(time, censored).round(2),
+        status=(time <= censored).astype(int),
+    )
+
+
+def fit_arguments(frame, kind="continuous"):
+    y = frame[{"continuous": "score", "binary": "improved", "survival": "time"}[kind]]
+    event = frame.status if kind == "survival" else None
+    return {"X": frame[list(COVARIATES)], "y": y, "treatment": frame.arm, "event": event}
+
+
+def table_of(frame, recipe=None):
+    return load_table(Source("trial.csv", frame.to_csv(index=False).encode()), recipe or Recipe())
+
+
+def plan_for(outcome=None, covariates=COVARIATES, second=None, observational=False, **settings):
+    outcome = outcome or Endpoint("score", higher_is_better=True, unit="points")
+    roles = Roles("arm", "1", "0", outcome, tuple(covariates), "patient_id", second)
+    return Plan(roles, Settings(**settings), observational)
+
+
+def record_of(table, plan, recipe=None):
+    return complete_for_report(make_record(recipe or Recipe(), analyse(table, plan)), table)
+
+
+def example_record(name):
+    example = EXAMPLES[name]
+    table = load_table(example.source(), example.recipe)
+    return record_of(table, Plan(example.roles), example.recipe)
+
+
+def awkward_trial(n=2400):
+    """Names and levels that Markdown, HTML, typst or a spreadsheet would act on."""
+    random = np.random.default_rng(0)
+    bold, formula, image, maths, hashed, german, russian = AWKWARD
+    frame = pd.DataFrame(
+        {
+            "arm": random.choice([formula, image], n),
+            bold: random.choice([maths, hashed], n),
+            german: random.normal(size=n).round(2),
+            russian: random.choice([bold, formula], n),
+        }
+    )
+    effect = 4 * (frame[bold] == maths) + 2 * (frame[german] > 0) + 2 * (frame[russian] == bold)
+    return frame.assign(outcome=((frame.arm == formula) * effect + random.normal(size=n)).round(2))
+
+
+def long_named_trial(depth):
+    """A table and a plan whose tree is full to `depth`, with names that do not fit on a line."""
+    random, n = np.random.default_rng(0), 4000
+    names = [
+        f"Estimated glomerular filtration rate at screening visit {k}, WWWWWWWW" for k in "ABC"
+    ]
+    names.append("Concomitant_anticoagulant_or_antiplatelet_medication_at_randomisation")
+    levels = np.array(
+        ["Not recorded as present by the investigator", "Confirmed by central review"]
+    )
+    flags, arm = random.integers(2, size=(4, n)), random.integers(2, size=n)
+    arms = np.array(["Matching placebo plus standard of care", "Xanomeline high dose, 81 mg patch"])
+    frame = pd.DataFrame(dict(zip(names, levels[flags], strict=True))).assign(
+        arm=arms[arm],
+        score=arm * (np.array([160, 80, 40, 20]) @ flags - 90) + random.normal(size=n),
+    )
+    outcome = Endpoint("score", higher_is_better=True, unit="millimetres of mercury")
+    roles = Roles("arm", str(arms[1]), str(arms[0]), outcome, tuple(names))
+    return table_of(frame), Plan(roles, Settings(max_depth=depth))
