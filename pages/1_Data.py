@@ -29,7 +29,7 @@ with page(DATA) as session:
             note(f"{data.example.description} {data.example.credit}")
         for exclusion in table.exclusions:
             note(f"Left out: {exclusion.count:,} ({exclusion.reason}).")
-        doubts = [guess.text for guess in table.guesses if guess.doubtful]
+        doubts = [guess.sentence for guess in table.guesses if guess.doubtful]
         for doubt in doubts[:MOST_WARNINGS]:
             problem(doubt)
         if len(doubts) > MOST_WARNINGS:

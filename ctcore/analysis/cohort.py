@@ -59,7 +59,7 @@ def select_cohort(table: Table, plan: Plan) -> Cohort:
     _check_covariates(table, plan)
     readings = read_endpoint(table, roles.outcome, arms.treated, arms.compared)
     included = arms.compared & readings.known
-    check_one_row_per_patient(table, roles.patient_id, included)
+    warnings = check_one_row_per_patient(table, roles.patient_id, included)
 
     propensity: np.ndarray | str | None = "estimate" if plan.observational else None
     if plan.observational and plan.propensity:
@@ -81,7 +81,7 @@ def select_cohort(table: Table, plan: Plan) -> Cohort:
     )
     trial = replace(trial, covariates=covariates)
 
-    second, warnings = None, readings.warnings
+    second, warnings = None, warnings + readings.warnings
     if roles.second_outcome:
         other = read_endpoint(table, roles.second_outcome, arms.treated, arms.compared)
         second, warnings = _second_outcome(trial, other), warnings + other.warnings

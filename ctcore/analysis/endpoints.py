@@ -6,7 +6,7 @@ import numpy as np
 
 from ctcore.analysis.result import Measure
 from ctcore.data.phrases import listing, quoted
-from ctcore.data.proposals import propose_event
+from ctcore.data.proposals import outcome_label, propose_event
 from ctcore.data.roles import Endpoint
 from ctcore.data.table import Column, Table
 from ctcore.data.values import choices, column, match
@@ -57,7 +57,7 @@ def read_endpoint(
 ) -> Readings:
     """`compared` masks the rows of the two arms."""
     described = settled_column(table, endpoint.column)
-    label, better = described.label, endpoint.higher_is_better
+    label, better = outcome_label(table, endpoint.column), endpoint.higher_is_better
     unit = endpoint.unit or described.unit
     if endpoint.kind == "binary":
         event, flags, warnings = _read_events(table, endpoint.column, endpoint.event)

@@ -71,7 +71,7 @@ def analyse(
 def _doubts(table: Table, plan: Plan) -> list[str]:
     """What was doubtful about the columns stays with the result that rests on them."""
     used = {None, *role_columns(plan), *plan.roles.covariates}
-    doubts = [guess.text for guess in table.guesses if guess.doubtful and guess.column in used]
+    doubts = [guess.sentence for guess in table.guesses if guess.doubtful and guess.column in used]
     flags = screen_covariates(table, plan.roles, randomised=False)  # balance has its own check
     misleading = [name for name, flag in flags.items() if flag.kind == "misleading"]
     return doubts[:MOST_DOUBTS] + [

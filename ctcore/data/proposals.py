@@ -60,6 +60,14 @@ def propose_endpoint(table: Table, name: str) -> Endpoint:
     return Endpoint(name, unit=outcome.unit)
 
 
+def outcome_label(table: Table, name: str) -> str:
+    """ADaM labels every outcome "Analysis Value", and keeps its real name in PARAM."""
+    label, parameter = column(table, name).label, table.columns.get("PARAM")
+    if label in ("AVAL", "Analysis Value") and parameter and parameter.n_distinct == 1:
+        return choices(table, "PARAM")[0]
+    return label
+
+
 def propose_event(table: Table, name: str) -> str | None:
     """The value of a binary outcome or a status column that probably marks an event."""
     described = column(table, name)

@@ -35,6 +35,10 @@ class Guess:
     column: str | None = None
     doubtful: bool = False  # worth a warning, such as 999 among ages
 
+    @property
+    def sentence(self) -> str:
+        return self.text if self.column is None else f"Column “{self.column}”: {self.text}"
+
 
 @dataclass(frozen=True)
 class Answer:

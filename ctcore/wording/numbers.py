@@ -98,7 +98,7 @@ class Scale:
     @property
     def outcome(self) -> str:
         measure = self.measure
-        named = measure.kind == "binary" and measure.event not in ("Yes", "1")
+        named = measure.kind == "binary" and str(measure.event).lower() not in ("yes", "1")
         return f"{measure.label} = {measure.event}" if named else measure.label
 
     @property

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -117,7 +118,7 @@ def test_doubts_about_a_column_stay_with_the_result():
     warnings = " ".join(
         analyse(table_of(frame), plan_for(covariates=["age", "weight_week12"])).warnings
     )
-    assert "999" in warnings
+    assert re.search("Column “age”: [^.]*999", warnings)
     assert "“weight_week12” looks recorded after randomisation" in warnings
 
 

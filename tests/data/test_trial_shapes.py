@@ -28,7 +28,7 @@ def joined(*filters):
 
 
 def check_all(table, patient_id=None):
-    check_one_row_per_patient(table, patient_id, np.ones(len(table.frame), dtype=bool))
+    return check_one_row_per_patient(table, patient_id, np.ones(len(table.frame), dtype=bool))
 
 
 def test_the_patient_id_is_the_first_key_offered():
@@ -89,6 +89,14 @@ def test_ids_may_restart_at_each_site_but_a_site_on_the_body_is_no_excuse():
     check_all(read_frame(columns | {"age": [50, 60, 70, 41, 52, 63]}))
     with pytest.raises(InputError, match="3 patients"):
         check_all(read_frame(columns | {"age": [50, 60, 70] * 2}))
+
+
+def test_one_id_given_to_two_people_is_a_warning_and_one_person_entered_twice_is_not():
+    columns = {"subject": [*range(300), 7], "trainee": [0] * 300 + [1]}
+    (warning,) = check_all(read_frame(columns | {"age": [49] * 300 + [40]}))
+    assert "taken to be different patients" in warning
+    with pytest.raises(InputError, match="Remove the repeated rows"):
+        check_all(read_frame(columns | {"age": [49] * 300 + [50]}))
 
 
 def test_adam_names_give_every_role_and_the_usual_filters():

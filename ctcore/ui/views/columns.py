@@ -79,7 +79,7 @@ def column_list(data: Data) -> None:
 
 
 def guesses(data: Data) -> None:
-    texts = tuple(guess.text for guess in data.table.guesses)
+    texts = tuple(guess.sentence for guess in data.table.guesses)
     show(Bullets(texts) if texts else Paragraph("The file was read as it stands, with no guess."))
 
 
@@ -146,5 +146,5 @@ def _answered(recipe: Recipe, name: str, answer: Answer) -> Recipe:
 def _values(column: Column) -> str:
     if not column.levels:
         return f"{column.n_distinct:,} different{f', in {column.unit}' * bool(column.unit)}"
-    listed = (" < " if column.kind == "ordered" else ", ").join(column.levels[:8])
-    return listed + " …" * (len(column.levels) > 8)
+    listed = (" → " if column.kind == "ordered" else ", ").join(column.levels)
+    return listed if len(listed) <= 48 else f"{len(column.levels):,} values: {listed[:36]}…"
