@@ -59,6 +59,7 @@ def _add_roles(fit: argparse.ArgumentParser) -> None:
     add("--treatment", metavar="COL", help="the column that holds the arm")
     add("--treated", metavar="VALUE")
     add("--control", metavar="VALUE")
+    add("--arm-names", metavar="TREATED,CONTROL", type=_list, help="to show in place of codes")
     add("--outcome", metavar="COL", help="a measurement, a yes or no, or a time")
     add("--covariates", metavar="A,B,C", type=_list, help="known before randomisation")
     add("--event", metavar="VALUE", help="marks an event: in the outcome, or in --status")

@@ -47,6 +47,7 @@ def test_json_has_the_promised_fields_and_nothing_else_is_printed(ctcore):
     ("options", "words"),
     [
         ("--outcome score --better lower", "This favours arm = 0"),
+        ("--outcome score --better higher --arm-names Drug,Placebo", "This favours Drug"),
         ("--outcome improved --event 0", "less common"),
         (
             "--outcome time --status status --event 1 --horizon 2 --unit years --better higher",

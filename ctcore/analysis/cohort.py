@@ -114,13 +114,19 @@ def read_arms(table: Table, roles: Roles) -> Arms:
     control_name, control = match(table, roles.treatment, roles.control)
     if treated_name == control_name:
         raise InputError(f"Both arms are {quoted(treated_name)}. Choose two different arms.")
-    described = table.columns[roles.treatment]
-    if described.kind == "number" or {treated_name, control_name} == {"Yes", "No"}:
-        # A bare 1 or Yes would not read as an arm in a sentence.
-        treated_name, control_name = (
-            f"{described.label} = {name}" for name in (treated_name, control_name)
-        )
+    label = table.columns[roles.treatment].label
+    treated_name, control_name = (
+        given or (f"{label} = {value}" if is_code(value) else value)
+        for given, value in zip(roles.arm_names, (treated_name, control_name), strict=True)
+    )
+    if treated_name == control_name:
+        raise InputError(f"Both arms are called {quoted(treated_name)}. Give them different names.")
     return Arms(treated_name, control_name, treated, treated | control)
+
+
+def is_code(arm: str) -> bool:
+    """A bare 1 or Yes would not read as an arm in a sentence."""
+    return arm.lower() in ("yes", "no") or not any(map(str.isalpha, arm))
 
 
 def proposed_horizon(table: Table, roles: Roles, endpoint: Endpoint) -> float | None:

@@ -115,7 +115,11 @@ def _digest(recipe: Recipe, result: Result) -> str:
     plan, roles = result.plan, result.plan.roles
     outcome = roles.outcome and replace(roles.outcome, unit="", higher_is_better=None)
     roles = replace(
-        roles, outcome=outcome, second_outcome=None, covariates=tuple(sorted(roles.covariates))
+        roles,
+        outcome=outcome,
+        second_outcome=None,
+        arm_names=("", ""),
+        covariates=tuple(sorted(roles.covariates)),
     )
     for name, settings in list(recipe.columns.items()):
         recipe = recipe.with_column(name, replace(settings, label=None, unit=None))

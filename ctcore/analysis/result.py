@@ -102,6 +102,10 @@ class Tree:
     def children(self, parent: Subgroup) -> tuple[Subgroup, ...]:
         return tuple(node for node in self.nodes if node.parent == parent.node)
 
+    def leaf_numbers(self, top: Subgroup) -> list[int]:
+        below = [number for child in self.children(top) for number in self.leaf_numbers(child)]
+        return [top.leaf] if top.leaf else below
+
     def confirmed_groups(self, top: Subgroup | None = None) -> tuple[Subgroup, ...]:
         """The leaves, merged wherever no split between them held up."""
         top = top or self.nodes[0]

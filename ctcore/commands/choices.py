@@ -23,6 +23,8 @@ def check_options(arguments: Namespace) -> None:
         raise InputError(f"A saved analysis sets {_flags(extra)} itself. Leave that out.")
     if not arguments.plan and (absent := [name for name in _REQUIRED if name not in given]):
         raise InputError(f"Give {_flags(absent)}, or a saved analysis with --plan.")
+    if "arm_names" in given and len(arguments.arm_names) != 2:
+        raise InputError("--arm-names takes two names: the treated arm's, then the control arm's.")
     for option, needed in (
         ("horizon", "status"),
         ("second_horizon", "second_status"),
@@ -71,6 +73,7 @@ def plan_from(arguments: Namespace, table: Table) -> Plan:
             outcome=replace(outcome, unit=arguments.unit or ""),
             covariates=arguments.covariates,
             patient_id=arguments.id,
+            arm_names=arguments.arm_names or ("", ""),
             second_outcome=_endpoint(table, arguments, "second_")
             if arguments.second_outcome
             else None,

@@ -35,6 +35,7 @@ class Roles:
     covariates: tuple[str, ...] = ()
     patient_id: str | None = None
     second_outcome: Endpoint | None = None
+    arm_names: tuple[str, str] = ("", "")  # treated and control, to show in place of their codes
 
     def or_else(self, proposed: "Roles", columns: Container[str]) -> "Roles":
         """These roles where their columns still exist, and the proposed ones elsewhere."""

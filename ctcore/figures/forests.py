@@ -20,7 +20,7 @@ def subgroup_forest(result: Result) -> Scene:
     scale = Scale.of(result)
     series = _HONEST if result.plan.settings.honest else _ADAPTIVE
     rows = [
-        replace(_leaf_row(scale, leaf, shown_estimate(result, leaf), series), node=leaf.node)
+        _leaf_row(scale, leaf, shown_estimate(result, leaf), series)
         for leaf in result.tree.leaves
         if leaf.parent is not None
     ]

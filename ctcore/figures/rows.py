@@ -1,7 +1,7 @@
 """Labelled rows on one axis: the form of forest plots, dot plots and bar charts."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ctcore.figures.axis import Axis, Series, legend
 from ctcore.figures.lettering import set_lines, wrap
@@ -12,13 +12,13 @@ from ctcore.figures.scene import (
     PAGE_WIDTH,
     Band,
     Box,
-    Hotspot,
     Item,
     Line,
     Scene,
 )
 
 _PADDING = 6
+_MOST_LABEL_LINES = 4
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,6 @@ class Row:
     marks: tuple[Mark, ...] = ()
     notes: tuple[str, ...] = ()  # on the right, one to a line
     title: str = ""  # in bold, above the label
-    node: int | None = None
     ruled: bool = True
 
 
@@ -63,6 +62,8 @@ class RowPlot:
         return Scene(self.description, self.width, bands, self._header(), self._footer(axis))
 
     def _band(self, row: Row, axis: Axis) -> Band:
+        if len(wrap(row.label, self.width * self.label_share)) > _MOST_LABEL_LINES:
+            return self._band_with_long_label(row, axis)
         label_width, note_width = self.width * self.label_share, self.width * self.note_share - 4
         title = wrap(row.title, label_width, bold=True) if row.title else []
         label = wrap(row.label, label_width) if row.label else []
@@ -85,8 +86,14 @@ class RowPlot:
             items.append(Line(((x, 0), (x, height)), self.reference[1].colour, 1.5, dashed=True))
         for number, mark in enumerate(row.marks):
             items += _drawn(mark, axis, top_of(len(row.marks)) + (number + 0.5) * LINE_HEIGHT)
-        if row.node is not None:
-            items.append(Hotspot(0, 0, self.width, height, row.node))
+        return Band(height, items)
+
+    def _band_with_long_label(self, row: Row, axis: Axis) -> Band:
+        """A long label gets the whole width, below the marks."""
+        label = wrap(row.label, self.width - 4)
+        marks = self._band(replace(row, label=""), axis)
+        height = marks.height + len(label) * LINE_HEIGHT + _PADDING
+        items = marks.items + set_lines(label, 2, marks.height)
         return Band(height, items)
 
     def _header(self) -> Band:

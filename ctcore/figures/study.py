@@ -7,9 +7,9 @@ from ctcore.figures.rows import Mark, Row, RowPlot
 from ctcore.figures.scene import BLUE, GREY, ORANGE, Scene
 from ctcore.simulation.paper import LEVEL, Cell
 from ctcore.wording.methods import method_name
-from ctcore.wording.study import PANELS, simulated_figure
+from ctcore.wording.study import PANELS, published_figure, simulated_figure
 
-_HERE = Series("Simulated here, ± 2 Monte Carlo errors", BLUE)
+_HERE = Series("Simulated here, with its 95% interval", BLUE)
 _PAPER = Series("Published", ORANGE, "diamond", hollow=True)
 
 
@@ -21,13 +21,14 @@ def study_plot(cells: Sequence[Cell]) -> Scene:
         notes = [simulated_figure(cell)]
         if cell.published is not None:
             marks.append(Mark(_PAPER, cell.published))
-            notes.append(f"published {cell.published:g}")
+            notes.append(f"published {published_figure(cell)}")
         rows.append(Row(method_name(cell.method), tuple(marks), tuple(notes)))
     benchmark = {"coverage": LEVEL, "leaves": None, "mse": None}.get(measure, 1.0)
     line = Series("Promised" if measure == "coverage" else "Equal", GREY, None, hollow=True)
     return RowPlot(
         PANELS[measure].title,
         PANELS[measure].title,
+        "Mean ± its error",
         entries=(_HERE, _PAPER),
         reference=None if benchmark is None else (benchmark, line),
         include=(0.0,) if benchmark is None else (),

@@ -29,7 +29,7 @@ def effect_sentence(scale: Scale, estimate: Estimate) -> str:
     kind = scale.measure.kind
     direction = _DIRECTIONS[kind][estimate.effect >= 0]
     gap = f"{scale.amount(abs(estimate.effect))} {direction}"
-    span = f" over the first {scale.horizon.removeprefix('time ')}" if kind == "survival" else ""
+    span = f" over the first {scale.horizon}" if kind == "survival" else ""
     average = "" if kind == "binary" else "on average "
     return f"{scale.outcome}: {average}{gap} with {scale.treated} than with {scale.control}{span}."
 

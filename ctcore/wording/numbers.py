@@ -89,7 +89,8 @@ class Scale:
 
     @property
     def unit(self) -> str:
-        return "percentage points" if self.measure.kind == "binary" else self.measure.unit
+        usual = {"binary": "percentage points", "survival": "time units", "continuous": ""}
+        return self.measure.unit or usual[self.measure.kind]
 
     @property
     def ci(self) -> str:
@@ -103,8 +104,7 @@ class Scale:
 
     @property
     def horizon(self) -> str:
-        number = plain(self.measure.horizon or 0.0)
-        return f"{number} {self.measure.unit}" if self.measure.unit else f"time {number}"
+        return f"{plain(self.measure.horizon or 0.0)} {self.unit}"
 
     @property
     def effect_name(self) -> str:

@@ -14,16 +14,16 @@ class Panel:
 
 
 PANELS = {
-    "coverage": Panel(
-        "Coverage of 90% intervals",
-        "How often a subgroup's interval holds its true mean effect. Honest methods should sit on "
-        "the line, and adaptive ones fall short of it.",
-        3,
-    ),
     "mse": Panel(
         "Mean squared error of the effect",
         "How far each patient's estimated effect is from their true one (the paper's infeasible "
         "MSE). Lower is better.",
+        3,
+    ),
+    "coverage": Panel(
+        "Coverage of 90% intervals",
+        "How often a subgroup's interval holds its true mean effect. Honest methods should sit on "
+        "the line, and adaptive ones fall short of it. It takes about 100 runs to see this.",
         3,
     ),
     "leaves": Panel("Number of subgroups", "The average size of the final tree.", 1),
@@ -69,3 +69,8 @@ CALIBRATION_MEASURES = {
 def simulated_figure(cell: Cell) -> str:
     decimals = PANELS[cell.measure].decimals
     return f"{fixed(cell.mean, decimals)} ± {fixed(cell.error, decimals + (decimals < 3))}"
+
+
+def published_figure(cell: Cell) -> str | None:
+    decimals = 2 if cell.measure == "coverage" else PANELS[cell.measure].decimals
+    return None if cell.published is None else fixed(cell.published, decimals)

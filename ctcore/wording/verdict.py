@@ -7,6 +7,8 @@ from ctcore.tree.halves import patients_needed
 from ctcore.tree.settings import SIGNIFICANCE
 from ctcore.wording.numbers import Scale, joined, p_value
 
+_LONGEST_RULE = 90  # characters; a longer one would bury the verdict
+
 
 @dataclass(frozen=True)
 class Verdict:
@@ -93,14 +95,21 @@ def _confirmed(result: Result) -> Verdict:
         key=lambda leaf: leaf.comparison.estimate.effect * (-1 if better is False else 1),
     )
 
-    def of(leaf: Subgroup) -> str:
-        return f"{leaf.rule} ({scale.amount(leaf.comparison.estimate.effect, True)})"
+    def of(group: Subgroup) -> str:
+        numbers = result.tree.leaf_numbers(group)
+        named = (
+            f"in subgroups {numbers[0]} to {numbers[-1]}"
+            if numbers[1:]
+            else f"in subgroup {numbers[0]}"
+        )
+        where = f"where {group.rule}" if len(group.rule) <= _LONGEST_RULE else named
+        return f"{where} ({scale.amount(group.comparison.estimate.effect, True)})"
 
     extremes = (
-        f"The effect looks highest where {of(most)}, and lowest where {of(least)}."
+        f"The effect looks highest {of(most)}, and lowest {of(least)}."
         if better is None
-        else f"Against {scale.control}, {scale.treated} does best where {of(most)}, and worst "
-        f"where {of(least)}."
+        else f"Against {scale.control}, {scale.treated} does best {of(most)}, and worst "
+        f"{of(least)}."
     )
     tally = {1: "The split", 2: "Both splits"}.get(len(splits), f"All {len(splits)} splits")
     tally = tally if len(held) == len(splits) else f"{len(held)} of {len(splits)} splits"

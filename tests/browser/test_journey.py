@@ -154,5 +154,5 @@ def test_the_simulation_study_can_be_cancelled_and_run(new_tab):
     dashboard.press("Cancel")
     expect(dashboard.main).not_to_contain_text("Results of")
     dashboard.press("Run the study")
-    dashboard.shows("published 0.85")
+    dashboard.shows("published 0.087")
     assert dashboard.download("All figures").count(b"\n") > 200

@@ -23,7 +23,8 @@ def test_the_default_finds_a_step_and_measures_both_sides():
         " ".join(tree.leaves_) == "leaf rule n_treated n_control effect se ci_low ci_high p_value"
     )
     assert float(tree.leaves_.rule[0].removeprefix("age ≤ ")) == pytest.approx(60, abs=1.5)
-    assert list(tree.leaves_.effect) == pytest.approx([0.5, 2.5], abs=0.35)
+    truth = (0.5 + 2 * (FRAME.age > 60)).groupby(tree.apply(X)).mean().to_numpy()
+    assert (abs(tree.leaves_.effect - truth) < 3 * tree.leaves_.se).all()
     assert (tree.predict(X) == tree.leaves_.set_index("leaf").effect[tree.apply(X)]).all()
 
 

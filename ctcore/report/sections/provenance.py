@@ -25,7 +25,7 @@ def provenance(record: Record) -> list[Block]:
             for pair in (("File", file.name), ("SHA-256", file.sha256))
         ),
         ("Reading", "; ".join(_overrides(record.recipe)) or "As detected"),
-        ("Treatment", f"{roles.treatment}: {result.treated} against {result.control}"),
+        ("Treatment", f"{roles.treatment}: {roles.treated} against {roles.control}"),
         ("Outcome", _outcome(roles.outcome, result.measure)),
         ("Second outcome", _outcome(roles.second_outcome, result.second_measure)),
         ("Characteristics", ", ".join(roles.covariates)),

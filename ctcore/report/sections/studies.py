@@ -7,14 +7,20 @@ from ctcore.simulation.calibration import Rate
 from ctcore.simulation.paper import Cell
 from ctcore.simulation.scenarios import SCENARIOS
 from ctcore.wording.numbers import NOT_AVAILABLE, percent
-from ctcore.wording.study import CALIBRATION_MEASURES, NOT_REPRODUCED, PANELS, simulated_figure
+from ctcore.wording.study import (
+    CALIBRATION_MEASURES,
+    NOT_REPRODUCED,
+    PANELS,
+    published_figure,
+    simulated_figure,
+)
 
 
 def panel_table(cells: Sequence[Cell], measure: str) -> Table:
     cells = [cell for cell in cells if cell.measure == measure]
     rows: dict[str, list[str]] = {}
     for cell in cells:
-        beside = "" if cell.published is None else f" ({cell.published:g})"
+        beside = "" if cell.published is None else f" ({published_figure(cell)})"
         rows.setdefault(cell.method, [cell.method]).append(simulated_figure(cell) + beside)
     cases = dict.fromkeys(f"Design {cell.design}, {cell.size:,}" for cell in cells)
     return Table(

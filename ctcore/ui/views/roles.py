@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from ctcore.analysis.cohort import proposed_horizon, role_columns
+from ctcore.analysis.cohort import is_code, proposed_horizon, role_columns
 from ctcore.analysis.plan import Plan
 from ctcore.data.phrases import listing
 from ctcore.data.proposals import propose_arms, propose_endpoint, propose_event
@@ -79,7 +79,20 @@ def choose_arms(session: Session, data: Data, roles: Roles) -> Roles:
     control = pick(
         session, third, "Control arm", f"control-{name}", arms, control, placeholder="Choose an arm"
     )
-    return replace(roles, treatment=name, treated=treated, control=control)
+    known = dict(zip((roles.treated, roles.control), roles.arm_names, strict=True))
+
+    def named(place: Any, role: str, arm: str | None) -> str:
+        if arm is None or not (is_code(arm) or known.get(arm)):
+            return ""
+        key = session.key(
+            f"{role}-name-{name}-{arm}", known.get(arm) if name == roles.treatment else ""
+        )
+        return place.text_input(
+            f"What to call the {role} arm", key=key, placeholder="Optional"
+        ).strip()
+
+    arm_names = (named(second, "treated", treated), named(third, "control", control))
+    return replace(roles, treatment=name, treated=treated, control=control, arm_names=arm_names)
 
 
 def choose_endpoint(
