@@ -6,9 +6,11 @@ import streamlit as st
 
 from ctcore.ui.display import note
 from ctcore.ui.frame import FIT, SET_UP, go_button, need_data, page
+from ctcore.ui.views.arms import choose_arms
+from ctcore.ui.views.covariates import choose_covariates
 from ctcore.ui.views.design import choose_advanced, choose_design, choose_method
+from ctcore.ui.views.outcome import choose_endpoint
 from ctcore.ui.views.readiness import check_plan
-from ctcore.ui.views.roles import choose_arms, choose_covariates, choose_endpoint
 
 with page(SET_UP) as session:
     data, plan = need_data(session), session.plan

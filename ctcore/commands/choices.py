@@ -4,11 +4,12 @@ from argparse import Namespace
 from dataclasses import fields, replace
 from typing import Any, get_args
 
+from ctcore.analysis.endpoints import settled_column
 from ctcore.analysis.plan import Plan
 from ctcore.data.recipe import ColumnSettings, Join, Kind, Reading, Recipe, RowFilter
 from ctcore.data.roles import Endpoint, Roles
 from ctcore.data.table import Table
-from ctcore.data.values import column
+from ctcore.data.values import column, match
 from ctcore.errors import InputError
 from ctcore.tree.settings import Settings
 
@@ -68,8 +69,8 @@ def plan_from(arguments: Namespace, table: Table) -> Plan:
     return Plan(
         roles=Roles(
             treatment=arguments.treatment,
-            treated=arguments.treated,
-            control=arguments.control,
+            treated=_as_shown(table, arguments.treatment, arguments.treated),
+            control=_as_shown(table, arguments.treatment, arguments.control),
             outcome=replace(outcome, unit=arguments.unit or ""),
             covariates=arguments.covariates,
             patient_id=arguments.id,
@@ -89,11 +90,19 @@ def _endpoint(table: Table, arguments: Namespace, prefix: str) -> Endpoint:
     name, event, status, horizon = (
         getattr(arguments, prefix + part) for part in ("outcome", "event", "status", "horizon")
     )
+    event = _as_shown(table, status or name, event)
     if status:
         return Endpoint(name, "survival", event=event, status=status, horizon=horizon)
     if event is not None or column(table, name).n_distinct == 2:
         return Endpoint(name, "binary", event=event)
     return Endpoint(name)
+
+
+def _as_shown(table: Table, name: str, typed: str | None) -> str | None:
+    """The value as the dashboard lists it, so that a saved plan reopens there unchanged."""
+    if typed is None or settled_column(table, name).n_distinct < 2:
+        return typed  # the analysis says best what is wrong with such a column
+    return match(table, name, typed)[0]
 
 
 def _given(arguments: Namespace, kind: type) -> dict[str, Any]:

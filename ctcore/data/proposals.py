@@ -7,7 +7,7 @@ from ctcore.data import names
 from ctcore.data.ordering import fold
 from ctcore.data.patients import find_patient_id
 from ctcore.data.recipe import RowFilter
-from ctcore.data.roles import Endpoint, Roles
+from ctcore.data.roles import Endpoint, OutcomeKind, Roles
 from ctcore.data.table import Column, Table
 from ctcore.data.values import choices, column
 
@@ -48,15 +48,16 @@ def propose_roles(table: Table) -> Roles:
     )
 
 
-def propose_endpoint(table: Table, name: str) -> Endpoint:
+def propose_endpoint(table: Table, name: str, kind: OutcomeKind | None = None) -> Endpoint:
+    """The details of an outcome, and its kind too unless that is given."""
     outcome = column(table, name)
-    if outcome.n_distinct == 2:
-        return Endpoint(name, "binary", event=propose_event(table, name))
-    if outcome.kind == "number" and (status := _status_column(table, outcome)):
-        unit = outcome.unit or _time_unit(table, outcome)
-        return Endpoint(
-            name, "survival", event=propose_event(table, status), status=status, unit=unit
-        )
+    status = _status_column(table, outcome) if outcome.kind == "number" else None
+    kind = kind or ("binary" if outcome.n_distinct == 2 else "survival" if status else "continuous")
+    if kind == "binary":
+        return Endpoint(name, kind, event=propose_event(table, name))
+    if kind == "survival":
+        event, unit = status and propose_event(table, status), _time_unit(table, outcome)
+        return Endpoint(name, kind, event=event, status=status, unit=outcome.unit or unit)
     return Endpoint(name, unit=outcome.unit)
 
 

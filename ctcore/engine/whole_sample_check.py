@@ -4,14 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ctcore.engine.chance import (
-    BLOCK,
-    count_reaching,
-    draw_maxima,
-    make_ledger,
-    observe,
-    tail_bound,
-)
+from ctcore.engine.chance import tail_bound
+from ctcore.engine.chance_draws import count_reaching, draw_maxima
+from ctcore.engine.chance_groups import BLOCK, make_ledger, observe
 from ctcore.engine.sample import Sample, arrange
 
 MOST_DRAWS = 320 * BLOCK

@@ -9,7 +9,7 @@ from ctcore.analysis.plan import Plan
 from ctcore.tree.settings import RECOMMENDED
 from ctcore.ui.display import note, problem
 from ctcore.ui.session import Data, Session
-from ctcore.ui.views.roles import pick_column
+from ctcore.ui.views.picking import pick_column
 from ctcore.wording.methods import CRITERIA, UNCONFOUNDEDNESS
 
 DEEPEST = 8

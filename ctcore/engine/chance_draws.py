@@ -1,0 +1,91 @@
+"""The chance check's draws: the largest |z| when each patient's score gets a random sign."""
+
+import numpy as np
+
+from ctcore.engine.chance_groups import BLOCK, Ledger
+from ctcore.engine.compile import kernel, step
+from ctcore.engine.sample import Patients, Sample, arms_by
+
+_TIE = 1 - 1e-5  # draws are single precision; one that equals the observed value must count
+
+
+@kernel
+def count_reaching(maxima: np.ndarray, z: float) -> int:
+    count = 0
+    for value in maxima:
+        count += value >= z * _TIE
+    return count
+
+
+@kernel
+def draw_maxima(
+    sample: Sample,
+    patients: Patients,
+    ledger: Ledger,
+    seed: int,
+    observed: float,
+    enough: int,
+) -> int:
+    """Fill `ledger.maxima`, or stop once `enough` draws reach `observed`. Returns their count."""
+    reached = 0
+    for first in range(0, len(ledger.maxima), BLOCK):
+        maxima = ledger.maxima[first : first + BLOCK]
+        _sum_with_random_signs(patients, ledger, _mix(np.uint64(seed) + _mix(np.uint64(first + 1))))
+        _largest_z(sample, ledger, maxima)
+        reached += count_reaching(maxima, observed)
+        if reached >= enough:
+            return first + BLOCK
+    return len(ledger.maxima)
+
+
+@step
+def _mix(word: np.uint64) -> np.uint64:
+    """SplitMix64's output function: a patient's signs depend on the seed and the row alone."""
+    word *= np.uint64(0x9E3779B97F4A7C15)
+    word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return word ^ (word >> np.uint64(31))
+
+
+@step
+def _sum_with_random_signs(patients: Patients, ledger: Ledger, key: np.uint64) -> None:
+    sums, total = ledger.signed_sums, ledger.lanes[0]
+    width = len(total)
+    for b in range(len(sums)):
+        for d in range(width):
+            sums[b, d] = 0.0
+    for d in range(width):
+        total[d] = 0.0
+    for arm_rows in arms_by(patients, 0):
+        # A few patients at a time, so that their scores and one covariate's bins stay in cache.
+        for start in range(0, len(arm_rows), len(ledger.signed)):
+            rows = arm_rows[start : start + len(ledger.signed)]
+            for i in range(len(rows)):
+                bits, score = _mix(key + np.uint64(rows[i])), np.float32(ledger.score[rows[i]])
+                signed = ledger.signed[i]
+                for d in range(width):
+                    signed[d] = score if (bits >> np.uint64(d)) & np.uint64(1) else -score
+                    total[d] += signed[d]
+            for covariate in range(len(ledger.bins)):
+                bins, own_sums = ledger.bins[covariate], sums[ledger.first_bin[covariate] :]
+                for i in range(len(rows)):
+                    target, signed = own_sums[bins[rows[i]]], ledger.signed[i]
+                    for d in range(BLOCK):
+                        target[d] += signed[d]
+
+
+@step
+def _largest_z(sample: Sample, ledger: Ledger, maxima: np.ndarray) -> None:
+    total, inside = ledger.lanes[0], ledger.lanes[1]
+    for d in range(len(maxima)):
+        maxima[d] = 0.0
+    for covariate in range(len(sample.x)):
+        first, end = ledger.first_bin[covariate], ledger.first_bin[covariate + 1]
+        for b in range(first, end):
+            alone = sample.n_levels[covariate] > 0 or b == first or b == end - 1
+            carried = np.float32(0.0 if alone else 1.0)
+            sums = ledger.signed_sums[b]
+            share, scale = np.float32(ledger.share[b]), np.float32(ledger.scale[b])
+            for d in range(len(maxima)):
+                inside[d] = carried * inside[d] + sums[d]
+                maxima[d] = max(maxima[d], abs(inside[d] - share * total[d]) * scale)

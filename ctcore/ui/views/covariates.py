@@ -1,0 +1,52 @@
+"""Choosing the characteristics to search."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from ctcore.analysis.cohort import role_columns
+from ctcore.analysis.plan import Plan
+from ctcore.data.phrases import listing
+from ctcore.data.screening import screen_covariates, usable_covariates
+from ctcore.report.blocks import Bullets
+from ctcore.ui.display import problem, show
+from ctcore.ui.session import Data, Session
+from ctcore.ui.views.columns import column_title
+
+
+def choose_covariates(session: Session, data: Data, plan: Plan) -> tuple[str, ...]:
+    roles, taken = replace(plan.roles, covariates=()), {*role_columns(plan), plan.propensity}
+    randomised = not plan.observational
+    flags = session.remember(
+        "flags", (roles, randomised), lambda: screen_covariates(data.table, roles, randomised)
+    )
+    titles = {n: column_title(data, n) for n in usable_covariates(data.table) if n not in taken}
+    key = session.key("covariates", [name for name in plan.roles.covariates if name in titles])
+    if not session.covariates_by_hand:
+        st.session_state[key] = [name for name in titles if name not in flags]
+
+    def by_hand() -> None:
+        session.covariates_by_hand = True
+
+    chosen = st.multiselect(
+        "Characteristics to search",
+        titles,
+        format_func=titles.__getitem__,
+        key=key,
+        on_change=by_hand,
+        wrap=True,
+    )
+    for name in [name for name in chosen if name in flags][:5]:
+        problem(f"{titles[name]} {flags[name].reason}.")
+    if unlike := [titles[n] for n in titles if n in flags and flags[n].kind == "imbalanced"]:
+        problem(
+            f"The arms differ on {listing(unlike)} more than randomisation can explain. That is "
+            "natural for anything measured after treatment began. If it was known before, choose "
+            "“Not at random” above."
+        )
+    if unchosen := [
+        f"{titles[n]} {flags[n].reason}." for n in titles if n in flags and n not in chosen
+    ]:
+        with st.expander(f"Left out for a reason: {len(unchosen)}"):
+            show(Bullets(tuple(unchosen)))
+    return tuple(chosen)

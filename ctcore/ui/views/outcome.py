@@ -1,0 +1,107 @@
+"""Choosing an outcome, and how to read it."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import streamlit as st
+
+from ctcore.analysis.cohort import proposed_horizon
+from ctcore.data.proposals import propose_endpoint, propose_event
+from ctcore.data.roles import Endpoint, OutcomeKind, Roles
+from ctcore.data.screening import usable_covariates
+from ctcore.data.values import choices
+from ctcore.ui.session import Data, Session
+from ctcore.ui.views.picking import few_valued_columns, pick, pick_column
+
+_KINDS: dict[OutcomeKind, str] = {
+    "continuous": "A measurement",
+    "binary": "Yes or no",
+    "survival": "Time to an event",
+}
+
+
+def choose_endpoint(
+    session: Session, data: Data, roles: Roles, label: str, before: Endpoint | None
+) -> Endpoint | None:
+    first, second = st.columns([1, 2])
+    options = usable_covariates(data.table)
+    name = pick_column(session, data, first, label, options, before.column if before else None)
+    if name is None:
+        return None
+    start = before if before and before.column == name else propose_endpoint(data.table, name)
+    key = session.key(f"{label}-{name}-kind", start.kind)
+    kind = second.radio("It is", _KINDS, format_func=_KINDS.__getitem__, key=key, horizontal=True)
+    start = start if kind == start.kind else propose_endpoint(data.table, name, kind)
+    form = _Form(session, data, f"{label}-{name}-{kind}", start)
+    if kind == "survival":
+        return form.time_to_event(roles)
+    left, right = st.columns([1, 2])
+    if kind == "binary":
+        return replace(start, event=form.event(left, name), higher_is_better=form.direction(right))
+    return replace(start, unit=form.unit(left, "mmHg"), higher_is_better=form.direction(right))
+
+
+@dataclass(frozen=True)
+class _Form:
+    """The controls for one column as one kind of outcome."""
+
+    session: Session
+    data: Data
+    name: str
+    start: Endpoint
+
+    def time_to_event(self, roles: Roles) -> Endpoint:
+        first, second, third, fourth = st.columns(4)
+        status = pick_column(
+            self.session,
+            self.data,
+            first,
+            "Status column",
+            [name for name in few_valued_columns(self.data) if name != self.start.column],
+            self.start.status,
+            name=f"{self.name}-status",
+            help="Says whether each time ended in the event, or only in the end of follow-up.",
+        )
+        endpoint = replace(self.start, status=status, event=status and self.event(second, status))
+        usual = proposed_horizon(self.data.table, roles, endpoint)
+        horizon = third.number_input(
+            "Horizon",
+            min_value=0.0,
+            value=None,
+            step=1.0,
+            format="%g",
+            key=self._key("horizon", self.start.horizon and float(self.start.horizon)),
+            placeholder=f"{usual:g} (proposed)" if usual else None,
+            help="Time free of the event is averaged up to this point. Best chosen before seeing "
+            "any result.",
+        )
+        unit = self.unit(fourth, "days")
+        return replace(endpoint, horizon=horizon, unit=unit, higher_is_better=self.direction(st))
+
+    def event(self, place: Any, column: str) -> str | None:
+        table, proposed = self.data.table, propose_event(self.data.table, column)
+        return pick(
+            self.session,
+            place,
+            "Value that marks the event",
+            f"{self.name}-event-{column}",
+            choices(table, column) if column in few_valued_columns(self.data) else (),
+            self.start.event if column == (self.start.status or self.start.column) else proposed,
+            placeholder=f"{proposed} (proposed)" if proposed else "Choose a value",
+        )
+
+    def unit(self, place: Any, example: str) -> str:
+        hint = self.data.table.columns[self.start.column].unit or f"such as {example}"
+        key = self._key("unit", self.start.unit)
+        return place.text_input("Unit", key=key, placeholder=hint).strip()
+
+    def direction(self, place: Any) -> bool | None:
+        question, answers = "For the patient, the event is", {False: "Bad", True: "Good"}
+        if self.start.kind == "continuous":
+            question = "For the patient"
+            answers = {True: "Higher is better", False: "Lower is better"}
+        key = self._key("better", self.start.higher_is_better)
+        return place.radio(question, answers, None, answers.__getitem__, key, horizontal=True)
+
+    def _key(self, part: str, initial: Any) -> str:
+        return self.session.key(f"{self.name}-{part}", initial)
