@@ -39,7 +39,7 @@ def exploratory_forest(result: Result) -> Scene:
                 f"{piece.label} (n = {piece.patients.treated:,} and {piece.patients.control:,})",
                 (_mark(scale, piece.estimate, _HONEST),) if piece.estimate else (),
                 (scale.estimate(piece.estimate),),
-                ruled=False,
+                continues=True,
             )
             for piece in characteristic.slices
         ]

@@ -35,7 +35,7 @@ class Row:
     marks: tuple[Mark, ...] = ()
     notes: tuple[str, ...] = ()  # on the right, one to a line
     title: str = ""  # in bold, above the label
-    ruled: bool = True
+    continues: bool = False  # the row above, with no rule between
 
 
 @dataclass(frozen=True)
@@ -69,13 +69,13 @@ class RowPlot:
         label = wrap(row.label, label_width) if row.label else []
         notes = [line for note in row.notes for line in wrap(note, note_width)]
         n_lines = max(len(title) + len(label), len(notes), len(row.marks))
-        height = n_lines * LINE_HEIGHT + (2 * _PADDING if row.ruled else _PADDING)
+        height = n_lines * LINE_HEIGHT + (_PADDING if row.continues else 2 * _PADDING)
 
         def top_of(count: int) -> float:
             return (height - count * LINE_HEIGHT) / 2
 
         top = top_of(len(title) + len(label))
-        items: list[Item] = [Line(((0, 0), (self.width, 0)), FAINT)] if row.ruled else []
+        items: list[Item] = [] if row.continues else [Line(((0, 0), (self.width, 0)), FAINT)]
         items += set_lines(title, 2, top, bold=True)
         items += set_lines(label, 2, top + len(title) * LINE_HEIGHT)
         items += set_lines(notes, self.width - 2, top_of(len(notes)), "end")
@@ -86,7 +86,7 @@ class RowPlot:
             items.append(Line(((x, 0), (x, height)), self.reference[1].colour, 1.5, dashed=True))
         for number, mark in enumerate(row.marks):
             items += _drawn(mark, axis, top_of(len(row.marks)) + (number + 0.5) * LINE_HEIGHT)
-        return Band(height, items)
+        return Band(height, items, row.continues)
 
     def _band_with_long_label(self, row: Row, axis: Axis) -> Band:
         """A long label gets the whole width, below the marks."""
@@ -94,7 +94,7 @@ class RowPlot:
         marks = self._band(replace(row, label=""), axis)
         height = marks.height + len(label) * LINE_HEIGHT + _PADDING
         items = marks.items + set_lines(label, 2, marks.height)
-        return Band(height, items)
+        return Band(height, items, row.continues)
 
     def _header(self) -> Band:
         entries = [*self.entries, *(self.reference[1:] if self.reference else ())]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Literal
 
 # Blue and orange from the Okabe–Ito palette stay apart in every common colour blindness. They are
@@ -72,10 +73,11 @@ Item = Line | Box | Text | Marker | Hotspot
 
 @dataclass(frozen=True)
 class Band:
-    """A strip of the figure with its own origin. A page may end after any band."""
+    """A strip of the figure with its own origin."""
 
     height: float = 0.0
     items: list[Item] = field(default_factory=list)
+    continues: bool = False  # the band before it, so that no page ends between them
 
 
 @dataclass(frozen=True)
@@ -101,9 +103,11 @@ class Scene:
     def pages(self, max_height: float) -> list["Scene"]:
         """The scene in pieces, each with the header and the footer."""
         room = max_height - self.header.height - self.footer.height
+        starts = [k for k, row in enumerate(self.rows) if not row.continues]
         pieces: list[list[Band]] = [[]]
-        for row in self.rows:
-            if pieces[-1] and sum(band.height for band in pieces[-1]) + row.height > room:
+        for start, end in pairwise([*starts, len(self.rows)]):
+            group = self.rows[start:end]
+            if pieces[-1] and sum(band.height for band in pieces[-1] + group) > room:
                 pieces.append([])
-            pieces[-1].append(row)
+            pieces[-1] += group
         return [Scene(self.description, self.width, p, self.header, self.footer) for p in pieces]

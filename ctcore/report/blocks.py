@@ -1,12 +1,15 @@
 """The document model. Every string in it is plain text, never markup."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Literal
 
 from ctcore.figures.scene import Scene
 
 # The tallest figure that fits an A4 page with its heading and caption, in the scene's pixels.
 FIGURE_PAGE_HEIGHT = 1020
+SHORT_TABLE = 5  # rows; such a table is not broken across pages
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,11 @@ class Figure:
     scene: Scene
     caption: str = ""
 
+    def pages(self) -> list[tuple[Scene, float]]:
+        """Each printed piece, and the share of the text width at which it fits its page."""
+        pieces = self.scene.pages(FIGURE_PAGE_HEIGHT)
+        return [(piece, min(1.0, FIGURE_PAGE_HEIGHT / piece.height)) for piece in pieces]
+
 
 Block = Heading | Paragraph | Callout | Headline | Facts | Bullets | Table | Figure
 
@@ -67,3 +75,17 @@ class Document:
     title: str
     subtitle: str
     blocks: tuple[Block, ...]
+
+    def with_keeps(self) -> Iterator[tuple[Block, bool]]:
+        """Each block, and whether it should stay on one page with the next."""
+        for block, following in zip_longest(self.blocks, self.blocks[1:]):
+            introduces = isinstance(following, Headline | Table | Facts | Figure | Callout)
+            is_short = isinstance(block, Table) and len(block.rows) <= SHORT_TABLE
+            yield (
+                block,
+                (
+                    isinstance(block, Heading | Headline)
+                    or (isinstance(block, Paragraph | Callout) and introduces)
+                    or (is_short and isinstance(following, Paragraph | Facts))
+                ),
+            )

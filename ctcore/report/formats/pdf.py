@@ -6,13 +6,14 @@ from typing import Any
 
 from ctcore.figures.lettering import printable
 from ctcore.figures.svg import FONTS, to_svg
-from ctcore.report.blocks import FIGURE_PAGE_HEIGHT, Block, Document, Figure
+from ctcore.report.blocks import SHORT_TABLE, Block, Document, Figure
 
 
 def to_pdf(document: Document) -> bytes:
     import typst  # only exports need it
 
-    content = {**vars(document), "fonts": FONTS, "blocks": list(map(_plain, document.blocks))}
+    blocks = [{**_plain(block), "keep": keep} for block, keep in document.with_keeps()]
+    content = {**vars(document), "fonts": FONTS, "short": SHORT_TABLE, "blocks": blocks}
     template = (files("ctcore.report.formats") / "report.typ").read_bytes()
     pdf = typst.compile(template, sys_inputs={"document": json.dumps(_printable(content))})
     assert isinstance(pdf, bytes), "a PDF is one file"
@@ -45,7 +46,7 @@ def _can_draw(text: str) -> bool:
 
 def _plain(block: Block) -> dict[str, Any]:
     if isinstance(block, Figure):
-        pages = [to_svg(page) for page in block.scene.pages(FIGURE_PAGE_HEIGHT)]
+        pages = [(to_svg(page), share) for page, share in block.pages()]
         alt = block.scene.description
         return {"kind": "Figure", "pages": pages, "caption": block.caption, "alt": alt}
     return {"kind": type(block).__name__, **vars(block)}

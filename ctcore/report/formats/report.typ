@@ -13,31 +13,30 @@
   stroke: (bottom: 1pt + blue), text(size: 13pt, it.body),
 )
 #show heading.where(level: 2): set text(size: 11pt)
-#set table.cell(breakable: false)
 
 // Boxes let a word that is wider than its column break anywhere.
 #let breakable(words, longest: 40) = {
   show regex("\S{" + str(longest) + ",}"): it => it.text.clusters().map(box).join()
   words
 }
-#let small(words) = text(size: 8.3pt, breakable(words, longest: 16))
+#let small(words) = text(size: 8.3pt, breakable(words))
+#let cell(words, share) = text(size: 8.3pt, breakable(words, longest: calc.floor(100 * share)))
 
 #text(size: 20pt, weight: "bold", breakable(report.title))
 
 #breakable(report.subtitle)
 
-#for (position, item) in report.blocks.enumerate() {
-  let next = report.blocks.at(position + 1, default: (kind: "")).kind
+#for item in report.blocks {
   if item.kind == "Heading" {
     heading(level: item.level, item.text)
   } else if item.kind == "Paragraph" {
     let weight = if item.style == "strong" { "bold" } else { "regular" }
     let body = if item.style == "small" { small(item.text) } else { breakable(item.text) }
-    block(sticky: next in ("Headline", "Table", "Facts", "Figure", "Callout"), text(weight: weight, body))
+    block(sticky: item.keep, text(weight: weight, body))
   } else if item.kind == "Callout" {
     let colour = if item.tone == "result" { blue } else { orange }
     block(
-      width: 100%, inset: 8pt, breakable: false, sticky: next == "Figure",
+      width: 100%, inset: 8pt, breakable: false, sticky: item.keep,
       fill: colour.lighten(90%), stroke: (left: 2.5pt + colour),
       {
         if item.title != "" { par(text(size: 11pt, weight: "bold", breakable(item.title))) }
@@ -54,18 +53,21 @@
   } else if item.kind == "Bullets" {
     list(spacing: 0.9em, ..item.points.map(breakable))
   } else if item.kind == "Table" {
-    block(breakable: item.rows.len() > 5, sticky: next in ("Paragraph", "Facts") and item.rows.len() <= 5, table(
+    let wordy = item.rows.flatten().any(words => words.len() > 150)
+    let cells(row) = row.zip(item.widths).map(((words, width)) => cell(words, width / item.widths.sum()))
+    let whole(row) = cells(row).map(table.cell.with(breakable: row.any(words => words.len() > 400)))
+    block(breakable: wordy or item.rows.len() > report.short, sticky: item.keep, table(
       columns: item.widths.map(width => width * 1fr),
       stroke: (_, row) => (bottom: if row == 0 { 0.7pt + luma(120) } else { faint }),
       align: (_, row) => if row == 0 { bottom } else { top },
       inset: padding,
-      table.header(..item.header.map(title => strong(small(title)))),
-      ..item.rows.flatten().map(small),
+      table.header(..cells(item.header).map(strong)),
+      ..item.rows.map(whole).flatten(),
     ))
   } else if item.kind == "Figure" {
-    for (number, svg) in item.pages.enumerate(start: 1) {
+    for (number, (svg, share)) in item.pages.enumerate(start: 1) {
       block(breakable: false, below: 1.4em, {
-        image(bytes(svg), width: 100%, alt: item.alt)
+        image(bytes(svg), width: share * 100%, alt: item.alt)
         small(if number < item.pages.len() { "Continued on the next page." } else { item.caption })
       })
     }

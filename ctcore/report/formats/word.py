@@ -12,7 +12,7 @@ from docx.shared import Mm, Pt
 from ctcore.figures.lettering import printable
 from ctcore.figures.svg import to_png
 from ctcore.report.blocks import (
-    FIGURE_PAGE_HEIGHT,
+    SHORT_TABLE,
     Block,
     Bullets,
     Callout,
@@ -27,6 +27,7 @@ from ctcore.report.blocks import (
 
 _TEXT_WIDTH_MM = 174
 _SMALL = 8.5
+_LONGEST_WHOLE_ROW = 400  # characters; a row that is taller than a page must be free to break
 _FILLS = {"result": "E8F2F9", "caution": "FBF0E8"}
 
 
@@ -50,27 +51,28 @@ def to_word(document: Document) -> bytes:
 
     word.add_heading(printable(document.title), 0)
     _write(word.add_paragraph(), document.subtitle)
-    for block in document.blocks:
-        _add(word, block)
+    for block, keep in document.with_keeps():
+        _add(word, block, keep)
     content = io.BytesIO()
     word.save(content)
     return content.getvalue()
 
 
-def _add(word: Any, block: Block) -> None:
+def _add(word: Any, block: Block, keep: bool) -> None:
     match block:
         case Heading():
             word.add_heading(printable(block.text), block.level)
         case Paragraph():
             size = _SMALL if block.style == "small" else None
             paragraph = _write(word.add_paragraph(), block.text, block.style == "strong", size)
-            paragraph.paragraph_format.keep_with_next = block.style == "strong"
+            paragraph.paragraph_format.keep_with_next = keep
         case Callout():
             paragraph = word.add_paragraph()
             _append(paragraph._p.get_or_add_pPr(), "shd", val="clear", fill=_FILLS[block.tone])
             if block.title:
                 _write(paragraph, block.title + "\n", bold=True, size=11)
-            _write(paragraph, block.text).paragraph_format.keep_together = True
+            layout = _write(paragraph, block.text).paragraph_format
+            layout.keep_together, layout.keep_with_next = True, keep
         case Headline():
             paragraph = _write(word.add_paragraph(), block.value + "  ", bold=True, size=14)
             _write(paragraph, block.detail).paragraph_format.keep_with_next = True
@@ -82,8 +84,10 @@ def _add(word: Any, block: Block) -> None:
         case Table():
             _add_table(word, (block.header, *block.rows), block.widths, has_header=True)
         case Figure():
-            for page in block.scene.pages(FIGURE_PAGE_HEIGHT):
-                picture = word.add_picture(io.BytesIO(to_png(page)), width=Mm(_TEXT_WIDTH_MM))
+            for page, share in block.pages():
+                picture = word.add_picture(
+                    io.BytesIO(to_png(page)), width=Mm(share * _TEXT_WIDTH_MM)
+                )
                 picture._inline.docPr.set("descr", page.description)
             word.paragraphs[-1].paragraph_format.keep_with_next = True
             _write(word.add_paragraph(), block.caption, size=_SMALL)
@@ -98,14 +102,15 @@ def _add_table(
         column.width = Mm(_TEXT_WIDTH_MM * width / sum(widths))
     for number, texts in enumerate(rows):
         row, is_header = table.add_row(), has_header and number == 0
-        _append(row._tr.get_or_add_trPr(), "cantSplit")
+        if max(map(len, texts)) <= _LONGEST_WHOLE_ROW:
+            _append(row._tr.get_or_add_trPr(), "cantSplit")
         if is_header:
             _append(row._tr.get_or_add_trPr(), "tblHeader")
         for position, (cell, text) in enumerate(zip(row.cells, texts, strict=True)):
             bold = is_header or (not has_header and position == 0)
             layout = _write(cell.paragraphs[0], text, bold, _SMALL).paragraph_format
             layout.space_before = layout.space_after = Pt(1.5)
-            layout.keep_with_next = is_header or number < len(rows) - 1 < 6
+            layout.keep_with_next = is_header or number < len(rows) - 1 <= SHORT_TABLE
     word.add_paragraph().paragraph_format.line_spacing = Pt(2)
 
 

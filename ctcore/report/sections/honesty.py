@@ -35,7 +35,8 @@ def winners_curse(result: Result, versus: Versus) -> list[Block]:
         blocks.append(_other_tree(versus.looks_method))
     caption = (
         f"The two most different subgroups were {scale.amount(found)} apart where they were "
-        f"found, and {scale.amount(fresh)} apart in fresh patients. {lesson}"
+        f"found, and {scale.amount(abs(fresh))} apart{' the other way round' * (fresh < 0)} in "
+        f"fresh patients. {lesson}"
     )
     return [*blocks, Figure("Winners curse", shrinkage_forest(result, versus), caption)]
 
