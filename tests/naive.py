@@ -170,6 +170,7 @@ def chance_terms(x, n_levels, y, arm, min_leaf):
     """Each candidate's covariate, and the terms that sum to its z: (candidates, patients)."""
     residual = y - np.where(arm, y[arm].mean(), y[~arm].mean())
     s = residual * (arm - arm.mean())
+    typical = np.where(arm, np.mean(s[arm] ** 2), np.mean(s[~arm] ** 2))
     owners, terms = [], []
     for k, values in enumerate(x):
         known = values[~np.isnan(values)]
@@ -183,7 +184,8 @@ def chance_terms(x, n_levels, y, arm, min_leaf):
         for g in [*groups, np.isnan(values)]:
             if min((a & side).sum() for a in (arm, ~arm) for side in (g, ~g)) >= min_leaf:
                 owners.append(k)
-                terms.append(s * (g - g.mean()) / np.sqrt((s**2 * (g - g.mean()) ** 2).sum()))
+                variance = max(squares @ (g - g.mean()) ** 2 for squares in (s**2, typical))
+                terms.append(s * (g - g.mean()) / np.sqrt(variance))
     return np.array(owners), np.array(terms)
 
 

@@ -3,6 +3,9 @@
 Each patient has a score s, the residual within their arm, signed and scaled by the arm. A group
 g has z = sum(s (g - mean g)) / sqrt(sum(s² (g - mean g)²)). The largest |z| is compared with its
 distribution when every s gets a random sign.
+
+The variance is never taken below what it would be if each s² were its arm's mean. A group that
+happens to have none of a rare event has tiny scores of one sign, and would stand out otherwise.
 """
 
 import math

@@ -54,8 +54,9 @@ def make_ledger(sample: Sample, n_draws: int) -> Ledger:
 def observe(sample: Sample, min_leaf: int, patients: Patients, ledger: Ledger) -> int:
     """Fill the ledger for one node, up to `ledger.z`, and count the candidate groups."""
     arms = arms_by(patients, 0)
-    squares = _score_arm(sample, arms[0], -1.0, ledger.score)
-    squares += _score_arm(sample, arms[1], 1.0, ledger.score)
+    control_squares = _score_arm(sample, arms[0], -1.0, ledger.score)
+    treated_squares = _score_arm(sample, arms[1], 1.0, ledger.score)
+    squares = control_squares + treated_squares
     n_control, n_treated = len(arms[0]), len(arms[1])
     n_candidates = 0
     for covariate in range(len(sample.x)):
@@ -71,7 +72,11 @@ def observe(sample: Sample, min_leaf: int, patients: Patients, ledger: Ledger) -
             total += tallies[b, SUM]
             inside += tallies[b, SQUARES]
             share = (controls + treated) / (n_control + n_treated)
-            variance = inside * (1 - share) ** 2 + (squares - inside) * share**2
+            typical = control_squares * controls / n_control + treated_squares * treated / n_treated
+            variance = max(
+                inside * (1 - share) ** 2 + (squares - inside) * share**2,
+                typical * (1 - share) ** 2 + (squares - typical) * share**2,
+            )
             is_candidate = (
                 tallies[b, N_CONTROL] + tallies[b, N_TREATED] > 0
                 and min(controls, treated, n_control - controls, n_treated - treated) >= min_leaf

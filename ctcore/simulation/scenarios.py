@@ -21,7 +21,7 @@ _RATES = np.geomspace(50, 1e-3, 2000)
 class Scenario:
     title: str
     n: int = 2000
-    outcome: Literal["continuous", "common", "rare", "survival"] = "continuous"
+    outcome: Literal["continuous", "common", "rare", "prevented", "survival"] = "continuous"
     treated_share: float = 0.5
     curved: bool = False
     unequal_noise: bool = False
@@ -57,6 +57,8 @@ class Scenario:
             return Draw(x, np.minimum(time, censored), arm, effect, time <= censored, propensity)
         if self.outcome == "rare":
             risk, effect = 0.015 + 0.05 * severity, 0.065 * high if step else np.full(n, 0.02)
+        elif self.outcome == "prevented":
+            risk, effect = 0.07 + 0.02 * severity, -0.06 * high if step else np.full(n, -0.06)
         else:
             risk, effect = 0.05 + 0.5 * severity, 0.02 + 0.3 * high if step else np.full(n, 0.1)
         return Draw(x, random.random(n) < risk + arm * effect, arm, effect, propensity=propensity)
@@ -78,6 +80,8 @@ SCENARIOS = {
     "binary": Scenario("Binary, 35% events", outcome="common"),
     "rare": Scenario("Binary, 5% events", outcome="rare"),
     "rare-two-to-one": Scenario("Binary, 5% events, 2:1", outcome="rare", treated_share=2 / 3),
+    "rare-three-to-one": Scenario("Binary, 5% events, 3:1, 1,000 patients", 1000, "rare", 3 / 4),
+    "prevented": Scenario("Binary, 2% against 8%, 1,000 patients", 1000, "prevented"),
     "survival": Scenario("Time to event, 40% censored", outcome="survival"),
     "confounded": Scenario("Confounded, continuous", confounded=True),
     "confounded-binary": Scenario("Confounded, binary", outcome="common", confounded=True),

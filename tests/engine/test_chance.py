@@ -41,13 +41,22 @@ def test_a_ceiling_that_hides_every_decile_still_gives_a_candidate():
     assert CausalTree().fit(score[:, None], y, arm).leaves_.rule.iloc[-1] == "x1 > 99"
 
 
-@pytest.mark.parametrize("name", ["small", "unequal", "rare-two-to-one"])
+@pytest.mark.parametrize("name", ["small", "unequal", "rare-three-to-one", "prevented"])
 def test_a_constant_effect_is_seldom_split(name):
     random, scenario = np.random.default_rng(0), SCENARIOS[name]
     draws = (scenario.draw(scenario.n, False, random) for _ in range(300))
     fits = (CausalTree(random_state=k).fit(d.x, d.y, d.arm) for k, d in enumerate(draws))
-    # A true 5% falls in this range 999 times in 1,000.
-    assert 4 <= sum(len(fit.leaves_) > 1 for fit in fits) <= 29
+    # A true 5% stays within this 999 times in 1,000.
+    assert 0 < sum(len(fit.leaves_) > 1 for fit in fits) <= 28
+
+
+def test_a_group_that_happens_to_have_no_events_does_not_stand_out():
+    random, n_split = np.random.default_rng(0), 0
+    for _ in range(40):
+        x, arm = random.normal(size=(4000, 10)), random.integers(2, size=4000)
+        y = random.random(4000) < np.where(arm, 0.002, 0.02)
+        n_split += len(CausalTree().fit(x, y, arm).leaves_) > 1
+    assert n_split <= 7
 
 
 def test_a_site_column_of_noise_does_not_crowd_out_a_real_modifier():
