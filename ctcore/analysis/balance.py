@@ -49,6 +49,11 @@ def check_balance(trial: Trial) -> Balance:
             )
         return Balance(before, None, None, tuple(warnings))
 
+    if trial.pool.kept.mean() < 0.5:
+        warnings.append(
+            f"Trimming left only {trial.pool.kept.mean():.0%} of the patients, and the results "
+            "apply to those alone. If one arm is rare, trim at a smaller value."
+        )
     after, z_scores = _differences(trial)
     worst = int(np.argmax([gap * (z > 3) for gap, z in zip(after, z_scores, strict=True)]))
     if after[worst] > IMBALANCED and z_scores[worst] > 3:

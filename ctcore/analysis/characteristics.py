@@ -6,6 +6,7 @@ from ctcore.analysis.balance import Balance
 from ctcore.analysis.result import BaselineRow, Characteristic, Count, Slice
 from ctcore.effects.contrasts import equal_effects_p
 from ctcore.effects.kinds import main_effect
+from ctcore.effects.survival import follow_up_ends_early
 from ctcore.tree.encoding import Covariate
 from ctcore.tree.fitting import Fit
 from ctcore.tree.growing import shortest_decimal
@@ -72,8 +73,9 @@ def _groups(covariate: Covariate, values: np.ndarray) -> dict[str, np.ndarray]:
 def _slice(fit: Fit, label: str, rows: np.ndarray) -> Slice:
     outcomes = fit.trial.outcomes.take(rows)
     enough = outcomes.smaller_arm >= FEWEST_TO_ESTIMATE
-    estimate = main_effect(outcomes, fit.settings.level) if enough else None
-    return Slice(label, count_arms(outcomes.arm), estimate)
+    short = enough and follow_up_ends_early(outcomes)
+    estimate = main_effect(outcomes, fit.settings.level) if enough and not short else None
+    return Slice(label, count_arms(outcomes.arm), estimate, short)
 
 
 def _baseline(

@@ -90,7 +90,7 @@ def select_cohort(table: Table, plan: Plan) -> Cohort:
         "no arm recorded": no_arm.sum(),
         "in another arm": (~arms.compared & ~no_arm).sum(),
         "no outcome recorded": (arms.compared & ~included).sum(),
-        f"chance of treatment outside {trim:.0%} to {1 - trim:.0%}": included.sum()
+        f"chance of treatment outside {100 * trim:g}% to {100 * (1 - trim):g}%": included.sum()
         - len(trial.rows),
     }
     exclusions = table.exclusions + tuple(

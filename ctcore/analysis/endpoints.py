@@ -6,7 +6,7 @@ import numpy as np
 
 from ctcore.analysis.result import Measure
 from ctcore.data.phrases import listing, quoted
-from ctcore.data.proposals import outcome_label, propose_event
+from ctcore.data.proposals import outcome_label, propose_endpoint, propose_event
 from ctcore.data.roles import Endpoint
 from ctcore.data.table import Column, Table
 from ctcore.data.values import choices, column, match
@@ -14,6 +14,7 @@ from ctcore.effects.survival import default_horizon
 from ctcore.errors import InputError
 
 UNUSABLE_KINDS = {"date": "dates", "identifier": "IDs or free text"}
+MOST_CHOICES = 30  # different values in a column of arms or of events
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,14 @@ def read_endpoint(
         y = read_numbers(table, endpoint.column, "outcome")
         if set(np.unique(y[compared & ~np.isnan(y)])) == {0, 1}:
             return Readings(Measure(label, "binary", "", "1", None, better), y)
-        return Readings(Measure(label, "continuous", unit, higher_is_better=better), y)
+        status = propose_endpoint(table, endpoint.column).status
+        censored = (
+            f"{quoted(label)} looks like a time to an event, with {quoted(status or '')} as its "
+            "status. Analysed as a measurement, it counts the end of follow-up as the event, "
+            "which can give a wrong effect."
+        )
+        measure = Measure(label, "continuous", unit, higher_is_better=better)
+        return Readings(measure, y, None, (censored,) if status else ())
 
     if endpoint.status is None or endpoint.status == endpoint.column:
         raise InputError(
@@ -99,6 +107,11 @@ def _read_events(
         raise InputError(f"{quoted(name)} holds {holds}, not events. Choose another column.")
     typed = propose_event(table, name) if typed is None else typed
     values = list(choices(table, name))
+    if typed is None and len(values) > MOST_CHOICES:
+        raise InputError(
+            f"{quoted(name)} has {len(values):,} different values, so it cannot say yes or no. "
+            "Choose another column, or another kind of outcome."
+        )
     if typed is None:
         raise InputError(
             f"Say which value of {quoted(name)} marks an event: it has {listing(values, 6)}.",

@@ -17,7 +17,7 @@ def weigh_evidence(fit: Fit, tree: Tree, check: WholeSampleCheck | None) -> Evid
     leaves_p = None
     if tree.splits and fit.settings.honest:
         leaves_p = equal_effects_p([leaf.comparison.estimate for leaf in tree.leaves])
-    heterogeneity_p, detectable, modifiers = None, None, []
+    heterogeneity_p, detectable, modifiers, untested = None, None, [], []
     if check:
         heterogeneity_p = float(check.p_values.min())
         modifiers = [
@@ -25,6 +25,7 @@ def weigh_evidence(fit: Fit, tree: Tree, check: WholeSampleCheck | None) -> Evid
             for k in np.argsort(-check.z, kind="stable")[:MOST_MODIFIERS]
             if check.p_values[k] <= SIGNIFICANCE
         ]
+        untested = [fit.trial.covariates[k].name for k in np.flatnonzero(~check.tested)]
         if check.critical_z is not None:
             # Two equal subgroups differ with twice the standard error of the overall effect.
             detectable = float((check.critical_z + ndtri(POWER)) * 2 * check.standard_error)
@@ -41,7 +42,13 @@ def weigh_evidence(fit: Fit, tree: Tree, check: WholeSampleCheck | None) -> Evid
     else:
         finding = "unconfirmed"
     return Evidence(
-        finding, heterogeneity_p, tuple(modifiers), detectable, leaves_p, _constant_ratio_p(tree)
+        finding,
+        heterogeneity_p,
+        tuple(modifiers),
+        detectable,
+        leaves_p,
+        _constant_ratio_p(tree),
+        tuple(untested),
     )
 
 

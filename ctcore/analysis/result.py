@@ -136,6 +136,7 @@ class Evidence:
     detectable: float | None = None  # between two equal subgroups, with 80% power
     leaves_p: float | None = None
     constant_ratio_p: float | None = None  # set where baseline risk may explain the subgroups
+    untested: tuple[str, ...] = ()  # covariates with no group large enough for the test
 
 
 @dataclass(frozen=True)
@@ -152,6 +153,7 @@ class Slice:
     label: str
     patients: Count
     estimate: Estimate | None
+    short_follow_up: bool = False  # why there is no estimate, if not for too few patients
 
 
 @dataclass(frozen=True)

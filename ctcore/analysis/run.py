@@ -34,7 +34,10 @@ def analyse(
     evidence = weigh_evidence(fit, tree, check_all_patients(trial, plan.settings))
     progress(0.85, "Describing the patients")
     balance = check_balance(trial)
-    named = {split.covariate for split in tree.splits} | set(evidence.modifiers)
+    named = {split.covariate for split in tree.splits} | {
+        *evidence.modifiers,
+        *evidence.untested[:5],
+    }
     named |= {node.chance.covariate for node in tree.nodes if node.chance}
 
     arm, divided = trial.outcomes.arm, plan.settings.honest and not fit.too_few
@@ -56,7 +59,7 @@ def analyse(
         evidence=evidence,
         characteristics=describe_characteristics(fit, named, balance),
         warnings=(
-            *fit_notes(fit),
+            *(() if fit.too_few and evidence.finding == "too_few" else fit_notes(fit)),
             *cohort.warnings,
             *balance.warnings,
             *_doubts(table, plan),

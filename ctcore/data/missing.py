@@ -41,6 +41,9 @@ def drop_missing(
         wanted = {code.strip().casefold() for code in settings.missing}
         labelled = [code for code, label in raw.value_labels.items() if label.casefold() in wanted]
         declared = is_one_of(distinct.text, [*settings.missing, *labelled], raw.decimal)
+        if not declared.any():
+            text = f"No cell holds {listing(settings.missing)}, so that changed nothing."
+            guesses.append(Guess(text, raw.name, doubtful=True))
     filled = is_filled(distinct.text)
     dropped = (marks | declared) & filled
     remaining = distinct.without(dropped | ~filled)

@@ -60,6 +60,11 @@ class KaplanMeier:
         return (cost * self._hazard).cumsum()[self._slot] - cost[self._slot] * self.arm.event
 
 
+def follow_up_ends_early(outcomes: Outcomes) -> bool:
+    """Whether a restricted mean for these patients would carry a curve forward."""
+    return outcomes.kind == "survival" and any(KaplanMeier(a).ends_early for a in outcomes.by_arm())
+
+
 def pseudo_values(outcomes: Outcomes) -> np.ndarray:
     """Each patient's stand-in for min(time, horizon), by the infinitesimal jackknife per arm."""
     values = np.empty(len(outcomes.y))

@@ -17,6 +17,7 @@ NEGLIGIBLE_P = 1e-4
 class WholeSampleCheck(NamedTuple):
     p_values: np.ndarray  # (covariates,) each against the largest |z| of all: the least is the test
     z: np.ndarray  # (covariates,)
+    tested: np.ndarray  # (covariates,) whether it has any candidate group
     critical_z: float | None  # None where the bound made draws needless
     standard_error: float  # of the overall effect, in the outcome's units
 
@@ -29,10 +30,13 @@ def check_whole_sample(sample: Sample, min_leaf: int, seed: int) -> WholeSampleC
     if n_candidates == 0:
         return None
     standard_error = sample.y_unit * float(np.sqrt(np.square(ledger.score).sum()))
+    tested = np.logical_or.reduceat(ledger.scale > 0, ledger.first_bin[:-1])
     bounds = np.array([min(tail_bound(z, n_candidates), 1.0) for z in ledger.z])
     if bounds.min() < NEGLIGIBLE_P:
-        return WholeSampleCheck(bounds, ledger.z, None, standard_error)
+        return WholeSampleCheck(bounds, ledger.z, tested, None, standard_error)
     n_draws = draw_maxima(sample, patients, ledger, seed, ledger.z.max(), ENOUGH_REACHING)
     maxima = ledger.maxima[:n_draws]
     p_values = np.array([(1 + count_reaching(maxima, z)) / (1 + n_draws) for z in ledger.z])
-    return WholeSampleCheck(p_values, ledger.z, float(np.quantile(maxima, 0.95)), standard_error)
+    return WholeSampleCheck(
+        p_values, ledger.z, tested, float(np.quantile(maxima, 0.95)), standard_error
+    )

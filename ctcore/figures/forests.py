@@ -8,7 +8,7 @@ from ctcore.effects.estimates import Estimate
 from ctcore.figures.axis import Series
 from ctcore.figures.rows import Mark, Row, RowPlot
 from ctcore.figures.scene import BLUE, GREY, ORANGE, Scene
-from ctcore.wording.effects import shown_estimate, subgroup_name
+from ctcore.wording.effects import caveats, shown_estimate, subgroup_name
 from ctcore.wording.numbers import Scale, p_value
 
 _HONEST = Series("Honest tree", BLUE)
@@ -38,7 +38,11 @@ def exploratory_forest(result: Result) -> Scene:
             Row(
                 f"{piece.label} (n = {piece.patients.treated:,} and {piece.patients.control:,})",
                 (_mark(scale, piece.estimate, _HONEST),) if piece.estimate else (),
-                (scale.estimate(piece.estimate),),
+                (
+                    "follow-up too short"
+                    if piece.short_follow_up
+                    else scale.estimate(piece.estimate),
+                ),
                 continues=True,
             )
             for piece in characteristic.slices
@@ -89,7 +93,7 @@ def _leaf_row(scale: Scale, leaf: Subgroup, estimate: Estimate, series: Series) 
         "No split" if leaf.parent is None else leaf.rule,
         (_mark(scale, estimate, series),),
         (scale.estimate(estimate),),
-        title=subgroup_name(leaf) + " (thin)" * leaf.thin,
+        title=subgroup_name(leaf) + caveats(leaf),
     )
 
 

@@ -125,12 +125,12 @@ class _Drawing:
 
     def _box(self, node: Subgroup, corner: Point, width: float, height: float) -> list[Item]:
         colour, opacity = GREY, 0.06
-        if node.leaf:
-            effect = node.comparison.estimate.effect
+        effect = node.comparison.estimate.effect
+        if node.leaf and self.scale.number(effect) != self.scale.number(0):
             largest = max(abs(leaf.comparison.estimate.effect) for leaf in self.tree.leaves)
             towards_blue = (effect >= 0) != (self.result.measure.higher_is_better is False)
             colour, opacity = BLUE if towards_blue else ORANGE, 0.05
-            opacity += 0.27 * abs(effect) / largest if largest else 0
+            opacity += 0.27 * abs(effect) / largest
         border = 3.5 if node.node == self.selected else 1
         return [
             Box(*corner, width, height, colour, opacity, border),

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from ctcore.engine.nodes import UNSEEN_LEVEL
 from ctcore.errors import InputError
@@ -117,6 +118,10 @@ def _encode_column(covariate: Covariate, column: pd.Series) -> np.ndarray:
         codes, seen = pd.factorize(column)
         known = {level: code for code, level in enumerate(covariate.levels)}
         return np.array([*(known.get(level, UNSEEN_LEVEL) for level in seen), np.nan])[codes]
+    if column.dtype.kind == "f" and column.dtype.itemsize < 8:
+        # Widened directly, 0.2 becomes 0.20000000298 and falls on the wrong side of "≤ 0.2".
+        single = pa.array(column.to_numpy(np.float32, na_value=np.nan))
+        column = single.cast(pa.string()).cast(pa.float64()).to_pandas()
     try:
         plain = isinstance(column.dtype, np.dtype) and column.dtype.kind in "iuf"
         values = column.to_numpy(float) if plain else column.to_numpy(float, na_value=np.nan)

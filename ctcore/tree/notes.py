@@ -2,21 +2,21 @@
 
 import numpy as np
 
-from ctcore.effects.survival import KaplanMeier
+from ctcore.effects.survival import follow_up_ends_early
 from ctcore.engine.nodes import Stop
 from ctcore.tree.fitting import Fit
 from ctcore.tree.halves import patients_needed
+from ctcore.tree.settings import Settings
+
+TOO_FEW = "Too few patients to look for subgroups"
 
 
 def fit_notes(fit: Fit) -> tuple[str, ...]:
     settings, outcomes, notes = fit.settings, fit.trial.outcomes, []
     if fit.too_few:
-        needed, n_treated = patients_needed(settings), int(outcomes.arm.sum())
-        each_arm = "" if settings.family == "TOT" else f" ({needed:,} in each arm)"
+        n_treated = int(outcomes.arm.sum())
         notes.append(
-            f"Too few patients to look for subgroups: these settings need at least {2 * needed:,}"
-            f"{each_arm}, and there are {n_treated:,} treated and "
-            f"{len(outcomes.arm) - n_treated:,} control patients. The overall effect still holds."
+            f"{TOO_FEW}. {word_patients_needed(settings, n_treated, len(outcomes.arm) - n_treated)}"
         )
     n_undone = np.count_nonzero(fit.nodes.stop == Stop.THIN_ESTIMATION)
     if n_undone:
@@ -28,7 +28,7 @@ def fit_notes(fit: Fit) -> tuple[str, ...]:
         short = [
             str(leaf)
             for leaf, rows in enumerate(fit.leaf_rows(), 1)
-            if any(KaplanMeier(arm).ends_early for arm in outcomes.take(rows).by_arm())
+            if follow_up_ends_early(outcomes.take(rows))
         ]
         if short:
             notes.append(
@@ -36,3 +36,12 @@ def fit_notes(fit: Fit) -> tuple[str, ...]:
                 "survival seen there is carried forward; an earlier horizon avoids this."
             )
     return tuple(notes)
+
+
+def word_patients_needed(settings: Settings, n_treated: int, n_control: int) -> str:
+    needed = patients_needed(settings)
+    each_arm = "" if settings.family == "TOT" else f" ({needed:,} in each arm)"
+    return (
+        f"These settings need at least {2 * needed:,}{each_arm}, and there are {n_treated:,} "
+        f"treated and {n_control:,} control patients. The overall effect still holds."
+    )

@@ -102,6 +102,13 @@ def _weigh(trial: Trial, propensity: np.ndarray, trim: float) -> Trial:
     margin = max(trim, 1e-6)  # a certain treatment has an infinite weight
     kept = (propensity >= margin) & (propensity <= 1 - margin)
     outcomes = trial.outcomes.take(kept)
+    share = trial.outcomes.arm.mean()
+    if outcomes.smaller_arm < 2 and min(share, 1 - share) < 1.5 * trim:
+        raise InputError(
+            f"{share:.0%} of the patients were treated, so trimming at {trim:g} leaves nobody to "
+            f"compare. Trim at a smaller value, such as {min(share, 1 - share) / 5:.1g}.",
+            "--trim T",
+        )
     if outcomes.smaller_arm < 2:
         arm, ones = trial.outcomes.arm, trial.outcomes.weight
         gaps = [

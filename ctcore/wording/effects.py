@@ -9,7 +9,7 @@ from ctcore.wording.numbers import Scale, fixed, percent
 _DIRECTIONS = {
     "continuous": ("lower", "higher"),
     "binary": ("less common", "more common"),
-    "survival": ("shorter", "longer"),
+    "survival": ("less time before the event", "more time before the event"),
 }
 
 
@@ -17,6 +17,14 @@ def subgroup_name(node: Subgroup) -> str:
     if node.parent is None:
         return "All patients"
     return f"Subgroup {node.leaf}" if node.leaf else "Subgroups combined"
+
+
+def caveats(node: Subgroup) -> str:
+    """For a place with no room for the card's full sentences."""
+    words = ["thin"] * node.thin + ["short follow-up"] * (
+        "short_follow_up" in node.comparison.cautions
+    )
+    return f" ({', '.join(words)})" if words else ""
 
 
 def shown_estimate(result: Result, node: Subgroup) -> Estimate:
@@ -65,9 +73,9 @@ def arm_rows(scale: Scale, comparison: Comparison, weighted: bool) -> list[tuple
     return [(label, treated[label], control[label]) for label in treated]
 
 
-def arm_heading(scale: Scale, name: str) -> str:
-    counted = scale.measure.kind != "continuous"
-    return f"{name}: {'events / patients' if counted else 'mean (SD), patients'}"
+def arm_contents(scale: Scale) -> str:
+    """What `arm_cell` shows."""
+    return "Mean (SD), patients" if scale.measure.kind == "continuous" else "Events / patients"
 
 
 def arm_cell(scale: Scale, arm: ArmSummary) -> str:

@@ -136,6 +136,9 @@ class Scale:
             return "too few patients"
         return f"{self.number(estimate.effect, True)} ({self.interval(estimate)})"
 
+    def in_full(self, estimate: Estimate) -> str:
+        return f"{self.amount(estimate.effect, True)} ({self.ci} {self.interval(estimate)})"
+
     def favoured(self, effect: float) -> str | None:
         """The arm that does better if the effect is real; None where nobody said what is better."""
         if self.measure.higher_is_better is None or effect == 0:

@@ -16,9 +16,10 @@ def repeat_note(saved: Record, result: Result) -> str:
     )
 
 
-def other_file_note(saved: Record) -> str:
+def other_file_note(saved: Record, set_up_used: bool = True) -> str:
+    set_up = "but the saved set-up is used" if set_up_used else "and it lacks the set-up's columns"
     names = listing([file.name for file in saved.result.files])
     return (
         f"This is a different file from the one that the analysis was saved from ({names}). "
-        "The saved set-up is used, but the saved results do not apply."
+        f"The saved results do not apply, {set_up}."
     )

@@ -3,11 +3,17 @@
 from dataclasses import dataclass
 
 from ctcore.analysis.result import Result, Split, Subgroup
-from ctcore.tree.halves import patients_needed
+from ctcore.tree.notes import TOO_FEW, word_patients_needed
 from ctcore.tree.settings import SIGNIFICANCE
 from ctcore.wording.numbers import Scale, joined, p_value
 
 _LONGEST_RULE = 90  # characters; a longer one would bury the verdict
+_WHY_NO_SPLIT = {
+    "chance": "there are too few patients to draw subgroups reliably. Take it as a lead for a "
+    "larger study",
+    "pruned": "this method kept no split. The recommended method is more sensitive",
+    "too_deep": "the limit on depth allows no subgroups",
+}
 
 
 @dataclass(frozen=True)
@@ -44,26 +50,28 @@ def verdict(result: Result) -> Verdict:
                 "Fit with an honest method before relying on any of them.",
             )
         case "varies":
-            why = (
-                "the depth limit allows no subgroups"
-                if result.tree.nodes[0].stop == "too_deep"
-                else "there are too few patients to draw subgroups reliably"
-            )
+            why = _WHY_NO_SPLIT.get(result.tree.nodes[0].stop, _WHY_NO_SPLIT["chance"])
             return Verdict(
                 f"The effect seems to vary with {modifiers}, but no subgroups can be drawn",
-                f"A test on all patients suggests that not everyone responds alike "
-                f"({overall_test}), but {why}. Take it as a lead for a larger study.",
+                "A test on all patients suggests that not everyone responds alike "
+                f"({overall_test}), but {why}.",
             )
         case "no_evidence":
             size = Scale.of(result).amount(evidence.detectable or 0.0)
+            clear = "clear " * ((evidence.heterogeneity_p or 1.0) <= 2 * SIGNIFICANCE)
+            untested = f", and {untested_note(result)}" * bool(evidence.untested)
             return Verdict(
-                "No evidence that the effect differs between patients",
+                f"No {clear}evidence that the effect differs between patients",
                 f"No characteristic stood out beyond chance ({overall_test}), so the overall "
                 "effect is the best guide for everyone. This is not proof that it is the same for "
                 f"all: a difference below about {size} between two equally large subgroups could "
-                "have been missed.",
+                f"have been missed{untested}.",
             )
     return _not_searched(result)
+
+
+def untested_note(result: Result) -> str:
+    return f"the groups by {_labels(result, list(result.evidence.untested))} were too small to test"
 
 
 def split_verdict(split: Split) -> str:
@@ -125,18 +133,13 @@ def _confirmed(result: Result) -> Verdict:
 
 
 def _not_searched(result: Result) -> Verdict:
-    settings = result.plan.settings
+    settings, analysed = result.plan.settings, result.flow.analysed
     if result.tree.nodes[0].stop == "too_small":
-        needed = patients_needed(settings)
-        why = f"A search with these settings needs at least {needed:,} patients in each arm"
-    else:
-        why = (
-            f"No characteristic divides the patients into two groups with {settings.min_leaf} "
-            "of each arm and outcomes that vary"
-        )
+        return Verdict(TOO_FEW, word_patients_needed(settings, analysed.treated, analysed.control))
     return Verdict(
-        "Too few patients to look for subgroups",
-        f"{why}. The overall effect stands, and nothing can be said about who benefits more.",
+        "These characteristics give nothing to search",
+        f"None divides the patients into two groups with {settings.min_leaf} of each arm and "
+        "outcomes that vary. The overall effect still holds.",
     )
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from ctcore import CausalTree, InputError
 from ctcore.analysis.run import analyse
-from ctcore.data.recipe import Recipe, RowFilter
+from ctcore.data.recipe import ColumnSettings, Recipe, RowFilter
 from ctcore.data.roles import Endpoint
 from tests.trials import COVARIATES, fit_arguments, plan_for, table_of, trial
 
@@ -126,3 +126,12 @@ def test_patients_numbered_within_sites_can_be_in_any_order():
     frame = FRAME.assign(patient_id=FRAME.index // 3, site=FRAME.index % 3)
     first, second = (analyse(table_of(f), plan_for()).tree for f in (frame, frame[::-1]))
     assert first == second
+
+
+def test_a_censored_time_analysed_as_a_measurement_carries_a_warning():
+    assert "looks like a time to an event" in analyse(TABLE, plan_for(Endpoint("time"))).warnings[0]
+
+
+def test_a_missing_code_that_no_cell_holds_carries_a_warning():
+    table = table_of(FRAME, Recipe(columns={"age": ColumnSettings(missing=("9999",))}))
+    assert "No cell holds “9999”" in analyse(table, plan_for()).warnings[0]

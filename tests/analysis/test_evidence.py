@@ -30,7 +30,7 @@ def step_by_half(in_discovery, in_estimation):
         (step_by_half(0, 2), {}, "varies", "seems to vary with age"),
         (FLAT, {}, "no_evidence", "not proof"),
         (STEP, {"method": "CT-A"}, "unchecked", "intervals are too narrow"),
-        (table_of(trial(60)), {}, "too_few", "at least 100 patients in each arm"),
+        (table_of(trial(60)), {}, "too_few", "at least 200 (100 in each arm)"),
         (table_of(trial(180, step=4)), {}, "varies", "too few patients"),
     ],
 )
@@ -119,3 +119,19 @@ def test_reshuffling_shows_that_only_adaptive_false_subgroups_look_convincing():
     assert honest.n_convincing < 0.15 * honest.n_with_split
     assert recommended.n_with_split <= 22  # a true 5% of 200 stays within this 999 times in 1,000
     assert honest.n_covering / honest.n_intervals == pytest.approx(0.95, abs=0.035)
+
+
+def test_a_category_whose_levels_are_all_small_is_named_as_untested():
+    frame = trial(step=0).assign(clinic=[f"clinic {k % 30}" for k in range(1200)])
+    result = analyse(table_of(frame), plan_for(covariates=["age", "clinic"], max_depth=0))
+    assert result.evidence.untested == ("clinic",)
+    assert "groups by clinic were too small to test" in verdict(result).explanation
+
+
+def test_the_conventional_analysis_never_extrapolates_a_curve():
+    frame = trial()
+    cut_short = (frame.region == "east") & (frame.time > 1)
+    frame = frame.assign(time=frame.time.mask(cut_short, 1), status=frame.status.mask(cut_short, 0))
+    plan = plan_for(Endpoint("time", "survival", status="status", horizon=2))
+    east, north, *_ = analyse(table_of(frame), plan).characteristics[3].slices
+    assert (east.estimate, east.short_follow_up, north.short_follow_up) == (None, True, False)

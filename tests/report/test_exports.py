@@ -75,7 +75,9 @@ def test_every_format_has_the_numbers_of_the_json(name, factor, digits, suffix):
     record = example(name)
     numbers = summary_numbers(record)
     text = squeezed(read_back(suffix, EXPORTS[suffix].render(record))).replace("−", "-")
-    for row in (numbers["overall"], *numbers["leaves"]):
+    subgroups = [leaf for leaf in numbers["leaves"] if leaf["rule"] != "All patients"]
+    assert len(subgroups) == (3 if name == "simulated" else 0)
+    for row in (numbers["overall"], *subgroups):
         shown = (f"{factor * row[key]:+.{digits}f}" for key in ("effect", "ci_low", "ci_high"))
         assert "{}({}to{})".format(*shown) in text
         if row.get("ratio"):

@@ -121,6 +121,7 @@ def test_a_split_that_the_estimation_half_cannot_measure_is_undone():
         ({"event": FRAME.status, "y": FRAME.time}, "needs a horizon"),
         ({"estimation": FRAME.arm == 1}, "2 patients of each arm"),
         ({"propensity": FRAME.age}, "between 0 and 1"),
+        ({"propensity": np.full(1200, 0.05), "treatment": FRAME.index % 20 == 0}, "smaller value"),
         ({"propensity": "guess"}, "estimate"),
         (
             {"propensity": "estimate", "X": X.assign(ward=FRAME.arm * 9 + X.age / 99)},

@@ -95,3 +95,10 @@ def test_what_discovery_never_saw_follows_the_larger_child(ordered, common):
     tree = fit_step(pd.Categorical(levels, ordered=ordered), levels == "x")
     assert len(tree.leaves_) == 2
     assert len(set(tree.apply(pd.DataFrame({"a": [common, "new", None]})))) == 1
+
+
+@pytest.mark.parametrize("dtype", ["float32", "Float32", "float32[pyarrow]"])
+def test_single_precision_values_are_cut_as_they_are_written(dtype):
+    values = np.repeat([0.1, 0.2, 0.3], 300)
+    tree = fit_step(pd.Series(values, dtype=dtype), values > 0.1)
+    assert list(tree.leaves_.rule) == ["a ≤ 0.1", "a > 0.1"]

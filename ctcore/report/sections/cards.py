@@ -7,8 +7,10 @@ from ctcore.figures.curves import survival_curves
 from ctcore.figures.scene import PAGE_WIDTH
 from ctcore.report.blocks import Block, Callout, Facts, Figure, Heading, Headline, Paragraph, Table
 from ctcore.wording import effects
-from ctcore.wording.numbers import Scale, p_number, p_value, percent, ratio
+from ctcore.wording.numbers import Scale, p_value, percent, ratio
 from ctcore.wording.verdict import split_verdict
+
+_ARM_WIDTHS = (2, 1.5, 1.5)
 
 
 def overall_card(result: Result, width: int = PAGE_WIDTH) -> list[Block]:
@@ -22,12 +24,12 @@ def overall_card(result: Result, width: int = PAGE_WIDTH) -> list[Block]:
         _arms(result, overall),
         Facts(
             (
-                (f"{scale.effect_name}: p-value", p_number(overall.estimate.p_value)),
+                ("Against no effect", p_value(overall.estimate.p_value)),
                 *_other_measures(scale, overall, overall.estimate),
-                *_second_outcome(result, result.second_overall),
             )
         ),
         *_cautions_and_curves(scale, overall, "All patients", width),
+        *_second_outcome(result, result.second_overall),
     ]
 
 
@@ -54,10 +56,10 @@ def subgroup_card(result: Result, node: Subgroup, width: int = PAGE_WIDTH) -> li
             (
                 *_checks(result, node),
                 *_other_measures(scale, comparison, estimate),
-                *_second_outcome(result, node.second),
             )
         ),
         *_cautions_and_curves(scale, comparison, name, width),
+        *_second_outcome(result, node.second),
     ]
 
 
@@ -78,7 +80,7 @@ def _share(result: Result, node: Subgroup) -> str:
 
 def _arms(result: Result, comparison: Comparison) -> Table:
     rows = effects.arm_rows(Scale.of(result), comparison, result.plan.observational)
-    return Table("", ("Arm", result.treated, result.control), tuple(rows), (2, 1.5, 1.5))
+    return Table("", ("Arm", result.treated, result.control), tuple(rows), _ARM_WIDTHS)
 
 
 def _checks(result: Result, node: Subgroup) -> list[tuple[str, str]]:
@@ -87,13 +89,13 @@ def _checks(result: Result, node: Subgroup) -> list[tuple[str, str]]:
         gap = f"; the first side minus the second is {scale.estimate(node.split.difference)}"
         label = f"Split by {result.label(node.split.covariate)}"
         facts.append((label, split_verdict(node.split) + gap))
+    if node.adjusted_p is not None:
+        adjusted = f"{p_value(node.adjusted_p)}, adjusted for {len(result.tree.leaves)} subgroups"
+        facts.append(("Against no effect", adjusted))
     if node.versus_rest:
         rest = node.versus_rest
         against = f"effect differs by {scale.estimate(rest)}, {p_value(rest.p_value)}"
         facts.append(("Against all other patients", against))
-    if node.adjusted_p is not None:
-        allowing = f"p-value, adjusted for {len(result.tree.leaves)} subgroups"
-        facts.append((allowing, p_number(node.adjusted_p)))
     return facts
 
 
@@ -113,22 +115,27 @@ def _other_measures(
     return facts
 
 
-def _second_outcome(result: Result, comparison: Comparison | None) -> list[tuple[str, str]]:
+def _second_outcome(result: Result, comparison: Comparison | None) -> list[Block]:
     scale = Scale.of_second(result)
     if scale is None:
         return []
     if comparison is None:
-        return [(scale.outcome, scale.estimate(None))]
-    treated, control = (
-        effects.arm_cell(scale, a) for a in (comparison.treated, comparison.control)
-    )
-    effect = f"{scale.estimate(comparison.estimate)} {scale.unit}".rstrip()
-    notes = " ".join(effects.cautions(scale, comparison))
+        return [Paragraph(f"{scale.outcome} is known for too few patients here.")]
+    estimate, caution = comparison.estimate, " ".join(effects.cautions(scale, comparison))
+    sentence = f"{effects.effect_sentence(scale, estimate)} {effects.reading(scale, estimate)}"
+    arms = (effects.arm_cell(scale, arm) for arm in (comparison.treated, comparison.control))
     return [
-        (
-            f"Second outcome: {scale.outcome}",
-            f"{effect}: {treated} against {control}. {notes}".rstrip(" ."),
-        )
+        Paragraph(
+            f"Second outcome: {scale.in_full(estimate)}",
+            "strong",
+        ),
+        Paragraph(f"{sentence} {caution}".rstrip(), "small"),
+        Table(
+            "",
+            ("Arm", scale.treated, scale.control),
+            ((effects.arm_contents(scale), *arms),),
+            _ARM_WIDTHS,
+        ),
     ]
 
 
@@ -137,7 +144,8 @@ def _cautions_and_curves(
 ) -> list[Block]:
     blocks: list[Block] = [Callout("", text) for text in effects.cautions(scale, comparison)]
     if scale.measure.kind == "survival":
-        caption = f"The event is {scale.measure.event}. The effect is the area between the curves."
+        marked = scale.measure.event
+        caption = f"The effect is the area between the curves. Events are rows with {marked}."
         blocks.append(
             Figure(f"Survival {name}", survival_curves(scale, comparison, width), caption)
         )

@@ -9,7 +9,7 @@ from ctcore.report.blocks import Block, Callout, Facts, Figure, Paragraph, Table
 from ctcore.report.sections.overview import unlisted_note
 from ctcore.wording.methods import method_name
 from ctcore.wording.numbers import NOT_AVAILABLE, Scale, joined, p_value
-from ctcore.wording.verdict import split_verdict
+from ctcore.wording.verdict import split_verdict, untested_note
 
 
 def tests(result: Result) -> list[Block]:
@@ -21,10 +21,12 @@ def tests(result: Result) -> list[Block]:
             f"There is evidence that it varies with {modifiers}" if modifiers else "No evidence"
         )
         answer += (
-            f" ({p_value(evidence.heterogeneity_p)}). This test uses all patients, and allows for "
-            "every characteristic and cut that was looked at."
+            f" ({p_value(evidence.heterogeneity_p)}). This test uses all patients, and is "
+            "corrected for every characteristic and cut that was looked at."
         )
     facts = [("Does the effect differ at all?", answer)]
+    if evidence.untested:
+        facts.append(("Was anything left untested?", f"Yes: {untested_note(result)}."))
     if evidence.detectable is not None:
         size = f"About {scale.amount(evidence.detectable)} between two equally large subgroups"
         facts.append(("What difference could this test detect?", f"{size}, four times in five."))
@@ -98,7 +100,7 @@ def one_at_a_time(result: Result) -> list[Block]:
         Callout(
             "Exploratory",
             "This is the conventional analysis: each characteristic alone, on all patients, with "
-            f"numbers cut at the median. Nothing allows for making {n_tests} "
+            f"numbers cut at the median. No correction is made for its {n_tests} "
             f"test{'s' * (n_tests != 1)}: one in 20 gives p ≤ 0.05 by chance alone.",
         ),
         Figure(

@@ -62,7 +62,9 @@ def rivals_introduction(versus: Versus) -> list[Block]:
     return [
         Paragraph(
             "These are the published method's two versions, with no chance check before a split. "
-            "They are here to compare, and do not replace your result."
+            "The honest one often splits more, as it counts on fresh patients to expose false "
+            "splits: honesty makes the numbers trustworthy, not every split real. Neither "
+            "replaces your result."
         )
     ]
 
@@ -91,8 +93,8 @@ def nothing_to_find(result: Result, reshuffling: Reshuffling) -> list[Block]:
             false_subgroups_plot(reshuffling),
             "With the arms reshuffled, every subgroup is false. "
             f"In {total} tries the adaptive tree drew subgroups {_fooled(adaptive)}; the honest "
-            f"tree {_fooled(honest)}; the recommended method {_fooled(recommended)}. Only fresh "
-            "patients can expose a false subgroup.",
+            f"tree {_fooled(honest)}; the recommended method {_fooled(recommended)}. Fresh "
+            "patients expose most false subgroups, and the chance check draws few.",
         ),
         Figure(
             "Coverage with nothing to find",

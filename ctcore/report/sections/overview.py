@@ -14,8 +14,7 @@ def overall_effect(result: Result) -> list[Block]:
     scale, estimate = Scale.of(result), result.overall.estimate
     return [
         Paragraph(
-            f"Overall effect in {result.flow.analysed.total:,} patients: "
-            f"{scale.amount(estimate.effect, True)} ({scale.ci} {scale.interval(estimate)})",
+            f"Overall effect in {result.flow.analysed.total:,} patients: {scale.in_full(estimate)}",
             "strong",
         ),
         Paragraph(f"{effect_sentence(scale, estimate)} {reading(scale, estimate)}"),

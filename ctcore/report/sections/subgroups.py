@@ -6,7 +6,7 @@ from ctcore.figures.forests import subgroup_forest
 from ctcore.figures.scene import PAGE_WIDTH
 from ctcore.figures.tree import tree_scene
 from ctcore.report.blocks import Block, Figure, Paragraph, Table
-from ctcore.wording.effects import arm_cell, arm_heading, cautions, shown_estimate
+from ctcore.wording.effects import arm_cell, arm_contents, cautions, caveats, shown_estimate
 from ctcore.wording.numbers import NOT_AVAILABLE, Scale, p_number, ratio
 
 
@@ -19,7 +19,8 @@ def tree_figure(result: Result, width: int = PAGE_WIDTH, selected: int | None = 
         f"{_uncapitalised(orange)}; the deeper the colour, the larger the effect."
     )
     if not all(split.held_up for split in result.tree.splits):
-        caption += " Dashed branches have not held up in fresh patients."
+        fate = "did not hold up" if result.plan.settings.honest else "were not checked"
+        caption += f" Dashed branches {fate} in fresh patients."
     return Figure("Tree", tree_scene(result, width=width, selected=selected), caption)
 
 
@@ -35,7 +36,7 @@ def forest_figure(result: Result) -> Figure:
 def subgroup_table(result: Result) -> list[Block]:
     scale, honest = Scale.of(result), result.plan.settings.honest
     continuous = result.measure.kind == "continuous"
-    adjusted = result.tree.nodes[0].comparison.unadjusted is not None
+    adjusted = result.tree.nodes[0].comparison.unadjusted is not None and bool(result.tree.splits)
 
     def beside(comparison: Comparison) -> tuple[str, ...]:
         if continuous:
@@ -44,7 +45,7 @@ def subgroup_table(result: Result) -> list[Block]:
 
     rows = [
         (
-            *_row(scale, _name(result, leaf), leaf.comparison, shown_estimate(result, leaf)),
+            *_row(scale, _name(leaf), leaf.comparison, shown_estimate(result, leaf)),
             *beside(leaf.comparison),
             p_number(
                 leaf.comparison.estimate.p_value if leaf.adjusted_p is None else leaf.adjusted_p
@@ -63,10 +64,16 @@ def subgroup_table(result: Result) -> list[Block]:
     extra = ("Plain difference",) * adjusted if continuous else (scale.ratio_name,)
     header = (*_header(scale), *extra, "p-value")
     notes = []
-    if result.flow.estimation:
+    if result.flow.estimation and result.tree.splits:
         notes.append("Subgroup rows use the estimation half only; the last row uses both halves.")
+    elif result.flow.estimation:
+        half = scale.estimate(result.tree.leaves[0].comparison.estimate)
+        notes.append(
+            "With no split, use this overall effect. The unrounded tables list the tree's one "
+            f"leaf, which rests on half of the patients: {half}."
+        )
     if honest and result.tree.splits:
-        notes.append("Subgroup p-values are adjusted for the number of subgroups (Holm).")
+        notes.append("Subgroup p-values test against no effect, adjusted for their number (Holm).")
         notes += ["Their intervals hold for all subgroups at once."] * result.plan.simultaneous
     if result.plan.observational:
         notes.append("Means, risks and effects are weighted; counts are not.")
@@ -80,7 +87,7 @@ def second_outcome_table(result: Result) -> list[Block]:
     scale, overall = Scale.of_second(result), result.second_overall
     if scale is None or overall is None:
         return []
-    groups = [(_name(result, leaf), leaf.second) for leaf in _listed(result)]
+    groups = [(_name(leaf), leaf.second) for leaf in _listed(result)]
     groups.append(("All patients", overall))
     n_ratios = scale.measure.kind != "continuous"
     rows = tuple(
@@ -104,18 +111,18 @@ def second_outcome_table(result: Result) -> list[Block]:
 
 
 def _listed(result: Result) -> tuple[Subgroup, ...]:
-    """The leaves, unless the only one would repeat the overall row."""
-    return result.tree.leaves if result.tree.splits or result.flow.estimation else ()
+    """The leaves, unless the only one is the whole trial."""
+    return result.tree.leaves if result.tree.splits else ()
 
 
-def _name(result: Result, leaf: Subgroup) -> str:
-    if not result.tree.splits:
-        return "No split: the estimation half"
-    return f"{leaf.leaf}. {leaf.rule}{' (thin)' * leaf.thin}"
+def _name(leaf: Subgroup) -> str:
+    return f"{leaf.leaf}. {leaf.rule}{caveats(leaf)}"
 
 
 def _header(scale: Scale) -> tuple[str, ...]:
-    arms = (arm_heading(scale, scale.treated), arm_heading(scale, scale.control))
+    arms = (
+        f"{arm}: {_uncapitalised(arm_contents(scale))}" for arm in (scale.treated, scale.control)
+    )
     return "Subgroup", *arms, f"{scale.title} ({scale.ci})"
 
 
