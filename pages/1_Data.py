@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from ctcore.data.phrases import listing
+from ctcore.data.phrases import counted, listing
 from ctcore.report.blocks import Callout, Paragraph
 from ctcore.ui.display import note, problem, show
 from ctcore.ui.frame import DATA, SET_UP, SUBGROUPS, go_button, page
@@ -19,10 +19,12 @@ with page(DATA) as session:
     if data := session.data:
         table = data.table
         files = " joined with ".join(file.name for file in table.files)
+        size = f"{counted(len(table.frame), 'row')}, {counted(len(table.columns), 'column')}"
         title = data.example.title if data.example else files
         show(
             Paragraph(
-                f"{title}: {len(table.frame):,} rows, {len(table.columns):,} columns", "strong"
+                f"{title}: {size}",
+                "strong",
             )
         )
         if data.example:

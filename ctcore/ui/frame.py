@@ -57,7 +57,7 @@ def page(step: Step) -> Iterator[Session]:
     keep_uploads_in_memory()
     start_warm_up()
     session = current_session()
-    _sidebar(session)
+    _steps()
     st.title(title, anchor=False)
     with st.container():
         for is_problem, text in session.notices:
@@ -77,6 +77,10 @@ def page(step: Step) -> Iterator[Session]:
             "window that started the dashboard has details to send us, and no patient data.",
             "Something went wrong on our side",
         )
+    if record := session.record:  # last, as the page may have added to it
+        with st.sidebar:
+            save_button(session, record, "save-in-sidebar")
+            note("A refresh clears this page. Save to come back to it.")
 
 
 def need_data(session: Session) -> Data:
@@ -112,11 +116,8 @@ def go_button(label: str, step: Step, disabled: bool = False) -> None:
         st.switch_page(step.script)
 
 
-def save_button(session: Session, key: str) -> None:
-    def content() -> bytes:
-        assert session.last_record is not None
-        return save(session.last_record)
-
+def save_button(session: Session, record: Record, key: str) -> None:
+    content = session.remember("saved", record, lambda: save(record))
     st.download_button(
         "Save this analysis", content, "analysis.json", "application/json", key, on_click="ignore"
     )
@@ -141,7 +142,7 @@ def noting_refusals(session: Session, lead: str = "") -> Iterator[None]:
         session.notices.append((True, f"{lead}Something went wrong on our side."))
 
 
-def _sidebar(session: Session) -> None:
+def _steps() -> None:
     with st.sidebar:
         st.page_link(HOME.script, label=f"**{PRODUCT}**")
         for step in (DATA, SET_UP, FIT, SUBGROUPS, REPORT):
@@ -149,6 +150,3 @@ def _sidebar(session: Session) -> None:
         note("Why it can be trusted")
         for step in (HONESTY, SIMULATION):
             st.page_link(step.script, label=step.title)
-        if session.record:
-            save_button(session, "save-in-sidebar")
-            note("A refresh clears this page. Save to come back to it.")

@@ -1,11 +1,13 @@
 """All that one browser tab has done. It lives in memory, and no other tab can reach it."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from itertools import permutations
 from typing import Any, TypeVar
 
 import streamlit as st
 
+from ctcore.analysis.cohort import role_columns
 from ctcore.analysis.plan import Plan
 from ctcore.analysis.record import Record, make_record, reopen, same_files
 from ctcore.analysis.run import analyse
@@ -13,9 +15,10 @@ from ctcore.data.examples import EXAMPLES, Example
 from ctcore.data.load import load_table
 from ctcore.data.proposals import propose_roles
 from ctcore.data.recipe import Reading, Recipe
-from ctcore.data.table import Source, Table
+from ctcore.data.table import Fingerprint, Source, Table
 from ctcore.errors import InputError
 from ctcore.simulation.paper import Cell
+from ctcore.ui.drafts import Drafts, SheetWork
 from ctcore.wording.saved import other_file_note, repeat_note
 
 Value = TypeVar("Value")
@@ -29,12 +32,17 @@ class Data:
     table: Table
     example: Example | None = None
 
+    @property
+    def place(self) -> tuple[str | None, int | None]:
+        """The sheet and the header row in use."""
+        return next(iter(self.table.sheets[0]), None), self.recipe.reading.header_row
+
 
 @dataclass
 class Session:
     data: Data | None = None
     plan: Plan = field(default_factory=Plan)
-    covariates_by_hand: bool = False  # until then, they follow the other choices
+    drafts: Drafts = field(default_factory=Drafts)
     last_record: Record | None = None
     saved: Record | None = None  # reopened, and waiting for its data file
     refused: Source | None = None  # a file that could not be read as it was
@@ -43,7 +51,10 @@ class Session:
     study: tuple[int, tuple[Cell, ...]] | None = None  # the number of runs, and the figures
     notices: list[tuple[bool, str]] = field(default_factory=list)  # whether a problem, and its text
     generation: int = 0  # in widget keys, so that new data start with new widgets
-    _memory: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
+    _sheets: dict[tuple[Fingerprint, str | None, int | None], SheetWork] = field(
+        default_factory=dict
+    )
+    _memory: dict[str, tuple[object, Any]] = field(default_factory=dict)
 
     @property
     def record(self) -> Record | None:
@@ -56,55 +67,67 @@ class Session:
 
     def open_file(self, source: Source, reading: Reading | None = None) -> None:
         """A file that cannot be read changes nothing."""
-        recipe = Recipe(reading or Reading())
-        if self.saved and not self.saved.recipe.join and reading is None:
-            recipe = self.saved.recipe if _fits(source, self.saved.recipe) else recipe
         self.refused = source
+        if reading is None and self._resume_saved(source, None):
+            return
+        recipe = Recipe(reading or Reading())
+        if self.saved and reading is None and _fits(source, self.saved.recipe):
+            recipe = self.saved.recipe
         table = load_table(source, recipe)
-        self._start(Data(source, None, recipe, table), Plan(propose_roles(table)), by_hand=False)
+        self._start(Data(source, None, recipe, table), Plan(propose_roles(table)))
         if self.saved and self.saved.recipe.join:
             self.notices.append((False, "The saved analysis joins two files. Add the second one."))
-        elif self.saved:
-            self._repeat_saved()
+        else:
+            self._borrow_saved_plan()
 
     def open_example(self, example: Example) -> None:
         source = example.source()
         data = Data(source, None, example.recipe, load_table(source, example.recipe), example)
         self.saved = None
-        self._start(data, Plan(example.roles), by_hand=True)
+        self._start(data, Plan(example.roles))
 
     def open_saved(self, content: bytes) -> None:
-        saved = reopen(content)
-        self._count(saved)
+        self.saved = saved = self._count(reopen(content))
         at_hand = [(self.data.source, self.data.second)] if self.data else []
         at_hand += [(example.source(), None) for example in EXAMPLES.values()]
-        self.saved = saved
-        for source, second in at_hand:
-            files = tuple(s.fingerprint for s in (source, second) if s)
-            if same_files(files, saved.result.files):
-                self.data = Data(
-                    source, second, saved.recipe, load_table(source, saved.recipe, second)
-                )
-                return self._repeat_saved()
+        if any(self._resume_saved(*files) for files in at_hand):
+            return
         if self.data:
             open_name = self.data.source.name
             self.notices.append((True, f"It was not made from {open_name}, which is now closed."))
-        self._start(None, saved.result.plan, by_hand=True)
+        self._start(None, saved.result.plan)
         self.last_record = saved
-        return None
 
     def reread(self, recipe: Recipe, second: Source | None) -> None:
         """The same file with other choices. Choices that fail change nothing."""
         assert self.data is not None
-        if self.saved and self.saved.recipe.join and second:
-            recipe = self.saved.recipe
+        joining = second is not None and self.data.second is None
+        if joining and self._resume_saved(self.data.source, second):
+            return
         table = load_table(self.data.source, recipe, second)
         self.data = replace(self.data, second=second, recipe=recipe, table=table)
         roles = self.plan.roles.or_else(propose_roles(table), table.columns)
         self.plan = replace(self.plan, roles=roles)
         self._forget_widgets()
-        if self.saved and second:
-            self._repeat_saved()
+        if joining:
+            self._borrow_saved_plan()
+
+    def move_to(self, reading: Reading) -> None:
+        """Another sheet or header has other columns, so each keeps choices of its own."""
+        data = self.data
+        assert data is not None
+        file = data.source.fingerprint
+        self._sheets[file, *data.place] = SheetWork(data.recipe, self.plan, self.drafts)
+        work = self._sheets.get((file, reading.sheet or data.place[0], reading.header_row))
+        recipe = work.recipe if work else Recipe(reading)
+        second = data.second if recipe.join else None
+        recipe = recipe if second else replace(recipe, join=None)
+        table = load_table(data.source, recipe, second)
+        self._start(
+            Data(data.source, second, recipe, table),
+            work.plan if work else Plan(propose_roles(table)),
+        )
+        self.drafts = work.drafts if work else self.drafts
 
     def fit(self, progress: Callable[[float, str], None] = lambda *_: None) -> None:
         assert self.data is not None
@@ -113,14 +136,14 @@ class Session:
             record = replace(record, title=last.title, notes=last.notes)
         elif example := self.data.example:
             record = replace(record, title=example.title, notes=example.credit)
-        self.last_record, self.selected_node = self._count(record), None
+        self.last_record, self.selected_node, self.saved = self._count(record), None, None
 
     def amend(self, **changes: Any) -> Record:
         assert self.last_record is not None
         self.last_record = replace(self.last_record, **changes)
         return self.last_record
 
-    def remember(self, name: str, inputs: Hashable, compute: Callable[[], Value]) -> Value:
+    def remember(self, name: str, inputs: object, compute: Callable[[], Value]) -> Value:
         """Spare a rerun its work. Streamlit's own caches are shared between sessions."""
         if name not in self._memory or self._memory[name][0] != inputs:
             self._memory[name] = (inputs, compute())
@@ -133,8 +156,8 @@ class Session:
             st.session_state[key] = initial
         return key
 
-    def _start(self, data: Data | None, plan: Plan, by_hand: bool) -> None:
-        self.data, self.plan, self.covariates_by_hand = data, plan, by_hand
+    def _start(self, data: Data | None, plan: Plan) -> None:
+        self.data, self.plan, self.drafts = data, plan, Drafts.of(plan)
         self.refused = self.selected_node = None
         self._forget_widgets()
 
@@ -142,16 +165,27 @@ class Session:
         self.generation += 1
         self._memory.clear()
 
-    def _repeat_saved(self) -> None:
-        assert self.saved is not None and self.data is not None
-        saved, self.saved = self.saved, None
-        self._start(self.data, saved.result.plan, by_hand=True)
-        if not same_files(saved.result.files, self.data.table.files):
-            self.notices.append((True, other_file_note(saved)))
-            return
-        result = analyse(self.data.table, self.plan)
-        self.notices.append((False, repeat_note(saved, result)))
-        self.last_record = self._count(saved.repeated_as(result))
+    def _resume_saved(self, source: Source, second: Source | None) -> bool:
+        """Run the waiting analysis again, if these are its files in either order."""
+        saved = self.saved
+        for files in permutations([source, second] if second else [source]):
+            if saved and same_files(tuple(f.fingerprint for f in files), saved.result.files):
+                source, second = files[0], files[1] if second else None
+                table = load_table(source, saved.recipe, second)
+                result = analyse(table, saved.result.plan)
+                self._start(Data(source, second, saved.recipe, table), result.plan)
+                self.notices.append((False, repeat_note(saved, result)))
+                self.last_record, self.saved = self._count(saved.repeated_as(result)), None
+                return True
+        return False
+
+    def _borrow_saved_plan(self) -> None:
+        """For other data than the waiting analysis was made from. It goes on waiting."""
+        if self.saved and self.data:
+            plan = self.saved.result.plan
+            fits = {*role_columns(plan), *plan.roles.covariates} <= self.data.table.columns.keys()
+            self.notices.append((True, other_file_note(self.saved, set_up_used=fits)))
+            self._start(self.data, plan if fits else self.plan)
 
     def _count(self, record: Record) -> Record:
         """The record, with every analysis that this session knows of on its data."""

@@ -33,7 +33,11 @@ def test_from_a_file_to_a_report_with_no_patient_on_disk(dashboard, server):
         expect(dashboard.card).to_contain_text(text)
 
     dashboard.go("Report")
-    dashboard.type("Your notes, printed at the top", "For the committee")
+    dashboard.press("Edit the title")
+    dashboard.page.get_by_label("Your notes, printed at the top").fill("For the committee")
+    dashboard.page.get_by_role("button", name="Put these in the report").click(delay=90)
+    dashboard.shows("For the committee")
+    dashboard.settle()
     report = dashboard.download("Web page").decode()
     assert interval in report
     assert "For the committee" in report

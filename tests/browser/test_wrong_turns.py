@@ -1,5 +1,7 @@
+import io
 import json
 
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
@@ -84,7 +86,7 @@ def test_a_messy_file_is_put_right_by_pointing_and_clicking(dashboard):
 
     dashboard.click_text("Columns")
     dashboard.choose("Column to correct", "weight")
-    dashboard.type("Codes for missing", "999")
+    dashboard.type("Codes for missing", "-99, 999")
     dashboard.type("Name to show", "Body weight")
     dashboard.press("Apply")
 
@@ -98,3 +100,68 @@ def test_a_messy_file_is_put_right_by_pointing_and_clicking(dashboard):
     assert result["overall"]["estimate"]["effect"] == pytest.approx(means[1] - means[0])
     weight = result["characteristics"][1]
     assert (weight["label"], round(weight["baseline"][0]["treated"][0], -1)) == ("Body weight", 80)
+
+
+def test_a_detour_in_the_set_up_loses_nothing(dashboard):
+    dashboard.open_example(2)
+    dashboard.go("Set-up")
+    dashboard.click_text("A measurement")
+    dashboard.shows("looks like a time to an event")
+    dashboard.click_text("Time to an event")
+    for outcome in ("Age", "Time to death"):
+        dashboard.choose("Outcome", outcome)
+    dashboard.click_text("Advanced settings")
+    for cuts in ("Every cut", "Every 4 patients of each arm"):
+        dashboard.choose("Cuts to try", cuts)
+    dashboard.go("Subgroups")
+    dashboard.shows("+111 days")  # shown only if the plan is exactly the one that was fitted
+
+
+def test_a_look_at_another_sheet_or_a_swap_of_the_arms_loses_nothing(dashboard):
+    workbook = io.BytesIO()
+    with pd.ExcelWriter(workbook) as sheets:
+        pd.DataFrame({"variable": ["a", "b"], "meaning": ["c", "d"]}).to_excel(
+            sheets, sheet_name="Codes", index=False
+        )
+        pd.read_csv(io.BytesIO(as_file(trial()))).to_excel(
+            sheets, sheet_name="Patients", index=False
+        )
+    dashboard.open_file("trial.xlsx", workbook.getvalue())
+    dashboard.go("Set-up")
+    dashboard.type("What to call the treated arm", "Drug")
+    dashboard.type("What to call the control arm", "Placebo")
+    dashboard.choose("Treated arm", "0")
+    dashboard.choose("Control arm", "1")
+    dashboard.fit()
+    dashboard.go("Data")
+    dashboard.click_text("File layout")
+    for sheet, size in (("Codes", "2 rows"), ("Patients", "1,200 rows")):
+        dashboard.choose("Sheet", sheet)
+        dashboard.press("Read the file this way")
+        dashboard.shows(size)
+    dashboard.go("Subgroups")
+    dashboard.shows("lower with Placebo than with Drug")
+
+
+def test_a_saved_analysis_waits_past_a_wrong_file_for_its_pair_in_either_order(dashboard, new_tab):
+    frame = trial().rename(columns={"score": "outcome"})
+    baseline, outcomes = (
+        frame[["patient_id", *columns]].to_csv(index=False).encode()
+        for columns in (["arm", "age"], ["outcome"])
+    )
+
+    def join(tab, first, second):
+        tab.open_file("first.csv", first)
+        tab.click_text("Join a file")
+        tab.upload("The second file", "second.csv", second)
+        tab.press("Join the files")
+
+    join(dashboard, baseline, outcomes)
+    dashboard.fit()
+    later = new_tab()
+    later.click_text("Reopen a saved analysis")
+    later.upload("A saved analysis", "analysis.json", dashboard.download("Save this analysis"))
+    later.on("Subgroups")
+    later.open_file("unrelated.csv", b"a,b\n1,2\n3,4\n")
+    join(later, outcomes, baseline)
+    later.shows("the same numbers")

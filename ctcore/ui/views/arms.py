@@ -23,16 +23,17 @@ def choose_arms(session: Session, data: Data, roles: Roles) -> Roles:
     arms = choices(data.table, name)
     if name != roles.treatment:
         treated, control = propose_arms(arms)
-        roles = replace(roles, treatment=name, treated=treated, control=control, arm_names=("", ""))
-    called = dict(zip((roles.treated, roles.control), roles.arm_names, strict=True))
+        roles = replace(roles, treatment=name, treated=treated, control=control)
+    called = session.drafts.arm_names
 
     def choose(place: Any, role: str, before: str | None) -> tuple[str | None, str]:
         label = f"{role.capitalize()} arm"
         arm = pick(session, place, label, f"{role}-{name}", arms, before, placeholder="Choose one")
-        if arm is None or not (is_code(arm) or called.get(arm)):
+        if arm is None or not (is_code(arm) or called.get((name, arm))):
             return arm, ""
-        key = session.key(f"{role}-name-{name}-{arm}", called.get(arm))
+        key = session.key(f"{role}-name-{name}-{arm}", called.get((name, arm)))
         shown = place.text_input(f"What to call the {role} arm", key=key, placeholder="Optional")
+        called[name, arm] = shown.strip()
         return arm, shown.strip()
 
     treated, treated_name = choose(second, "treated", roles.treated)

@@ -1,5 +1,6 @@
 """What was read from each column, and the user's corrections."""
 
+import re
 from dataclasses import fields, replace
 from typing import Any
 
@@ -104,9 +105,9 @@ def column_form(session: Session, data: Data) -> None:
         unit = third.text_input("Unit", column.unit, key=key("unit"))
         codes = fourth.text_input(
             "Codes for missing",
-            "; ".join(before.missing or ()),
+            ", ".join(before.missing or ()),
             key=key("missing"),
-            placeholder="999; -99",
+            placeholder="999, -99",
         )
         order: list[str] = []
         if column.levels:
@@ -122,7 +123,7 @@ def column_form(session: Session, data: Data) -> None:
             undo = name in data.recipe.columns and st.form_submit_button("Undo my changes to it")
     if apply or undo:
         changes: dict[str, Any] = {
-            "missing": tuple(filter(None, map(str.strip, codes.split(";")))) or None,
+            "missing": tuple(filter(None, map(str.strip, re.split("[,;]", codes)))) or None,
             "order": tuple(order) or None,
         }
         kind = "ordered" if order and kind == column.kind else kind

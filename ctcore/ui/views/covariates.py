@@ -21,12 +21,13 @@ def choose_covariates(session: Session, data: Data, plan: Plan) -> tuple[str, ..
         "flags", (roles, randomised), lambda: screen_covariates(data.table, roles, randomised)
     )
     titles = {n: column_title(data, n) for n in usable_covariates(data.table) if n not in taken}
-    key = session.key("covariates", [name for name in plan.roles.covariates if name in titles])
-    if not session.covariates_by_hand:
-        st.session_state[key] = [name for name in titles if name not in flags]
+    key, drafts = session.key("covariates"), session.drafts
+    unflagged = [name for name in titles if name not in flags]
+    wanted = unflagged if drafts.covariates is None else drafts.covariates
+    st.session_state[key] = [name for name in wanted if name in titles]
 
     def by_hand() -> None:
-        session.covariates_by_hand = True
+        drafts.covariates = (*st.session_state[key], *(n for n in wanted if n not in titles))
 
     chosen = st.multiselect(
         "Characteristics to search",

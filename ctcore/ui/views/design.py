@@ -1,5 +1,6 @@
 """Choosing the design, the method and the advanced settings."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -11,8 +12,26 @@ from ctcore.ui.display import note, problem
 from ctcore.ui.session import Data, Session
 from ctcore.ui.views.picking import pick_column
 from ctcore.wording.methods import CRITERIA, UNCONFOUNDEDNESS
+from ctcore.wording.numbers import plain
 
-DEEPEST = 8
+_LISTED: dict[str, tuple[str, tuple[Any, ...], Callable[[Any], str]]] = {
+    "level": ("Confidence level", (0.8, 0.9, 0.95, 0.99), lambda level: f"{plain(100 * level)}%"),
+    "max_depth": (
+        "Most splits in a row",
+        (1, 2, 3, 4, 5, 6),
+        lambda depth: "No limit" if depth is None else f"{depth} (up to {2**depth:,} subgroups)",
+    ),
+    "estimation_share": (
+        "Patients held back to measure effects",
+        (0.3, 0.4, 0.5, 0.6, 0.7),
+        lambda share: f"{plain(100 * share)}%",
+    ),
+    "bucket_size": (
+        "Cuts to try",
+        (None, 2, 4, 8, 16),
+        lambda size: "Every cut" if size is None else f"Every {size} patients of each arm",
+    ),
+}
 
 
 def choose_design(session: Session, data: Data, plan: Plan) -> Plan:
@@ -90,40 +109,25 @@ def choose_method(session: Session, plan: Plan) -> Plan:
 
 def choose_advanced(session: Session, data: Data, plan: Plan) -> Plan:
     settings, places = plan.settings, iter([*st.columns(3), *st.columns(3)])
-
-    def number(name: str, label: str, low: float, high: float, help_: str, **more: Any) -> Any:
-        # A saved analysis may hold a value beyond what the dashboard offers; it must stay.
+    chosen: dict[str, Any] = {}
+    for name, (label, options, worded) in _LISTED.items():
         now = getattr(settings, name)
-        low, high = (low, high) if now is None else (min(low, now), max(high, now))
-        return next(places).number_input(
-            label, low, high, key=session.key(name, now), help=help_, **more
+        # A saved analysis may hold a value that the list does not offer; it must stay.
+        shown = {value: worded(value) for value in (*options, now)}
+        chosen[name] = next(places).selectbox(
+            label,
+            shown,
+            list(shown).index(now),
+            shown.__getitem__,
+            session.key(name),
+            placeholder=worded(None) if None in shown else None,
         )
-
-    chosen = {
-        "min_leaf": number(
-            "min_leaf", "Smallest subgroup, per arm", 5, 1_000_000, "In the discovery half."
-        ),
-        "max_depth": number(
-            "max_depth", "Most splits in a row", 1, DEEPEST, "4 allows 16 subgroups."
-        ),
-        "estimation_share": number(
-            "estimation_share", "Share held back", 0.1, 0.9, "To measure the effects.", step=0.05
-        ),
-        "level": number(
-            "level", "Confidence level", 0.5, 0.999, "Of every interval.", step=0.01, format="%g"
-        ),
-        "bucket_size": number(
-            "bucket_size",
-            "Patients between cuts tried",
-            1,
-            1000,
-            "Per arm. Empty tries every cut.",
-            value=None,
-            placeholder="Every cut",
-        ),
-        "seed": number("seed", "Random seed", 0, 2**32 - 1, "Decides who goes in which half."),
-    }
-    chosen = {name: round(v, 6) if isinstance(v, float) else v for name, v in chosen.items()}
+    for name, label, least in (
+        ("min_leaf", "Smallest subgroup: discovery patients of each arm", 2),
+        ("seed", "Random seed, which decides the halves", 0),
+    ):
+        key = session.key(name, getattr(settings, name))
+        chosen[name] = next(places).number_input(label, least, step=1, key=key)
     note("Retrying until something appears invites false subgroups. The report counts each try.")
     prune = st.checkbox(
         "Stop or prune the tree (leave this on)", key=session.key("prune", settings.prune)

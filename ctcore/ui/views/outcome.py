@@ -28,17 +28,21 @@ def choose_endpoint(
     name = pick_column(session, data, first, label, options, before.column if before else None)
     if name is None:
         return None
-    start = before if before and before.column == name else propose_endpoint(data.table, name)
-    key = session.key(f"{label}-{name}-kind", start.kind)
+    drafts, table = session.drafts, data.table
+    key = session.key(
+        f"{label}-{name}-kind", (drafts.endpoint(name) or propose_endpoint(table, name)).kind
+    )
     kind = second.radio("It is", _KINDS, format_func=_KINDS.__getitem__, key=key, horizontal=True)
-    start = start if kind == start.kind else propose_endpoint(data.table, name, kind)
+    start = drafts.endpoint(name, kind) or propose_endpoint(table, name, kind)
     form = _Form(session, data, f"{label}-{name}-{kind}", start)
     if kind == "survival":
-        return form.time_to_event(roles)
+        return drafts.keep(form.time_to_event(roles))
     left, right = st.columns([1, 2])
     if kind == "binary":
-        return replace(start, event=form.event(left, name), higher_is_better=form.direction(right))
-    return replace(start, unit=form.unit(left, "mmHg"), higher_is_better=form.direction(right))
+        start = replace(start, event=form.event(left, name))
+    else:
+        start = replace(start, unit=form.unit(left, "mmHg"))
+    return drafts.keep(replace(start, higher_is_better=form.direction(right)))
 
 
 @dataclass(frozen=True)

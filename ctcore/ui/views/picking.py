@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
+from ctcore.analysis.endpoints import MOST_CHOICES
 from ctcore.data.screening import usable_covariates
 from ctcore.ui.session import Data, Session
 from ctcore.ui.views.columns import column_title
-
-MOST_VALUES = 30  # in a column of arms or of events
 
 
 def pick(
@@ -40,4 +39,4 @@ def pick_column(
 
 def few_valued_columns(data: Data) -> list[str]:
     table = data.table
-    return [n for n in usable_covariates(table) if table.columns[n].n_distinct <= MOST_VALUES]
+    return [n for n in usable_covariates(table) if table.columns[n].n_distinct <= MOST_CHOICES]

@@ -1,9 +1,13 @@
 """Whether the plan can be fitted, and to whom."""
 
+from ctcore.analysis.characteristics import count_arms
 from ctcore.analysis.cohort import role_columns, select_cohort
+from ctcore.analysis.plan import Plan
 from ctcore.errors import InputError
-from ctcore.report.blocks import Callout, Facts
-from ctcore.ui.display import problem, show
+from ctcore.report.blocks import Block, Callout, Facts, Paragraph
+from ctcore.tree.halves import patients_needed
+from ctcore.tree.notes import TOO_FEW, word_patients_needed
+from ctcore.ui.display import show, show_all
 from ctcore.ui.session import Data, Session
 from ctcore.ui.views.columns import questions
 from ctcore.wording.methods import method_name
@@ -19,24 +23,37 @@ def check_plan(session: Session, data: Data) -> bool:
         questions(session, data, used)
         return False
 
-    def describe() -> tuple[bool, str]:
-        try:
-            cohort = select_cohort(data.table, session.plan)
-        except InputError as error:
-            return False, str(error)
-        arm, arms = cohort.trial.outcomes.arm, cohort.arms
-        left_out = joined([f"{e.count:,} ({e.reason})" for e in cohort.exclusions])
-        return True, (
-            f"{arm.sum():,} patients on {arms.treated_name} will be compared with {(~arm).sum():,} "
-            f"on {arms.control_name}.{f' Left out: {left_out}.' * bool(left_out)}"
-        )
-
-    ready, text = session.remember("readiness", session.plan, describe)
-    if ready:
-        show(Callout("", text, "result"))
-    else:
-        problem(text)
+    ready, blocks = session.remember(
+        "readiness", session.plan, lambda: _describe(data, session.plan)
+    )
+    show_all(blocks)
     return ready
+
+
+def _describe(data: Data, plan: Plan) -> tuple[bool, list[Block]]:
+    try:
+        cohort = select_cohort(data.table, plan)
+    except InputError as error:
+        return False, [Callout("", str(error))]
+    arms, count, measure = cohort.arms, count_arms(cohort.trial.outcomes.arm), cohort.measure
+    left_out = joined([f"{e.count:,} ({e.reason})" for e in cohort.exclusions])
+    who = (
+        f"{count.treated:,} patients on {arms.treated_name} will be compared with "
+        f"{count.control:,} on {arms.control_name}.{f' Left out: {left_out}.' * bool(left_out)}"
+    )
+    warnings = list(cohort.warnings)
+    if min(count.treated, count.control) < patients_needed(plan.settings):
+        warnings.append(
+            f"{TOO_FEW}. {word_patients_needed(plan.settings, count.treated, count.control)}"
+        )
+    blocks: list[Block] = [Callout("", who, "result"), *(Callout("", text) for text in warnings)]
+    unsaid = ["the outcome's unit"] * (measure.kind != "binary" and not measure.unit)
+    unsaid += ["what is better for the patient"] * (measure.higher_is_better is None)
+    if unsaid:
+        blocks.append(
+            Paragraph(f"The result reads better with {joined(unsaid)} filled in.", "small")
+        )
+    return True, blocks
 
 
 def plan_summary(session: Session, data: Data) -> None:
@@ -47,8 +64,9 @@ def plan_summary(session: Session, data: Data) -> None:
 
     names = [label(name) for name in roles.covariates[:MOST_LISTED]]
     unlisted = len(roles.covariates) - len(names)
+    treated, control = roles.arm_names[0] or roles.treated, roles.arm_names[1] or roles.control
     facts = {
-        "Comparison": f"{label(roles.treatment)}: {roles.treated} against {roles.control}",
+        "Comparison": f"{label(roles.treatment)}: {treated} against {control}",
         "Outcome": label(roles.outcome.column if roles.outcome else None),
         "Characteristics": joined(names + [f"{unlisted:,} more"] * bool(unlisted)),
         "Method": method_name(plan.settings.method) + ", with weights" * plan.observational,

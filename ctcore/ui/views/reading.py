@@ -47,8 +47,12 @@ def reading_form(
     with st.form(session.key(f"reading-{name}"), border=False):
         *columns, last = st.columns(len(options) + 1)
         for column, (setting, (label, names)) in zip(columns, options.items(), strict=True):
-            now = getattr(current, setting)
-            shown = {None: "As detected", now: now or "As detected", **names}
+            now = sheets[0] if setting == "sheet" else getattr(current, setting)
+            shown: dict[Any, str] = (
+                names
+                if setting == "sheet"
+                else {None: "As detected", now: now or "As detected", **names}
+            )
             chosen[setting] = column.selectbox(
                 label,
                 shown,

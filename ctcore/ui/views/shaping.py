@@ -12,6 +12,7 @@ from ctcore.data.values import choices
 from ctcore.errors import InputError
 from ctcore.report.blocks import Paragraph
 from ctcore.ui.display import literal, note, problem, show
+from ctcore.ui.frame import noting_refusals
 from ctcore.ui.session import Data, Session
 from ctcore.ui.views.columns import change_recipe, column_title
 from ctcore.ui.views.opening import FILE_TYPES
@@ -87,13 +88,11 @@ def join_controls(session: Session, data: Data) -> None:
 def reading_controls(session: Session, data: Data) -> None:
     recipe, sheets = data.recipe, data.table.sheets
     if reading := reading_form(session, "first", recipe.reading, sheets[0]):
-        # Another sheet or header has other columns, which the old choices do not describe.
-        moved = (reading.sheet, reading.header_row) != (
-            recipe.reading.sheet,
-            recipe.reading.header_row,
-        )
-        recipe = replace(recipe, columns={}, filters=()) if moved else recipe
-        change_recipe(session, data, replace(recipe, reading=reading))
+        if (reading.sheet or data.place[0], reading.header_row) == data.place:
+            change_recipe(session, data, replace(recipe, reading=reading))
+        with noting_refusals(session, "That change was not made. "):
+            session.move_to(reading)
+        st.rerun()
     if data.second and recipe.join:
         show(Paragraph(data.second.name, "strong"))
         if reading := reading_form(session, "second", recipe.join.reading, sheets[1]):

@@ -1,0 +1,43 @@
+"""Choices that the plan does not hold just now, kept so that a detour loses nothing."""
+
+from dataclasses import dataclass, field
+
+from ctcore.analysis.plan import Plan
+from ctcore.data.recipe import Recipe
+from ctcore.data.roles import Endpoint
+
+
+@dataclass
+class Drafts:
+    # With any that have another role for now. None: not chosen by hand, so they follow the flags.
+    covariates: tuple[str, ...] | None = None
+    endpoints: list[Endpoint] = field(default_factory=list)  # the latest first
+    arm_names: dict[tuple[str, str], str] = field(default_factory=dict)  # by column and value
+
+    @classmethod
+    def of(cls, plan: Plan) -> "Drafts":
+        roles = plan.roles
+        arms = zip((roles.treated, roles.control), roles.arm_names, strict=True)
+        return cls(
+            roles.covariates or None,
+            [endpoint for endpoint in (roles.outcome, roles.second_outcome) if endpoint],
+            {(roles.treatment or "", arm): name for arm, name in arms if arm},
+        )
+
+    def endpoint(self, column: str, kind: str | None = None) -> Endpoint | None:
+        matching = (e for e in self.endpoints if e.column == column and kind in (None, e.kind))
+        return next(matching, None)
+
+    def keep(self, endpoint: Endpoint) -> Endpoint:
+        earlier = self.endpoint(endpoint.column, endpoint.kind)
+        self.endpoints = [endpoint, *(other for other in self.endpoints if other is not earlier)]
+        return endpoint
+
+
+@dataclass(frozen=True)
+class SheetWork:
+    """All that was chosen for one sheet of a workbook."""
+
+    recipe: Recipe
+    plan: Plan
+    drafts: Drafts
