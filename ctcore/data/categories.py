@@ -1,6 +1,7 @@
 """Turn a column's distinct values into levels."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -125,7 +126,8 @@ def _merge_keys(texts: list[str], numbers: np.ndarray) -> list[str]:
         return texts  # genotypes: AA, Aa and aa differ only in case
     if not np.isnan(numbers).any() and not any(re.match("0[0-9]", text) for text in texts):
         return [show_number(number) for number in numbers]
-    keys = [fold(text) for text in texts]
+    # Full-width letters and a closing full stop are slips of the keyboard, like case.
+    keys = [fold(unicodedata.normalize("NFKC", text)).removesuffix(".") for text in texts]
     if set(keys) <= _SEXES.keys():
         return [_SEXES[key] for key in keys]
     if {"yes", "no"} <= set(keys):

@@ -22,6 +22,11 @@ def test_spellings_of_a_level_are_merged_and_reported():
     assert "Merged" in said(table)
 
 
+def test_a_full_stop_or_full_width_letters_make_no_new_arm():
+    table = read_column(["Drug", "Drug", "Drug.", "Ｄｒｕｇ", "Placebo"])
+    assert table.columns["value"].levels == ("Drug", "Placebo")
+
+
 def test_genotypes_are_not_merged():
     assert values(read_column(["AA", "Aa", "aa"])) == ["AA", "Aa", "aa"]
 
