@@ -84,7 +84,7 @@ def screen_covariates(table: Table, roles: Roles, randomised: bool = True) -> di
             candidate.column, baselines
         ):
             flags[name] = Flag(reason, "misleading")
-        elif reason := _uninformative(candidate):
+        elif reason := _uninformative(candidate) or _numeric_twin(candidate.column, table):
             flags[name] = Flag(reason, "weak")
         elif reason := _marks_gaps(candidate, gaps):
             flags[name] = Flag(reason, "misleading")
@@ -112,6 +112,14 @@ def _named_later(column: Column, baselines: dict[str, str]) -> str | None:
         return (
             f"looks recorded after randomisation, as a repeat of {quoted(baselines[column.name])}"
         )
+    return None
+
+
+def _numeric_twin(column: Column, table: Table) -> str | None:
+    """ADaM repeats a category as codes under its name plus N, as RACEN does RACE."""
+    twin = table.columns.get(column.name[:-1]) if column.name.endswith("N") else None
+    if twin and twin.levels and column.kind == "number" and twin.n_distinct == column.n_distinct:
+        return f"only gives codes for {quoted(twin.name)}"
     return None
 
 

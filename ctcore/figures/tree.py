@@ -72,7 +72,9 @@ class _Drawing:
                     items.append(self._branch(node.parent, path))
                 items += set_lines(label, x, label_top, "middle", bold=True)
                 items += self._box(node, (x - box_width / 2, top), box_width, box_height)
-                items += _typeset(lines, x, top + _PADDING, "middle")
+                items += _typeset(
+                    lines, x, top + (box_height - len(lines) * LINE_HEIGHT) / 2, "middle"
+                )
             bands.append(Band(top + box_height + 2, items))
         return bands
 

@@ -9,7 +9,7 @@ from ctcore.wording.numbers import Scale, fixed, percent
 _DIRECTIONS = {
     "continuous": ("lower", "higher"),
     "binary": ("less common", "more common"),
-    "survival": ("less time before the event", "more time before the event"),
+    "survival": ("sooner", "later"),
 }
 
 
@@ -37,8 +37,8 @@ def effect_sentence(scale: Scale, estimate: Estimate) -> str:
     kind = scale.measure.kind
     direction = _DIRECTIONS[kind][estimate.effect >= 0]
     gap = f"{scale.amount(abs(estimate.effect))} {direction}"
-    span = f" over the first {scale.horizon}" if kind == "survival" else ""
-    average = "" if kind == "binary" else "on average "
+    span = f", counting the first {scale.horizon}" if kind == "survival" else ""
+    average = {"continuous": "on average ", "survival": "the event came on average "}.get(kind, "")
     return f"{scale.outcome}: {average}{gap} with {scale.treated} than with {scale.control}{span}."
 
 

@@ -64,3 +64,8 @@ def test_roles_may_be_incomplete(roles):
     flagged = screen_covariates(TABLE, roles)
     assert "sbp_week12" in flagged
     assert not flagged.keys() & SPARED.keys()
+
+
+def test_the_numeric_twin_of_an_adam_category_is_flagged():
+    table = read_frame({"RACE": ["Asian", "Black", "White"] * 20, "RACEN": [6, 2, 1] * 20})
+    assert list(screen_covariates(table, Roles())) == ["RACEN"]

@@ -94,7 +94,7 @@ def _checks(result: Result, node: Subgroup) -> list[tuple[str, str]]:
         facts.append(("Against no effect", adjusted))
     if node.versus_rest:
         rest = node.versus_rest
-        against = f"effect differs by {scale.estimate(rest)}, {p_value(rest.p_value)}"
+        against = f"{p_value(rest.p_value)}; the effect differs by {scale.estimate(rest)}"
         facts.append(("Against all other patients", against))
     return facts
 
@@ -126,10 +126,10 @@ def _second_outcome(result: Result, comparison: Comparison | None) -> list[Block
     arms = (effects.arm_cell(scale, arm) for arm in (comparison.treated, comparison.control))
     return [
         Paragraph(
-            f"Second outcome: {scale.in_full(estimate)}",
+            f"Second outcome: {scale.outcome}",
             "strong",
         ),
-        Paragraph(f"{sentence} {caution}".rstrip(), "small"),
+        Paragraph(f"{scale.in_full(estimate)}. {sentence} {caution}".rstrip(), "small"),
         Table(
             "",
             ("Arm", scale.treated, scale.control),
