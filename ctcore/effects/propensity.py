@@ -15,7 +15,7 @@ def estimate_propensity(x: np.ndarray, n_levels: np.ndarray, arm: np.ndarray) ->
         return np.full(len(arm), arm.mean())
     design = features.of(x).T
     with repeatable_blas():
-        model = LogisticRegression(C=1.0, solver="newton-cholesky", tol=1e-8).fit(design, arm)
+        model = LogisticRegression(solver="newton-cholesky", tol=1e-8).fit(design, arm)
         return expit(model.decision_function(design))
 
 
