@@ -21,6 +21,17 @@ LAYERS = [
     "cli",
     "__main__",
 ]
+# Inside `data`, each part may import the base, itself and the parts named here.
+DATA_BASE = ["phrases", "limits", "recipe", "roles", "table", "raw"]
+DATA_PARTS = {
+    "text": [],
+    "formats": ["text"],
+    "columns": ["text"],
+    "shaping": ["text", "columns"],
+    "advice": ["text", "columns", "shaping"],
+    "load": ["text", "formats", "columns", "shaping"],
+    "examples": [],
+}
 ONLY_IN = {
     "numba": {"engine"},
     "streamlit": {"ui"},
@@ -50,6 +61,23 @@ def test_imports_run_one_way(layer):
         for package, *inside in imports(path):
             assert package != "ctcore" or inside[0] in allowed, f"{path} imports {inside[0]}"
             assert layer in ONLY_IN.get(package, {layer}), f"{path} imports {package}"
+
+
+def test_every_part_of_data_has_its_place():
+    folder = ROOT / "ctcore" / "data"
+    parts = {path.relative_to(folder).parts[0] for path in folder.glob("**/*.py")}
+    assert {part.removesuffix(".py") for part in parts} == {*DATA_BASE, *DATA_PARTS, "__init__"}
+
+
+@pytest.mark.parametrize("part", [*DATA_BASE, *DATA_PARTS])
+def test_imports_run_one_way_inside_data(part):
+    if part in DATA_BASE:
+        allowed = DATA_BASE[: DATA_BASE.index(part)]
+    else:
+        allowed = [*DATA_BASE, *DATA_PARTS[part], part]
+    for path in (*ROOT.glob(f"ctcore/data/{part}/**/*.py"), *ROOT.glob(f"ctcore/data/{part}.py")):
+        for name in imports(path):
+            assert name[:2] != ["ctcore", "data"] or name[2] in allowed, f"{path} imports {name[2]}"
 
 
 def test_pages_do_no_statistics():

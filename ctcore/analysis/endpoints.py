@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ctcore.analysis.result import Measure
+from ctcore.data.advice.proposals import outcome_label, propose_endpoint, propose_event
+from ctcore.data.columns.values import choices, column, match
 from ctcore.data.phrases import listing, quoted
-from ctcore.data.proposals import outcome_label, propose_endpoint, propose_event
 from ctcore.data.roles import Endpoint
 from ctcore.data.table import Column, Table
-from ctcore.data.values import choices, column, match
 from ctcore.effects.survival import default_horizon
 from ctcore.errors import InputError
 

@@ -9,8 +9,8 @@ from ctcore.analysis.evidence import weigh_evidence
 from ctcore.analysis.plan import Plan
 from ctcore.analysis.result import Flow, PruningCurve, Result
 from ctcore.analysis.subgroups import describe_tree
+from ctcore.data.advice.screening import screen_covariates
 from ctcore.data.phrases import quoted
-from ctcore.data.screening import screen_covariates
 from ctcore.data.table import Table
 from ctcore.effects.kinds import compare
 from ctcore.tree.fitting import Fit, fit_tree

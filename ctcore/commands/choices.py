@@ -6,10 +6,10 @@ from typing import Any, get_args
 
 from ctcore.analysis.endpoints import settled_column
 from ctcore.analysis.plan import Plan
+from ctcore.data.columns.values import column, match
 from ctcore.data.recipe import ColumnSettings, Join, Kind, Reading, Recipe, RowFilter
 from ctcore.data.roles import Endpoint, Roles
 from ctcore.data.table import Table
-from ctcore.data.values import column, match
 from ctcore.errors import InputError
 from ctcore.tree.settings import Settings
 

@@ -2,14 +2,14 @@
 
 import pandas as pd
 
-from ctcore.data.columns import type_column
-from ctcore.data.filters import apply_filters
+from ctcore.data.columns.convert import type_column
 from ctcore.data.formats import SUFFIXES, read_source
-from ctcore.data.join import join_tables
-from ctcore.data.names import patient_id_rank, unknown_column
 from ctcore.data.raw import RawTable
 from ctcore.data.recipe import ColumnSettings, Reading, Recipe
+from ctcore.data.shaping.filters import apply_filters
+from ctcore.data.shaping.join import join_tables
 from ctcore.data.table import Exclusion, Source, Table
+from ctcore.data.text.names import patient_id_rank, unknown_column
 from ctcore.errors import InputError
 
 __all__ = ["SUFFIXES", "join_keys", "load_table", "without_join"]

@@ -11,9 +11,9 @@ from ctcore.analysis.cohort import role_columns
 from ctcore.analysis.plan import Plan
 from ctcore.analysis.record import Record, make_record, reopen, same_files
 from ctcore.analysis.run import analyse
+from ctcore.data.advice.proposals import propose_roles
 from ctcore.data.examples import EXAMPLES, Example
 from ctcore.data.load import load_table
-from ctcore.data.proposals import propose_roles
 from ctcore.data.recipe import Reading, Recipe
 from ctcore.data.table import Fingerprint, Source, Table
 from ctcore.errors import InputError

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ctcore.data.cells import is_filled, matching
 from ctcore.data.formats.decoding import decode
 from ctcore.data.formats.grid import Grid
 from ctcore.data.formats.layout import Layout, cut_out, find_layout
@@ -20,6 +19,7 @@ from ctcore.data.phrases import counted, quoted
 from ctcore.data.raw import RawTable
 from ctcore.data.recipe import Reading
 from ctcore.data.table import Guess
+from ctcore.data.text.cells import is_filled, matching
 from ctcore.errors import InputError
 
 

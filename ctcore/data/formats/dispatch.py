@@ -6,10 +6,10 @@ from pathlib import PurePath
 from ctcore.data import limits
 from ctcore.data.formats.delimited import read_delimited
 from ctcore.data.formats.headers import tidy_columns
-from ctcore.data.numerals import common_decimal
 from ctcore.data.raw import RawTable
 from ctcore.data.recipe import Reading
 from ctcore.data.table import Source
+from ctcore.data.text.numerals import common_decimal
 from ctcore.errors import InputError
 
 _TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat")

@@ -8,15 +8,15 @@ from dataclasses import replace
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from ctcore.data import names
 from ctcore.data.formats.grid import grid_from_rows
 from ctcore.data.formats.layout import cut_out, find_layout
 from ctcore.data.formats.xlsx_survey import survey_xlsx
-from ctcore.data.numerals import show_number
 from ctcore.data.phrases import listing, quoted
 from ctcore.data.raw import RawTable
 from ctcore.data.recipe import Reading
 from ctcore.data.table import Guess
+from ctcore.data.text import names
+from ctcore.data.text.numerals import show_number
 from ctcore.errors import InputError
 
 _FLAG = "--sheet NAME"

@@ -6,10 +6,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ctcore.data.cells import is_filled, matching, text_array
 from ctcore.data.formats.grid import Grid
-from ctcore.data.missing import USUAL
-from ctcore.data.numerals import ANY_NUMBER, is_number, read_numerals
+from ctcore.data.text.cells import is_filled, matching, text_array
+from ctcore.data.text.marks import USUAL
+from ctcore.data.text.numerals import ANY_NUMBER, is_number, read_numerals
 
 _LONGEST_FOOTER = 50
 _COMPARED_ROWS = 500

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from ctcore.data import limits
-from ctcore.data.cells import text_array, trimmed
+from ctcore.data.text.cells import text_array, trimmed
 
 SPARE_ROWS = 1_000  # for titles, notes and blank rows
 _BATCH_ROWS = 2_000

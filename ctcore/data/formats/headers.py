@@ -3,11 +3,11 @@
 import unicodedata
 from dataclasses import replace
 
-from ctcore.data.cells import is_filled, matching
-from ctcore.data.names import ROW_NUMBER
 from ctcore.data.phrases import counted, listing, quoted
 from ctcore.data.raw import RawColumn, RawTable
 from ctcore.data.table import Guess
+from ctcore.data.text.cells import is_filled, matching
+from ctcore.data.text.names import ROW_NUMBER
 
 
 def tidy_columns(raw: RawTable) -> RawTable:

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow.compute as pc
 
-from ctcore.data.cells import as_mask, is_filled
 from ctcore.data.formats.footer import count_footer_rows
 from ctcore.data.formats.grid import Grid
-from ctcore.data.missing import USUAL
-from ctcore.data.numerals import is_number
 from ctcore.data.phrases import counted, listing, quoted
 from ctcore.data.raw import RawColumn, RawTable
 from ctcore.data.table import Guess
+from ctcore.data.text.cells import as_mask, is_filled
+from ctcore.data.text.marks import USUAL
+from ctcore.data.text.numerals import is_number
 from ctcore.errors import InputError
 
 _SEARCHED_ROWS = 100

@@ -7,11 +7,11 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ctcore.data import limits
-from ctcore.data.cells import trimmed
 from ctcore.data.formats.stored import stored_column
 from ctcore.data.phrases import quoted
 from ctcore.data.raw import RawColumn, RawTable
 from ctcore.data.table import Guess
+from ctcore.data.text.cells import trimmed
 
 _SECONDS_PER_DAY = 86_400
 _TICKS_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}

@@ -3,7 +3,7 @@
 import csv
 from collections import Counter
 
-from ctcore.data.numerals import is_number
+from ctcore.data.text.numerals import is_number
 from ctcore.errors import InputError
 
 # In order of preference: the later ones are likelier to occur inside values.

@@ -9,8 +9,8 @@ import pyarrow as pa
 import pyarrow.csv
 
 from ctcore.data import limits
-from ctcore.data.cells import trimmed
 from ctcore.data.formats.grid import SPARE_ROWS, Grid, grid_from_rows
+from ctcore.data.text.cells import trimmed
 from ctcore.errors import InputError
 
 _BLOCK_BYTES = 16 * limits.MEGABYTE

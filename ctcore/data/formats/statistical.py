@@ -11,11 +11,11 @@ import pyreadstat
 
 from ctcore.data import limits
 from ctcore.data.formats.stored import stored_column
-from ctcore.data.numerals import numbers_as_text, show_number
 from ctcore.data.phrases import counted, listing, quoted
 from ctcore.data.raw import RawColumn, RawTable
 from ctcore.data.recipe import Reading
 from ctcore.data.table import Guess
+from ctcore.data.text.numerals import numbers_as_text, show_number
 from ctcore.errors import InputError
 
 _READERS: dict[str, Any] = {

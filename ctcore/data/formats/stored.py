@@ -3,9 +3,9 @@
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ctcore.data.cells import trimmed
-from ctcore.data.numerals import numbers_as_text
 from ctcore.data.raw import RawColumn
+from ctcore.data.text.cells import trimmed
+from ctcore.data.text.numerals import numbers_as_text
 
 
 def stored_column(name: str, values: pa.Array) -> RawColumn:

@@ -6,8 +6,8 @@ import streamlit as st
 
 from ctcore.analysis.cohort import role_columns
 from ctcore.analysis.plan import Plan
+from ctcore.data.advice.screening import screen_covariates, usable_covariates
 from ctcore.data.phrases import listing
-from ctcore.data.screening import screen_covariates, usable_covariates
 from ctcore.report.blocks import Bullets
 from ctcore.ui.display import problem, show
 from ctcore.ui.session import Data, Session

@@ -6,10 +6,10 @@ from typing import Any
 import streamlit as st
 
 from ctcore.analysis.cohort import proposed_horizon
-from ctcore.data.proposals import propose_endpoint, propose_event
+from ctcore.data.advice.proposals import propose_endpoint, propose_event
+from ctcore.data.advice.screening import usable_covariates
+from ctcore.data.columns.values import choices
 from ctcore.data.roles import Endpoint, OutcomeKind, Roles
-from ctcore.data.screening import usable_covariates
-from ctcore.data.values import choices
 from ctcore.ui.session import Data, Session
 from ctcore.ui.views.picking import few_valued_columns, pick, pick_column
 

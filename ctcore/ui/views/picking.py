@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ctcore.analysis.endpoints import MOST_CHOICES
-from ctcore.data.screening import usable_covariates
+from ctcore.data.advice.screening import usable_covariates
 from ctcore.ui.session import Data, Session
 from ctcore.ui.views.columns import column_title
 

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import streamlit as st
 
+from ctcore.data.advice.proposals import propose_filters
+from ctcore.data.columns.values import choices
 from ctcore.data.load import join_keys, without_join
-from ctcore.data.proposals import propose_filters
 from ctcore.data.recipe import Join, RowFilter
 from ctcore.data.table import Source
-from ctcore.data.values import choices
 from ctcore.errors import InputError
 from ctcore.report.blocks import Paragraph
 from ctcore.ui.display import literal, note, problem, show

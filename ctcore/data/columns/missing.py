@@ -4,20 +4,14 @@ import re
 
 import numpy as np
 
-from ctcore.data.cells import Distinct, is_filled, matching
-from ctcore.data.numerals import is_one_of, show_number
 from ctcore.data.phrases import counted, listing
 from ctcore.data.raw import RawColumn
 from ctcore.data.recipe import ColumnSettings
 from ctcore.data.table import Guess
+from ctcore.data.text.cells import Distinct, is_filled, matching
+from ctcore.data.text.marks import USUAL
+from ctcore.data.text.numerals import is_one_of, show_number
 
-# "None" is left out on purpose: it is a real level of a column such as prior therapy.
-USUAL = (
-    r"na|n/a|n\.a\.?|\.|-?nan|nat|null|<na>|\\n"
-    r"|#(?:n/a|nv|null!|div/0!|value!|ref!|num!|name\?)"
-)
-# These could be a level of a category ("-" for negative), but never a number.
-AMONG_NUMBERS = r"[-–—?]+|\.[a-z_.]|missing"
 _UNKNOWN_LABEL = re.compile(
     r"missing|unknown|refused|don.?t know|not (?:known|applicable|done|recorded|available)|n/?a",
     re.IGNORECASE,

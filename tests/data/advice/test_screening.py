@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from ctcore.data.advice.screening import screen_covariates, usable_covariates
 from ctcore.data.roles import Endpoint, Roles
-from ctcore.data.screening import screen_covariates, usable_covariates
 from tests.data.files import read_frame
 
 N = 600

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ctcore.data.cells import matching, text_array
+from ctcore.data.text.cells import matching, text_array
 
 LARGEST_EXACT_INTEGER = 2**53
 _CLUE_ROWS = 2_000

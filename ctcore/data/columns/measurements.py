@@ -4,21 +4,22 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from ctcore.data.cells import Distinct, is_filled, matching
-from ctcore.data.missing import AMONG_NUMBERS, means_unknown, read_as_missing, suspicious_codes
-from ctcore.data.names import names_site
-from ctcore.data.numerals import (
+from ctcore.data.columns.missing import means_unknown, read_as_missing, suspicious_codes
+from ctcore.data.columns.typed import Typed
+from ctcore.data.phrases import column_flag, counted, listing, quoted
+from ctcore.data.raw import RawColumn
+from ctcore.data.recipe import ColumnSettings
+from ctcore.data.table import Answer, Guess, Question
+from ctcore.data.text.cells import Distinct, is_filled, matching
+from ctcore.data.text.marks import AMONG_NUMBERS
+from ctcore.data.text.names import names_site
+from ctcore.data.text.numerals import (
     Numerals,
     read_leniently,
     read_numerals,
     show_number,
     split_decorated,
 )
-from ctcore.data.phrases import column_flag, counted, listing, quoted
-from ctcore.data.raw import RawColumn
-from ctcore.data.recipe import ColumnSettings
-from ctcore.data.table import Answer, Guess, Question
-from ctcore.data.typed import Typed
 
 _MOST_SITES = 500
 

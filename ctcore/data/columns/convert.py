@@ -6,18 +6,18 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ctcore.data.categories import as_category
-from ctcore.data.cells import Distinct
-from ctcore.data.dates import read_dates
-from ctcore.data.kinds import guess_kind
-from ctcore.data.measurements import as_number
-from ctcore.data.missing import drop_missing, read_as_missing
-from ctcore.data.numerals import read_numerals
+from ctcore.data.columns.categories import as_category
+from ctcore.data.columns.dates import read_dates
+from ctcore.data.columns.kinds import guess_kind
+from ctcore.data.columns.measurements import as_number
+from ctcore.data.columns.missing import drop_missing, read_as_missing
+from ctcore.data.columns.typed import Typed
 from ctcore.data.phrases import column_flag, quoted
 from ctcore.data.raw import RawColumn
 from ctcore.data.recipe import ColumnSettings, Kind
 from ctcore.data.table import Column, Guess
-from ctcore.data.typed import Typed
+from ctcore.data.text.cells import Distinct
+from ctcore.data.text.numerals import read_numerals
 from ctcore.errors import InputError
 
 

@@ -8,13 +8,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ctcore.data import limits
-from ctcore.data.cells import is_filled, matching
-from ctcore.data.missing import USUAL
-from ctcore.data.names import unknown_column
-from ctcore.data.numerals import read_numerals
 from ctcore.data.phrases import counted, listing, quoted
 from ctcore.data.raw import RawColumn, RawTable
 from ctcore.data.table import Exclusion, Guess
+from ctcore.data.text.cells import is_filled, matching
+from ctcore.data.text.marks import USUAL
+from ctcore.data.text.names import unknown_column
+from ctcore.data.text.numerals import read_numerals
 from ctcore.errors import InputError
 
 _FLAG = "--id COL"

@@ -4,15 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ctcore.data import names
-from ctcore.data.categories import is_yes_no
-from ctcore.data.cells import Distinct, is_filled, matching
-from ctcore.data.dates import COMPACT_DATE, DATE, SERIAL_DATE, TIME_OF_DAY
-from ctcore.data.missing import AMONG_NUMBERS, means_unknown
-from ctcore.data.numerals import LARGEST_EXACT_INTEGER, split_decorated
-from ctcore.data.ordering import natural_order
+from ctcore.data.columns.categories import is_yes_no
+from ctcore.data.columns.dates import COMPACT_DATE, DATE, SERIAL_DATE, TIME_OF_DAY
+from ctcore.data.columns.missing import means_unknown
+from ctcore.data.columns.ordering import natural_order
 from ctcore.data.raw import RawColumn
 from ctcore.data.recipe import Kind
+from ctcore.data.text import names
+from ctcore.data.text.cells import Distinct, is_filled, matching
+from ctcore.data.text.marks import AMONG_NUMBERS
+from ctcore.data.text.numerals import LARGEST_EXACT_INTEGER, split_decorated
 
 _FEW = 10  # up to this many different values could well be the levels of a category
 _MANY = 50  # and past this many, text is more likely a name or a remark

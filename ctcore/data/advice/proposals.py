@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterable
 
-from ctcore.data import names
-from ctcore.data.ordering import fold
-from ctcore.data.patients import find_patient_id
+from ctcore.data.advice.patients import find_patient_id
+from ctcore.data.columns.ordering import fold
+from ctcore.data.columns.values import choices, column
 from ctcore.data.recipe import RowFilter
 from ctcore.data.roles import Endpoint, OutcomeKind, Roles
 from ctcore.data.table import Column, Table
-from ctcore.data.values import choices, column
+from ctcore.data.text import names
 
 _MOST_ARMS = 12
 _CONTROLS = (

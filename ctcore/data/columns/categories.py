@@ -8,15 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ctcore.data.cells import Distinct
-from ctcore.data.missing import means_unknown
-from ctcore.data.numerals import is_number, read_numerals, show_number, typed_number
-from ctcore.data.ordering import alphabetical, fold, natural_order
+from ctcore.data.columns.missing import means_unknown
+from ctcore.data.columns.ordering import alphabetical, fold, natural_order
+from ctcore.data.columns.typed import Typed
 from ctcore.data.phrases import column_flag, listing, quoted
 from ctcore.data.raw import RawColumn
 from ctcore.data.recipe import ColumnSettings, Kind
 from ctcore.data.table import Answer, Guess, Question
-from ctcore.data.typed import Typed
+from ctcore.data.text.cells import Distinct
+from ctcore.data.text.numerals import is_number, read_numerals, show_number, typed_number
 
 YES_NO = dict.fromkeys(("yes", "y", "true", "t", "1", "1.0", "ja", "oui", "wahr"), "Yes")
 YES_NO |= dict.fromkeys(("no", "n", "false", "f", "0", "0.0", "nein", "non", "falsch"), "No")

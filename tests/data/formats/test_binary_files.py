@@ -9,10 +9,10 @@ import pandas as pd
 import pytest
 
 from ctcore.data import limits
+from ctcore.data.columns.values import match
 from ctcore.data.load import load_table
 from ctcore.data.recipe import ColumnSettings, Reading, Recipe
 from ctcore.data.table import Source
-from ctcore.data.values import match
 from ctcore.errors import InputError
 from tests.data.files import WRITERS, any_file, said, statistical_file, values, workbook
 

@@ -5,10 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 
-from ctcore.data import names
+from ctcore.data.columns.values import column
 from ctcore.data.phrases import column_flag, counted, quoted
 from ctcore.data.table import Table
-from ctcore.data.values import column
+from ctcore.data.text import names
 from ctcore.errors import InputError
 
 _OCCASION = re.compile(r"param|visit|week|month|period|time ?point|cycle|type|test|event|eye|side")

@@ -2,8 +2,8 @@
 
 import re
 
-from ctcore.data.names import squashed, words
 from ctcore.data.table import Column
+from ctcore.data.text.names import squashed, words
 
 _BASELINE = re.compile(
     r"\b(?:baseline|base|bl|screening|prior|previous|prev|history|hx|past|pre|before|family|entry"

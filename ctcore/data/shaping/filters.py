@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ctcore.data.columns import type_column
-from ctcore.data.names import unknown_column
+from ctcore.data.columns.convert import type_column
+from ctcore.data.columns.values import match_in
 from ctcore.data.phrases import column_flag, quoted
 from ctcore.data.raw import RawTable
 from ctcore.data.recipe import ColumnSettings, Recipe, RowFilter
 from ctcore.data.table import Exclusion
-from ctcore.data.values import match_in
+from ctcore.data.text.names import unknown_column
 from ctcore.errors import InputError
 
 

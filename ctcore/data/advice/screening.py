@@ -7,12 +7,12 @@ from typing import Literal
 
 import numpy as np
 
-from ctcore.data import association
+from ctcore.data.advice import association
+from ctcore.data.advice.timing import is_named_as_later, later_in_series
+from ctcore.data.columns.values import match
 from ctcore.data.phrases import quoted
 from ctcore.data.roles import Endpoint, Roles
 from ctcore.data.table import Column, Table
-from ctcore.data.timing import is_named_as_later, later_in_series
-from ctcore.data.values import match
 from ctcore.errors import InputError
 
 _MOST_LEVELS = 30

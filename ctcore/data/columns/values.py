@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from ctcore.data.categories import YES_NO, is_yes_no
-from ctcore.data.names import unknown_column
-from ctcore.data.numerals import show_number, typed_number
-from ctcore.data.ordering import alphabetical, fold
+from ctcore.data.columns.categories import YES_NO, is_yes_no
+from ctcore.data.columns.ordering import alphabetical, fold
 from ctcore.data.phrases import listing, quoted
 from ctcore.data.table import Column, Table
+from ctcore.data.text.names import unknown_column
+from ctcore.data.text.numerals import show_number, typed_number
 from ctcore.errors import InputError
 
 

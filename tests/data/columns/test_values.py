@@ -1,6 +1,6 @@
 import pytest
 
-from ctcore.data.values import choices, column, match
+from ctcore.data.columns.values import choices, column, match
 from ctcore.errors import InputError
 from tests.data.files import read
 

@@ -1,0 +1,1 @@
+"""Advise on roles: propose them, and flag the choices that would mislead."""

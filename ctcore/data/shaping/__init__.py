@@ -1,0 +1,1 @@
+"""Shape the table: which rows and columns it has."""

@@ -1,0 +1,9 @@
+"""Patterns for the marks that stand in an empty cell."""
+
+# "None" is left out on purpose: it is a real level of a column such as prior therapy.
+USUAL = (
+    r"na|n/a|n\.a\.?|\.|-?nan|nat|null|<na>|\\n"
+    r"|#(?:n/a|nv|null!|div/0!|value!|ref!|num!|name\?)"
+)
+# These could be a level of a category ("-" for negative), but never a number.
+AMONG_NUMBERS = r"[-–—?]+|\.[a-z_.]|missing"

@@ -1,0 +1,68 @@
+import pytest
+
+from ctcore.data.advice.proposals import (
+    propose_endpoint,
+    propose_event,
+    propose_filters,
+    propose_roles,
+)
+from ctcore.data.recipe import RowFilter
+from ctcore.data.roles import Endpoint, Roles
+from tests.data.adam import joined
+from tests.data.files import read_column, read_frame
+
+
+def test_adam_names_give_every_role_and_the_usual_filters():
+    filters = propose_filters(joined())
+    assert filters == (RowFilter("ITTFL", ("Yes",)), RowFilter("PARAMCD", ("OS",)))
+    assert propose_roles(joined(*filters)) == Roles(
+        "TRT01P",
+        "Drug",
+        "Placebo",
+        Endpoint("AVAL", "survival", event="0", status="CNSR"),
+        patient_id="USUBJID",
+    )
+
+
+@pytest.mark.parametrize(
+    ("arms", "treated", "control"),
+    [
+        ([1, 0], "1", "0"),
+        (["Usual care", "Exercise"], "Exercise", "Usual care"),
+        (["Low", "High", "Placebo"], None, "Placebo"),
+        (["A", "B"], None, None),
+        ([1, 2], None, None),
+    ],
+)
+def test_arms_are_proposed_only_when_their_names_tell(arms, treated, control):
+    roles = propose_roles(read_frame({"Group": arms, "age": range(len(arms))}))
+    assert (roles.treatment, roles.treated, roles.control) == ("Group", treated, control)
+
+
+@pytest.mark.parametrize(
+    ("name", "cells", "event"),
+    [
+        ("ill", [0, 1], "1"),
+        ("ill", [1, 2], None),
+        ("status", ["Alive", "Dead"], "Dead"),
+        ("result", ["No stroke", "Stroke"], "Stroke"),
+        ("censored", [0, 1], "0"),
+        ("censor", [0, 1], None),
+    ],
+)
+def test_the_event_is_proposed_only_when_it_is_plain(name, cells, event):
+    assert propose_event(read_column(cells, name), name) == event
+
+
+def test_each_time_finds_its_own_status():
+    times, flags = [5, 9, 12], [0, 1, 1]
+    table = read_frame(
+        {"os_months": times, "os_event": flags, "days_to_recurrence": times, "recurred": flags}
+        | {"age_years": times, "smoking_status": flags, "time": times}
+    )
+    assert propose_endpoint(table, "os_months") == Endpoint(
+        "os_months", "survival", event="1", status="os_event", unit="months"
+    )
+    assert propose_endpoint(table, "days_to_recurrence").status == "recurred"
+    assert propose_endpoint(table, "recurred").kind == "binary"
+    assert {propose_endpoint(table, name).kind for name in ("age_years", "time")} == {"continuous"}
