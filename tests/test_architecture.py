@@ -84,3 +84,8 @@ def test_pages_do_no_statistics():
     for path in (ROOT / "app.py", *ROOT.glob("pages/*.py")):
         used = {part for name in imports(path) for part in name[:2]}
         assert not used & {"numpy", "scipy", "sklearn", "engine", "effects", "tree"}, path
+
+
+def test_the_analysis_follows_its_plan_and_takes_no_advice():
+    for path in ROOT.glob("ctcore/analysis/**/*.py"):
+        assert not any(name[:3] == ["ctcore", "data", "advice"] for name in imports(path)), path

@@ -14,10 +14,10 @@ from ctcore.analysis.endpoints import (
 )
 from ctcore.analysis.plan import Plan
 from ctcore.analysis.result import Measure
-from ctcore.data.advice.patients import check_one_row_per_patient, patient_keys
 from ctcore.data.columns.values import match
 from ctcore.data.phrases import column_flag, quoted
 from ctcore.data.roles import Endpoint, Roles
+from ctcore.data.shaping.patients import check_one_row_per_patient, patient_keys
 from ctcore.data.table import Exclusion, Table
 from ctcore.effects.outcome import Outcomes
 from ctcore.errors import InputError

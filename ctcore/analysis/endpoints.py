@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ctcore.analysis.result import Measure
-from ctcore.data.advice.proposals import outcome_label, propose_endpoint, propose_event
-from ctcore.data.columns.values import choices, column, match
+from ctcore.data.columns.values import choices, column, match, outcome_label
 from ctcore.data.phrases import listing, quoted
 from ctcore.data.roles import Endpoint
 from ctcore.data.table import Column, Table
@@ -67,14 +66,7 @@ def read_endpoint(
         y = read_numbers(table, endpoint.column, "outcome")
         if set(np.unique(y[compared & ~np.isnan(y)])) == {0, 1}:
             return Readings(Measure(label, "binary", "", "1", None, better), y)
-        status = propose_endpoint(table, endpoint.column).status
-        censored = (
-            f"{quoted(label)} looks like a time to an event, with {quoted(status or '')} as its "
-            "status. Analysed as a measurement, it counts the end of follow-up as the event, "
-            "which can give a wrong effect."
-        )
-        measure = Measure(label, "continuous", unit, higher_is_better=better)
-        return Readings(measure, y, None, (censored,) if status else ())
+        return Readings(Measure(label, "continuous", unit, higher_is_better=better), y)
 
     if endpoint.status is None or endpoint.status == endpoint.column:
         raise InputError(
@@ -105,7 +97,6 @@ def _read_events(
     described = settled_column(table, name)
     if holds := UNUSABLE_KINDS.get(described.kind):
         raise InputError(f"{quoted(name)} holds {holds}, not events. Choose another column.")
-    typed = propose_event(table, name) if typed is None else typed
     values = list(choices(table, name))
     if typed is None and len(values) > MOST_CHOICES:
         raise InputError(

@@ -9,6 +9,7 @@ from typing import Any
 import msgspec
 
 from ctcore import __version__
+from ctcore.analysis.migration import with_events_named
 from ctcore.analysis.reshuffle import Reshuffling
 from ctcore.analysis.result import Result
 from ctcore.analysis.stability import Stability, assess_stability
@@ -83,7 +84,7 @@ def reopen(content: bytes) -> Record:
         raise InputError(f"The saved analysis is damaged ({error}). Use another copy.") from None
     if not (record.result.tree.leaves and record.result.files):
         raise InputError("The saved analysis is damaged (it has no result). Use another copy.")
-    return record
+    return replace(record, result=with_events_named(record.result, record.recipe))
 
 
 def same_files(first: tuple[Fingerprint, ...], second: tuple[Fingerprint, ...]) -> bool:

@@ -4,25 +4,25 @@ from collections.abc import Callable
 
 from ctcore.analysis.balance import check_balance
 from ctcore.analysis.characteristics import count_arms, describe_characteristics
-from ctcore.analysis.cohort import role_columns, select_cohort
+from ctcore.analysis.cohort import select_cohort
 from ctcore.analysis.evidence import weigh_evidence
 from ctcore.analysis.plan import Plan
 from ctcore.analysis.result import Flow, PruningCurve, Result
 from ctcore.analysis.subgroups import describe_tree
-from ctcore.data.advice.screening import screen_covariates
-from ctcore.data.phrases import quoted
 from ctcore.data.table import Table
 from ctcore.effects.kinds import compare
 from ctcore.tree.fitting import Fit, fit_tree
 from ctcore.tree.heterogeneity import check_all_patients
 from ctcore.tree.notes import fit_notes
 
-MOST_DOUBTS = 10
-
 
 def analyse(
-    table: Table, plan: Plan, progress: Callable[[float, str], None] = lambda *_: None
+    table: Table,
+    plan: Plan,
+    progress: Callable[[float, str], None] = lambda *_: None,
+    doubts: tuple[str, ...] = (),
 ) -> Result:
+    """The plan is followed as it stands. `doubts` about it join the result's warnings."""
     progress(0.05, "Selecting patients")
     cohort = select_cohort(table, plan)
     trial, second, level = cohort.trial, cohort.second, plan.settings.level
@@ -62,26 +62,13 @@ def analyse(
             *(() if fit.too_few and evidence.finding == "too_few" else fit_notes(fit)),
             *cohort.warnings,
             *balance.warnings,
-            *_doubts(table, plan),
+            *doubts,
         ),
         pruning=_pruning_curve(fit),
         overlap=balance.overlap,
         second_measure=second.measure if second else None,
         second_overall=compare(second.outcomes, level) if second else None,
     )
-
-
-def _doubts(table: Table, plan: Plan) -> list[str]:
-    """What was doubtful about the columns stays with the result that rests on them."""
-    used = {None, *role_columns(plan), *plan.roles.covariates}
-    doubts = [guess.sentence for guess in table.guesses if guess.doubtful and guess.column in used]
-    flags = screen_covariates(table, plan.roles, randomised=False)  # balance has its own check
-    misleading = [name for name, flag in flags.items() if flag.kind == "misleading"]
-    return doubts[:MOST_DOUBTS] + [
-        f"{quoted(table.columns[name].label)} {flags[name].reason}. Unless it was known before "
-        "treatment, leave it out: it can create false subgroups and bias the effects."
-        for name in misleading[:MOST_DOUBTS]
-    ]
 
 
 def _pruning_curve(fit: Fit) -> PruningCurve | None:

@@ -6,6 +6,7 @@ from typing import Any, get_args
 
 from ctcore.analysis.endpoints import settled_column
 from ctcore.analysis.plan import Plan
+from ctcore.data.advice.proposals import propose_event
 from ctcore.data.columns.values import column, match
 from ctcore.data.recipe import ColumnSettings, Join, Kind, Reading, Recipe, RowFilter
 from ctcore.data.roles import Endpoint, Roles
@@ -91,6 +92,8 @@ def _endpoint(table: Table, arguments: Namespace, prefix: str) -> Endpoint:
         getattr(arguments, prefix + part) for part in ("outcome", "event", "status", "horizon")
     )
     event = _as_shown(table, status or name, event)
+    if event is None and (status or column(table, name).n_distinct == 2):
+        event = propose_event(table, status or name)
     if status:
         return Endpoint(name, "survival", event=event, status=status, horizon=horizon)
     if event is not None or column(table, name).n_distinct == 2:

@@ -9,6 +9,7 @@ from pathlib import Path
 from ctcore.analysis.record import Record, complete_for_report, make_record, reopen, save
 from ctcore.analysis.run import analyse
 from ctcore.commands.choices import check_options, plan_from, recipe_from
+from ctcore.data.advice.doubts import doubts_about
 from ctcore.data.limits import check_bytes
 from ctcore.data.load import load_table
 from ctcore.data.table import Source
@@ -28,7 +29,8 @@ def run(arguments: Namespace) -> None:
     recipe = saved.recipe if saved else recipe_from(arguments)
     second = _read(arguments.join) if arguments.join else None
     table = load_table(_read(arguments.file), recipe, second)
-    result = analyse(table, saved.result.plan if saved else plan_from(arguments, table))
+    plan = saved.result.plan if saved else plan_from(arguments, table)
+    result = analyse(table, plan, doubts=doubts_about(table, plan.roles))
 
     record = make_record(recipe, result)
     if saved:

@@ -37,6 +37,10 @@ class Roles:
     second_outcome: Endpoint | None = None
     arm_names: tuple[str, str] = ("", "")  # treated and control, to show in place of their codes
 
+    @property
+    def endpoints(self) -> tuple[Endpoint, ...]:
+        return tuple(endpoint for endpoint in (self.outcome, self.second_outcome) if endpoint)
+
     def or_else(self, proposed: "Roles", columns: Container[str]) -> "Roles":
         """These roles where their columns still exist, and the proposed ones elsewhere."""
 

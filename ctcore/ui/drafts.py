@@ -20,7 +20,7 @@ class Drafts:
         arms = zip((roles.treated, roles.control), roles.arm_names, strict=True)
         return cls(
             roles.covariates or None,
-            [endpoint for endpoint in (roles.outcome, roles.second_outcome) if endpoint],
+            list(roles.endpoints),
             {(roles.treatment or "", arm): name for arm, name in arms if arm},
         )
 

@@ -10,7 +10,9 @@ import streamlit as st
 from ctcore.analysis.cohort import role_columns
 from ctcore.analysis.plan import Plan
 from ctcore.analysis.record import Record, make_record, reopen, same_files
+from ctcore.analysis.result import Result
 from ctcore.analysis.run import analyse
+from ctcore.data.advice.doubts import doubts_about
 from ctcore.data.advice.proposals import propose_roles
 from ctcore.data.examples import EXAMPLES, Example
 from ctcore.data.load import load_table
@@ -131,7 +133,7 @@ class Session:
 
     def fit(self, progress: Callable[[float, str], None] = lambda *_: None) -> None:
         assert self.data is not None
-        record = make_record(self.data.recipe, analyse(self.data.table, self.plan, progress))
+        record = make_record(self.data.recipe, _analyse(self.data.table, self.plan, progress))
         if (last := self.last_record) and same_files(last.result.files, record.result.files):
             record = replace(record, title=last.title, notes=last.notes)
         elif example := self.data.example:
@@ -172,7 +174,7 @@ class Session:
             if saved and same_files(tuple(f.fingerprint for f in files), saved.result.files):
                 source, second = files[0], files[1] if second else None
                 table = load_table(source, saved.recipe, second)
-                result = analyse(table, saved.result.plan)
+                result = _analyse(table, saved.result.plan)
                 self._start(Data(source, second, saved.recipe, table), result.plan)
                 self.notices.append((False, repeat_note(saved, result)))
                 self.last_record, self.saved = self._count(saved.repeated_as(result)), None
@@ -199,6 +201,12 @@ def current_session() -> Session:
     if "session" not in st.session_state:
         st.session_state["session"] = Session()
     return st.session_state["session"]
+
+
+def _analyse(
+    table: Table, plan: Plan, progress: Callable[[float, str], None] = lambda *_: None
+) -> Result:
+    return analyse(table, plan, progress, doubts_about(table, plan.roles))
 
 
 def _fits(source: Source, recipe: Recipe) -> bool:

@@ -6,12 +6,18 @@ import pytest
 
 from ctcore import CausalTree, InputError
 from ctcore.analysis.run import analyse
+from ctcore.data.advice.doubts import doubts_about
+from ctcore.data.advice.proposals import propose_event
 from ctcore.data.recipe import ColumnSettings, Recipe, RowFilter
 from ctcore.data.roles import Endpoint
 from tests.trials import COVARIATES, fit_arguments, plan_for, table_of, trial
 
 FRAME = trial()
 TABLE = table_of(FRAME)
+
+
+def warnings_of(table, plan):
+    return analyse(table, plan, doubts=doubts_about(table, plan.roles)).warnings
 
 
 def confounded(strength, n=3000):
@@ -56,7 +62,7 @@ def test_every_row_is_accounted_for():
         (FRAME, plan_for(Endpoint("time", "survival")), "status column"),
         (
             FRAME.assign(time=FRAME.time - 1),
-            plan_for(Endpoint("time", "survival", status="status")),
+            plan_for(Endpoint("time", "survival", event="1", status="status")),
             "negative",
         ),
         (
@@ -75,7 +81,10 @@ def test_a_plan_that_cannot_work_is_refused_with_its_cause(frame, plan, cause):
 def test_cdisc_censoring_flags_mean_the_opposite_of_a_status():
     table = table_of(FRAME.assign(CNSR=1 - FRAME.status))
     status, flag = (
-        analyse(table, plan_for(Endpoint("time", "survival", status=s))) for s in ("status", "CNSR")
+        analyse(
+            table, plan_for(Endpoint("time", "survival", event=propose_event(table, s), status=s))
+        )
+        for s in ("status", "CNSR")
     )
     assert flag.overall == status.overall
     assert flag.measure.event == "CNSR = 0"
@@ -83,7 +92,7 @@ def test_cdisc_censoring_flags_mean_the_opposite_of_a_status():
 
 def test_a_second_outcome_is_measured_in_the_same_patients_and_never_shapes_the_tree():
     frame = FRAME.assign(improved=FRAME.improved.mask(FRAME.index < 100))
-    result = analyse(table_of(frame), plan_for(second=Endpoint("improved", "binary")))
+    result = analyse(table_of(frame), plan_for(second=Endpoint("improved", "binary", event="1")))
     assert [replace(n, second=None) for n in result.tree.nodes] == list(
         analyse(TABLE, plan_for()).tree.nodes
     )
@@ -115,9 +124,7 @@ def test_a_covariate_that_almost_determines_the_arm_is_named():
 
 def test_doubts_about_a_column_stay_with_the_result():
     frame = FRAME.assign(age=FRAME.age.mask(FRAME.index < 9, 999), weight_week12=FRAME.weight + 1)
-    warnings = " ".join(
-        analyse(table_of(frame), plan_for(covariates=["age", "weight_week12"])).warnings
-    )
+    warnings = " ".join(warnings_of(table_of(frame), plan_for(covariates=["age", "weight_week12"])))
     assert re.search("Column “age”: [^.]*999", warnings)
     assert "“weight_week12” looks recorded after randomisation" in warnings
 
@@ -129,9 +136,9 @@ def test_patients_numbered_within_sites_can_be_in_any_order():
 
 
 def test_a_censored_time_analysed_as_a_measurement_carries_a_warning():
-    assert "looks like a time to an event" in analyse(TABLE, plan_for(Endpoint("time"))).warnings[0]
+    assert "looks like a time to an event" in warnings_of(TABLE, plan_for(Endpoint("time")))[0]
 
 
 def test_a_missing_code_that_no_cell_holds_carries_a_warning():
     table = table_of(FRAME, Recipe(columns={"age": ColumnSettings(missing=("9999",))}))
-    assert "No cell holds “9999”" in analyse(table, plan_for()).warnings[0]
+    assert "No cell holds “9999”" in warnings_of(table, plan_for())[0]

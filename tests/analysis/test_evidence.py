@@ -76,7 +76,7 @@ def test_subgroups_that_one_risk_ratio_explains_are_said_to_be_so(ratio_in_young
     old = frame.age > 60
     risk = np.where(old, 0.7, 0.1) * np.where(old, 0.5, ratio_in_young) ** frame.arm
     table = table_of(frame.assign(improved=(random.random(6000) < risk) * 1))
-    result = analyse(table, plan_for(Endpoint("improved", "binary"), max_depth=1))
+    result = analyse(table, plan_for(Endpoint("improved", "binary", event="1"), max_depth=1))
     assert result.tree.splits
     assert (baseline_risk_note(result) is not None) == noted
 
@@ -132,6 +132,6 @@ def test_the_conventional_analysis_never_extrapolates_a_curve():
     frame = trial()
     cut_short = (frame.region == "east") & (frame.time > 1)
     frame = frame.assign(time=frame.time.mask(cut_short, 1), status=frame.status.mask(cut_short, 0))
-    plan = plan_for(Endpoint("time", "survival", status="status", horizon=2))
+    plan = plan_for(Endpoint("time", "survival", event="1", status="status", horizon=2))
     east, north, *_ = analyse(table_of(frame), plan).characteristics[3].slices
     assert (east.estimate, east.short_follow_up, north.short_follow_up) == (None, True, False)

@@ -46,14 +46,26 @@ def test_a_version_1_file_gives_the_same_numbers_on_its_data():
     "outcome",
     [
         Endpoint("score"),
-        Endpoint("improved", "binary"),
-        Endpoint("time", "survival", status="status"),
+        Endpoint("improved", "binary", event="1"),
+        Endpoint("time", "survival", event="1", status="status"),
     ],
 )
 def test_what_is_saved_reopens_equal_and_holds_no_patient(outcome):
     record = record_of(TABLE, plan_for(outcome, observational=True))
     assert reopen(save(record)) == record
     assert b"P-00" not in save(record)
+
+
+@pytest.mark.parametrize("marked", ["status = 1", "Status (1 = dead) = 1"])
+def test_a_version_1_event_that_was_left_to_the_guess_keeps_its_value(marked):
+    content = json.loads(VERSION_1)
+    roles = content["result"]["plan"]["roles"]
+    roles["outcome"]["event"] = roles["second_outcome"]["event"] = None
+    content["result"]["measure"]["event"] = marked
+    saved = reopen(json.dumps(content).encode())
+    assert saved.result.plan == reopen(VERSION_1).result.plan
+    result = analyse(load_table(ITS_DATA, saved.recipe), saved.result.plan)
+    assert same_numbers(saved.result, result)
 
 
 def test_another_file_is_noticed_and_inherits_no_result():

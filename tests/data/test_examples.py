@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from ctcore.data.advice.patients import check_one_row_per_patient
 from ctcore.data.advice.screening import screen_covariates
 from ctcore.data.columns.values import match
 from ctcore.data.examples import EXAMPLES
 from ctcore.data.examples.simulated import simulate_trial, true_effect
 from ctcore.data.load import load_table
+from ctcore.data.shaping.patients import check_one_row_per_patient
 
 
 def opened(key):

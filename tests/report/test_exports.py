@@ -138,8 +138,12 @@ def test_a_character_with_no_font_is_warned_of():
     ("outcome", "observational", "words"),
     [
         (Endpoint("score"), False, "unadjusted and uses all patients"),
-        (Endpoint("improved", "binary"), True, "Newcombe"),
-        (Endpoint("time", "survival", status="status"), False, "restricted mean survival"),
+        (Endpoint("improved", "binary", event="1"), True, "Newcombe"),
+        (
+            Endpoint("time", "survival", event="1", status="status"),
+            False,
+            "restricted mean survival",
+        ),
     ],
 )
 def test_the_methods_paragraph_is_true_to_the_settings(method, outcome, observational, words):

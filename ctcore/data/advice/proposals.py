@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterable
 
-from ctcore.data.advice.patients import find_patient_id
 from ctcore.data.columns.ordering import fold
 from ctcore.data.columns.values import choices, column
 from ctcore.data.recipe import RowFilter
 from ctcore.data.roles import Endpoint, OutcomeKind, Roles
+from ctcore.data.shaping.patients import find_patient_id
 from ctcore.data.table import Column, Table
 from ctcore.data.text import names
 
@@ -59,14 +59,6 @@ def propose_endpoint(table: Table, name: str, kind: OutcomeKind | None = None) -
         event, unit = status and propose_event(table, status), _time_unit(table, outcome)
         return Endpoint(name, kind, event=event, status=status, unit=outcome.unit or unit)
     return Endpoint(name, unit=outcome.unit)
-
-
-def outcome_label(table: Table, name: str) -> str:
-    """ADaM labels every outcome "Analysis Value", and keeps its real name in PARAM."""
-    label, parameter = column(table, name).label, table.columns.get("PARAM")
-    if label in ("AVAL", "Analysis Value") and parameter and parameter.n_distinct == 1:
-        return choices(table, "PARAM")[0]
-    return label
 
 
 def propose_event(table: Table, name: str) -> str | None:

@@ -59,8 +59,7 @@ def screen_covariates(table: Table, roles: Roles, randomised: bool = True) -> di
     def variable(name: str) -> _Variable:
         return _Variable(table.columns[name], association.as_floats(table.frame[name])[rows])
 
-    endpoints = [endpoint for endpoint in (roles.outcome, roles.second_outcome) if endpoint]
-    outcome_names = [name for name in _columns_of(endpoints) if name in table.columns]
+    outcome_names = [name for name in _columns_of(roles.endpoints) if name in table.columns]
     outcomes = [variable(name) for name in outcome_names]
     arm = variable(roles.treatment) if roles.treatment in table.columns else None
     own = {roles.treatment, roles.patient_id, *outcome_names}
@@ -93,7 +92,7 @@ def screen_covariates(table: Table, roles: Roles, randomised: bool = True) -> di
     return flags
 
 
-def _columns_of(endpoints: list[Endpoint]) -> list[str]:
+def _columns_of(endpoints: tuple[Endpoint, ...]) -> list[str]:
     return [name for endpoint in endpoints for name in (endpoint.column, endpoint.status) if name]
 
 

@@ -23,6 +23,14 @@ def choices(table: Table, name: str) -> tuple[str, ...]:
     return tuple(_stored_by_shown(column(table, name), table.frame[name]))
 
 
+def outcome_label(table: Table, name: str) -> str:
+    """ADaM labels every outcome "Analysis Value", and keeps its real name in PARAM."""
+    label, parameter = column(table, name).label, table.columns.get("PARAM")
+    if label in ("AVAL", "Analysis Value") and parameter and parameter.n_distinct == 1:
+        return choices(table, "PARAM")[0]
+    return label
+
+
 def match(table: Table, name: str, typed: str) -> tuple[str, np.ndarray]:
     """The value that `typed` means, as it is shown, and which rows have it."""
     return match_in(column(table, name), table.frame[name], typed)

@@ -84,14 +84,19 @@ class _Form:
 
     def event(self, place: Any, column: str) -> str | None:
         table, proposed = self.data.table, propose_event(self.data.table, column)
-        return pick(
-            self.session,
-            place,
-            "Value that marks the event",
-            f"{self.name}-event-{column}",
-            choices(table, column) if column in few_valued_columns(self.data) else (),
-            self.start.event if column == (self.start.status or self.start.column) else proposed,
-            placeholder=f"{proposed} (proposed)" if proposed else "Choose a value",
+        return (
+            pick(
+                self.session,
+                place,
+                "Value that marks the event",
+                f"{self.name}-event-{column}",
+                choices(table, column) if column in few_valued_columns(self.data) else (),
+                self.start.event
+                if column == (self.start.status or self.start.column)
+                else proposed,
+                placeholder=f"{proposed} (proposed)" if proposed else "Choose a value",
+            )
+            or proposed
         )
 
     def unit(self, place: Any, example: str) -> str:

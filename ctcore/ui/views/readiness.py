@@ -3,6 +3,7 @@
 from ctcore.analysis.characteristics import count_arms
 from ctcore.analysis.cohort import role_columns, select_cohort
 from ctcore.analysis.plan import Plan
+from ctcore.data.advice.doubts import outcome_doubts
 from ctcore.errors import InputError
 from ctcore.report.blocks import Block, Callout, Facts, Paragraph
 from ctcore.tree.halves import patients_needed
@@ -41,7 +42,7 @@ def _describe(data: Data, plan: Plan) -> tuple[bool, list[Block]]:
         f"{count.treated:,} patients on {arms.treated_name} will be compared with "
         f"{count.control:,} on {arms.control_name}.{f' Left out: {left_out}.' * bool(left_out)}"
     )
-    warnings = list(cohort.warnings)
+    warnings = [*cohort.warnings, *outcome_doubts(data.table, plan.roles)]
     if min(count.treated, count.control) < patients_needed(plan.settings):
         warnings.append(
             f"{TOO_FEW}. {word_patients_needed(plan.settings, count.treated, count.control)}"

@@ -1,0 +1,32 @@
+"""Bring what an earlier version saved up to what the analysis now expects."""
+
+from dataclasses import replace
+
+from ctcore.analysis.result import Measure, Result
+from ctcore.data.recipe import ColumnSettings, Recipe
+from ctcore.data.roles import Endpoint
+
+
+def with_events_named(result: Result, recipe: Recipe) -> Result:
+    """Version 1 could leave the event to a guess. Its measure says which value that was."""
+
+    def named(endpoint: Endpoint | None, measure: Measure | None) -> Endpoint | None:
+        if endpoint is None or endpoint.event is not None or endpoint.kind == "continuous":
+            return endpoint
+        if measure is None or measure.event is None:
+            return endpoint
+        if endpoint.status is None:
+            return replace(endpoint, event=measure.event)
+        label = recipe.columns.get(endpoint.status, ColumnSettings()).label or endpoint.status
+        # "Label = value". A label from the file is not saved, and may itself say "1 = dead".
+        lead = label if measure.event.startswith(f"{label} = ") else None
+        lead = lead or measure.event.rpartition(" = ")[0]
+        return replace(endpoint, event=measure.event.removeprefix(f"{lead} = "))
+
+    roles = result.plan.roles
+    roles = replace(
+        roles,
+        outcome=named(roles.outcome, result.measure),
+        second_outcome=named(roles.second_outcome, result.second_measure),
+    )
+    return replace(result, plan=replace(result.plan, roles=roles))
