@@ -14,8 +14,8 @@ from ctcore.analysis.endpoints import (
 )
 from ctcore.analysis.plan import Plan
 from ctcore.analysis.result import Measure
-from ctcore.data.columns.values import match
-from ctcore.data.phrases import column_flag, quoted
+from ctcore.data.columns.values import match_any
+from ctcore.data.phrases import column_flag, either, quoted
 from ctcore.data.roles import Endpoint, Roles
 from ctcore.data.shaping.patients import check_one_row_per_patient, patient_keys
 from ctcore.data.table import Exclusion, Table
@@ -83,7 +83,7 @@ def select_cohort(table: Table, plan: Plan) -> Cohort:
 
     second, warnings = None, warnings + readings.warnings
     if roles.second_outcome:
-        other = read_endpoint(table, roles.second_outcome, arms.treated, arms.compared)
+        other = read_endpoint(table, roles.second_outcome, arms.treated, arms.compared, "second-")
         second, warnings = _second_outcome(trial, other), warnings + other.warnings
     no_arm, trim = table.frame[roles.treatment].isna().to_numpy(), plan.settings.trim
     counted = {
@@ -97,7 +97,9 @@ def select_cohort(table: Table, plan: Plan) -> Cohort:
         Exclusion(reason, int(count)) for reason, count in counted.items() if count
     )
     loaded = len(table.frame) + sum(exclusion.count for exclusion in table.exclusions)
-    return Cohort(trial, arms, readings.measure, loaded, exclusions, second, warnings)
+    return Cohort(
+        trial, arms, readings.measure_in(trial.rows), loaded, exclusions, second, warnings
+    )
 
 
 def read_arms(table: Table, roles: Roles) -> Arms:
@@ -108,16 +110,17 @@ def read_arms(table: Table, roles: Roles) -> Arms:
             f"{quoted(roles.treatment)} holds only one arm, and an effect needs two arms. "
             "Choose another treatment column, or remove a filter."
         )
-    if roles.treated is None or roles.control is None:
+    if not all(roles.arms):
         raise InputError("Choose the two arms to compare.", "--treated VALUE --control VALUE")
-    treated_name, treated = match(table, roles.treatment, roles.treated)
-    control_name, control = match(table, roles.treatment, roles.control)
-    if treated_name == control_name:
-        raise InputError(f"Both arms are {quoted(treated_name)}. Choose two different arms.")
+    (treated_values, treated), (control_values, control) = (
+        match_any(table, roles.treatment, values) for values in roles.arms
+    )
+    if both := [value for value in treated_values if value in control_values]:
+        raise InputError(f"Both arms hold {quoted(both[0])}. Choose two different arms.")
     label = table.columns[roles.treatment].label
     treated_name, control_name = (
-        given or (f"{label} = {value}" if is_code(value) else value)
-        for given, value in zip(roles.arm_names, (treated_name, control_name), strict=True)
+        given or f"{label} = " * all(map(is_code, values)) + either(values)
+        for given, values in zip(roles.arm_names, (treated_values, control_values), strict=True)
     )
     if treated_name == control_name:
         raise InputError(f"Both arms are called {quoted(treated_name)}. Give them different names.")
@@ -190,8 +193,10 @@ def _second_outcome(trial: Trial, readings: Readings) -> SecondOutcome:
     event = None if readings.event is None else readings.event[rows] == 1
     try:
         y = as_numbers(readings.y[rows], "outcome", len(rows))
-        outcomes = make_outcomes(y, first.arm, event, readings.measure.horizon)
+        # That nobody was harmed is a finding.
+        optional = readings.measure.event is not None
+        outcomes = make_outcomes(y, first.arm, event, readings.measure.horizon, optional)
     except InputError as error:
         raise InputError(f"Second outcome: {error}") from None
     weighted = replace(outcomes, weight=first.weight, weighted=first.weighted)
-    return SecondOutcome(readings.measure, known, weighted)
+    return SecondOutcome(readings.measure_in(rows), known, weighted)

@@ -1,12 +1,12 @@
 """From a table's columns to an outcome's numbers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ctcore.analysis.result import Measure
-from ctcore.data.columns.values import choices, column, match, outcome_label
-from ctcore.data.phrases import listing, quoted
+from ctcore.data.columns.values import choices, column, match_any, outcome_label, says_yes
+from ctcore.data.phrases import either, listing, quoted
 from ctcore.data.roles import Endpoint
 from ctcore.data.table import Column, Table
 from ctcore.effects.survival import default_horizon
@@ -14,6 +14,7 @@ from ctcore.errors import InputError
 
 UNUSABLE_KINDS = {"date": "dates", "identifier": "IDs or free text"}
 MOST_CHOICES = 30  # different values in a column of arms or of events
+_NOTHING_HAPPENED = ("none", "alive", "absent", "censored", "no event", "negative")
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,13 @@ class Readings:
     @property
     def known(self) -> np.ndarray:
         return ~np.isnan(self.y if self.event is None else self.y + self.event)
+
+    def measure_in(self, rows: np.ndarray) -> Measure:
+        """The measure, with its count of events among these rows."""
+        if self.measure.event is None:
+            return self.measure
+        flags = self.y if self.event is None else self.event
+        return replace(self.measure, n_events=int(flags[rows].sum()))
 
 
 def settled_column(table: Table, name: str) -> Column:
@@ -53,14 +61,14 @@ def read_numbers(table: Table, name: str, role: str) -> np.ndarray:
 
 
 def read_endpoint(
-    table: Table, endpoint: Endpoint, treated: np.ndarray, compared: np.ndarray
+    table: Table, endpoint: Endpoint, treated: np.ndarray, compared: np.ndarray, prefix: str = ""
 ) -> Readings:
-    """`compared` masks the rows of the two arms."""
+    """`compared` masks the rows of the two arms. `prefix` begins this outcome's flags."""
     described = settled_column(table, endpoint.column)
     label, better = outcome_label(table, endpoint.column), endpoint.higher_is_better
     unit = endpoint.unit or described.unit
     if endpoint.kind == "binary":
-        event, flags, warnings = _read_events(table, endpoint.column, endpoint.event)
+        event, flags, warnings = _read_events(table, endpoint.column, endpoint.events, prefix)
         return Readings(Measure(label, "binary", "", event, None, better), flags, None, warnings)
     if endpoint.kind == "continuous":
         y = read_numbers(table, endpoint.column, "outcome")
@@ -71,10 +79,10 @@ def read_endpoint(
     if endpoint.status is None or endpoint.status == endpoint.column:
         raise InputError(
             "Choose the status column: the one that says whether each time ended in an event.",
-            "--status COL",
+            f"--{prefix}status COL",
         )
     time = read_numbers(table, endpoint.column, "time")
-    event, flags, warnings = _read_events(table, endpoint.status, endpoint.event)
+    event, flags, warnings = _read_events(table, endpoint.status, endpoint.events, prefix)
     horizon = endpoint.horizon
     if horizon is None:
         horizon = _propose_horizon(time, treated, compared & np.isfinite(time + flags))
@@ -92,24 +100,46 @@ def _propose_horizon(time: np.ndarray, treated: np.ndarray, rows: np.ndarray) ->
 
 
 def _read_events(
-    table: Table, name: str, typed: str | None
+    table: Table, name: str, typed: tuple[str, ...], prefix: str
 ) -> tuple[str, np.ndarray, tuple[str, ...]]:
     described = settled_column(table, name)
     if holds := UNUSABLE_KINDS.get(described.kind):
         raise InputError(f"{quoted(name)} holds {holds}, not events. Choose another column.")
     values = list(choices(table, name))
-    if typed is None and len(values) > MOST_CHOICES:
-        raise InputError(
+    if not typed:
+        raise _which_value(name, values, f"--{prefix}event VALUE")
+    if _never_happened(values, typed):
+        events, happened = list(typed), np.zeros(len(table.frame), dtype=bool)
+    else:
+        events, happened = match_any(table, name, typed)
+    others = [value for value in values if value not in events]
+    warning = f"In {quoted(name)}, {listing(others, 6)} all count as no event."
+    flags = np.where(table.frame[name].isna(), np.nan, happened)
+    return either(events), flags, (warning,) if len(others) > 1 else ()
+
+
+def _never_happened(values: list[str], typed: tuple[str, ...]) -> bool:
+    """The column has one value, which is plainly not a spelling of the event."""
+    if len(values) != 1 or len(typed) != 1:
+        return False
+    held, wanted = says_yes(values[0]), says_yes(typed[0])
+    if values[0].casefold() in _NOTHING_HAPPENED:
+        return typed[0].casefold() not in _NOTHING_HAPPENED and wanted is not False
+    return {held, wanted} == {True, False}
+
+
+def _which_value(name: str, values: list[str], flag: str) -> InputError:
+    if not values:
+        return InputError(f"{quoted(name)} is empty. Choose another column.")
+    if len(values) > MOST_CHOICES:
+        return InputError(
             f"{quoted(name)} has {len(values):,} different values, so it cannot say yes or no. "
             "Choose another column, or another kind of outcome."
         )
-    if typed is None:
-        raise InputError(
-            f"Say which value of {quoted(name)} marks an event: it has {listing(values, 6)}.",
-            "--event VALUE",
-        )
-    event, happened = match(table, name, typed)
-    others = [value for value in values if value != event]
-    warning = f"In {quoted(name)}, {listing(others, 6)} all count as no event."
-    flags = np.where(table.frame[name].isna(), np.nan, happened)
-    return event, flags, (warning,) if len(others) > 1 else ()
+    why = (
+        " Its name does not settle this: such a column can mark the patients who had the event, "
+        "or those who were alive or censored, and the wrong choice reverses the effect."
+    ) * all(says_yes(value) is not None for value in values)
+    return InputError(
+        f"Say which value of {quoted(name)} marks an event: it has {listing(values, 6)}.{why}", flag
+    )

@@ -28,6 +28,7 @@ class Measure:
     event: str | None = None
     horizon: float | None = None
     higher_is_better: bool | None = None  # of the reported effect: a mean, a risk or a time
+    n_events: int | None = None  # patients analysed who have the event's value, at any time
 
 
 @dataclass(frozen=True)

@@ -6,17 +6,21 @@ from typing import Any, get_args
 
 from ctcore.analysis.endpoints import settled_column
 from ctcore.analysis.plan import Plan
-from ctcore.data.advice.proposals import propose_event
-from ctcore.data.columns.values import column, match
+from ctcore.data.advice.events import is_yes_or_no, propose_event
+from ctcore.data.columns.values import choices, match_any
 from ctcore.data.recipe import ColumnSettings, Join, Kind, Reading, Recipe, RowFilter
 from ctcore.data.roles import Endpoint, Roles
 from ctcore.data.table import Table
+from ctcore.data.text.lists import split_list
+from ctcore.data.text.names import column_meant
 from ctcore.errors import InputError
 from ctcore.tree.settings import Settings
 
 _REQUIRED = ("treatment", "treated", "control", "outcome", "covariates")
 _FREE_WITH_PLAN = {"command", "file", "plan", "join", "json", "report", "save", "title", "notes"}
 _FREE_WITH_PLAN |= {"port", "no_browser"}
+# Options that name one column. Their names match in any letter case.
+_COLUMNS = ("treatment", "outcome", "status", "second_outcome", "second_status", "id", "propensity")
 
 
 def check_options(arguments: Namespace) -> None:
@@ -59,6 +63,7 @@ def recipe_from(arguments: Namespace) -> Recipe:
 
 
 def plan_from(arguments: Namespace, table: Table) -> Plan:
+    arguments = _with_columns_meant(arguments, table)
     outcome = _endpoint(table, arguments, "")
     if arguments.better:
         # An endpoint says whether its event is good; a longer time means fewer events.
@@ -70,8 +75,6 @@ def plan_from(arguments: Namespace, table: Table) -> Plan:
     return Plan(
         roles=Roles(
             treatment=arguments.treatment,
-            treated=_as_shown(table, arguments.treatment, arguments.treated),
-            control=_as_shown(table, arguments.treatment, arguments.control),
             outcome=replace(outcome, unit=arguments.unit or ""),
             covariates=arguments.covariates,
             patient_id=arguments.id,
@@ -79,6 +82,9 @@ def plan_from(arguments: Namespace, table: Table) -> Plan:
             second_outcome=_endpoint(table, arguments, "second_")
             if arguments.second_outcome
             else None,
+        ).with_arms(
+            _as_shown(table, arguments.treatment, arguments.treated),
+            _as_shown(table, arguments.treatment, arguments.control),
         ),
         settings=Settings(**settings),
         observational=bool(arguments.observational or arguments.propensity),
@@ -87,25 +93,40 @@ def plan_from(arguments: Namespace, table: Table) -> Plan:
     )
 
 
+def _with_columns_meant(arguments: Namespace, table: Table) -> Namespace:
+    meant: dict[str, Any] = {
+        option: column_meant(typed, table.columns)
+        for option in _COLUMNS
+        if (typed := getattr(arguments, option))
+    }
+    meant["covariates"] = tuple(column_meant(name, table.columns) for name in arguments.covariates)
+    return Namespace(**vars(arguments) | meant)
+
+
 def _endpoint(table: Table, arguments: Namespace, prefix: str) -> Endpoint:
     name, event, status, horizon = (
         getattr(arguments, prefix + part) for part in ("outcome", "event", "status", "horizon")
     )
-    event = _as_shown(table, status or name, event)
-    if event is None and (status or column(table, name).n_distinct == 2):
-        event = propose_event(table, status or name)
-    if status:
-        return Endpoint(name, "survival", event=event, status=status, horizon=horizon)
-    if event is not None or column(table, name).n_distinct == 2:
-        return Endpoint(name, "binary", event=event)
-    return Endpoint(name)
+    if not status and event is None and not is_yes_or_no(table, name):
+        return Endpoint(name)
+    endpoint = Endpoint(name, "survival" if status else "binary", status=status, horizon=horizon)
+    if event is None:
+        return replace(endpoint, event=propose_event(table, status or name, bool(status)))
+    return endpoint.with_events(_as_shown(table, status or name, event))
 
 
-def _as_shown(table: Table, name: str, typed: str | None) -> str | None:
-    """The value as the dashboard lists it, so that a saved plan reopens there unchanged."""
-    if typed is None or settled_column(table, name).n_distinct < 2:
-        return typed  # the analysis says best what is wrong with such a column
-    return match(table, name, typed)[0]
+def _as_shown(table: Table, name: str, typed: str) -> tuple[str, ...]:
+    """The values as the dashboard lists them, so that a saved plan reopens there unchanged."""
+    if settled_column(table, name).n_distinct < 2:
+        return (typed,)  # the analysis says best what is wrong with such a column
+    values = split_list(typed, choices(table, name)) or (typed,)
+    try:
+        return tuple(match_any(table, name, values)[0])
+    except InputError as error:
+        try:
+            return tuple(match_any(table, name, [typed])[0])  # such as 0,5 for a half
+        except InputError:
+            raise error from None
 
 
 def _given(arguments: Namespace, kind: type) -> dict[str, Any]:

@@ -19,6 +19,10 @@ def listing(texts: Sequence[str], limit: int = 6, total: int | None = None) -> s
     return ", ".join(shown) + (f" and {unsaid:,} more" if unsaid > 0 else "")
 
 
+def either(texts: Sequence[str]) -> str:
+    return " or ".join(filter(None, [", ".join(texts[:-1]), texts[-1]]))
+
+
 def column_flag(option: str, column: str, value: str) -> str:
     """A command-line option, quoted so that it can be pasted into a shell."""
     return f"{option} {shlex.quote(f'{column}={value}')}"

@@ -3,7 +3,7 @@
 Saved analyses store these classes as JSON, so a field's name and meaning must not change.
 """
 
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -22,6 +22,14 @@ class Endpoint:
     status: str | None = None
     horizon: float | None = None
     unit: str = ""
+    more_events: tuple[str, ...] = ()  # further values that count as the event
+
+    @property
+    def events(self) -> tuple[str, ...]:
+        return () if self.event is None else (self.event, *self.more_events)
+
+    def with_events(self, values: Sequence[str]) -> "Endpoint":
+        return replace(self, event=next(iter(values), None), more_events=tuple(values[1:]))
 
 
 @dataclass(frozen=True)
@@ -36,6 +44,25 @@ class Roles:
     patient_id: str | None = None
     second_outcome: Endpoint | None = None
     arm_names: tuple[str, str] = ("", "")  # treated and control, to show in place of their codes
+    more_treated: tuple[str, ...] = ()  # arms pooled with the treated one
+    more_control: tuple[str, ...] = ()
+
+    @property
+    def arms(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """The values that make the treated arm, and those that make the control arm."""
+        return (
+            () if self.treated is None else (self.treated, *self.more_treated),
+            () if self.control is None else (self.control, *self.more_control),
+        )
+
+    def with_arms(self, treated: Sequence[str], control: Sequence[str]) -> "Roles":
+        return replace(
+            self,
+            treated=next(iter(treated), None),
+            control=next(iter(control), None),
+            more_treated=tuple(treated[1:]),
+            more_control=tuple(control[1:]),
+        )
 
     @property
     def endpoints(self) -> tuple[Endpoint, ...]:

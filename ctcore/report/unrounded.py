@@ -7,6 +7,7 @@ import msgspec
 from ctcore.analysis.record import Record
 from ctcore.analysis.result import Result, Subgroup
 from ctcore.effects.estimates import Comparison
+from ctcore.wording.events import event_count
 from ctcore.wording.verdict import verdict
 
 Numbers = dict[str, str | float | int | None]
@@ -14,7 +15,8 @@ Numbers = dict[str, str | float | int | None]
 
 def leaf_numbers(result: Result) -> list[Numbers]:
     """The columns of `CausalTree.leaves_`, then the rest of each card."""
-    return [_leaf(leaf) for leaf in result.tree.leaves]
+    event = event_count(result.measure, result.flow.analysed.total)
+    return [_leaf(leaf) | ({"event": event} if event else {}) for leaf in result.tree.leaves]
 
 
 def summary_numbers(record: Record) -> dict[str, Any]:
@@ -29,6 +31,8 @@ def summary_numbers(record: Record) -> dict[str, Any]:
         "treated": result.treated,
         "control": result.control,
         "outcome": msgspec.to_builtins(result.measure),
+        "second_outcome": msgspec.to_builtins(result.second_measure),
+        "second_overall": result.second_overall and _comparison(result.second_overall),
         "flow": msgspec.to_builtins(result.flow),
         "warnings": list(result.warnings),
         "n_analyses": len(record.analyses),

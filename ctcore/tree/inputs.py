@@ -45,7 +45,11 @@ def as_flags(values: Any, what: str, n_rows: int) -> np.ndarray:
 
 
 def make_outcomes(
-    y: np.ndarray, arm: np.ndarray, event: np.ndarray | None, horizon: float | None
+    y: np.ndarray,
+    arm: np.ndarray,
+    event: np.ndarray | None,
+    horizon: float | None,
+    events_optional: bool = False,
 ) -> Outcomes:
     """Complete patients' outcomes, refused if they cannot give an overall effect."""
     check_arms(arm)
@@ -54,11 +58,11 @@ def make_outcomes(
         if not (isinstance(horizon, Real) and 0 < float(horizon) < np.inf):
             raise InputError("A time to event needs a horizon above zero.", "--horizon")
         outcomes = Outcomes("survival", y, arm, ones, event, float(horizon))
-        check_follow_up(outcomes)
+        check_follow_up(outcomes, events_optional)
         return outcomes
     if horizon is not None:
         raise InputError("A horizon needs an event status to go with the times.", "--status")
-    if y.min() == y.max():
+    if y.min() == y.max() and not events_optional:
         raise InputError(
             "The outcome is constant: every patient has the same value, so there is no effect "
             "to find. Choose another outcome."
@@ -85,7 +89,7 @@ def check_arms(arm: np.ndarray) -> None:
         raise InputError(f"Too few patients: an effect needs at least 2 in each arm, and {counts}.")
 
 
-def check_follow_up(outcomes: Outcomes) -> None:
+def check_follow_up(outcomes: Outcomes, events_optional: bool = False) -> None:
     if outcomes.y.min() < 0:
         raise InputError(
             f"The time is negative for {(outcomes.y < 0).sum():,} of {len(outcomes.y):,} "
@@ -99,7 +103,7 @@ def check_follow_up(outcomes: Outcomes) -> None:
             f"{reach:.10g} in at least one arm. Choose a horizon of {reach:.10g} or less.",
             "--horizon",
         )
-    if not any(curve.n_events for curve in curves):
+    if not events_optional and not any(curve.n_events for curve in curves):
         raise InputError(
             f"No patient has an event by the horizon, {outcomes.horizon:.10g}. Choose a later "
             "horizon, or check which value marks an event."

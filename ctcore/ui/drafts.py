@@ -12,12 +12,13 @@ class Drafts:
     # With any that have another role for now. None: not chosen by hand, so they follow the flags.
     covariates: tuple[str, ...] | None = None
     endpoints: list[Endpoint] = field(default_factory=list)  # the latest first
-    arm_names: dict[tuple[str, str], str] = field(default_factory=dict)  # by column and value
+    # By the column, and the values that make the arm.
+    arm_names: dict[tuple[str, tuple[str, ...]], str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, plan: Plan) -> "Drafts":
         roles = plan.roles
-        arms = zip((roles.treated, roles.control), roles.arm_names, strict=True)
+        arms = zip(roles.arms, roles.arm_names, strict=True)
         return cls(
             roles.covariates or None,
             list(roles.endpoints),

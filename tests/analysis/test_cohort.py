@@ -7,7 +7,7 @@ import pytest
 from ctcore import CausalTree, InputError
 from ctcore.analysis.run import analyse
 from ctcore.data.advice.doubts import doubts_about
-from ctcore.data.advice.proposals import propose_event
+from ctcore.data.advice.events import propose_event
 from ctcore.data.recipe import ColumnSettings, Recipe, RowFilter
 from ctcore.data.roles import Endpoint
 from tests.trials import COVARIATES, fit_arguments, plan_for, table_of, trial

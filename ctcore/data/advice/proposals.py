@@ -1,8 +1,8 @@
 """Propose roles and filters from the columns' names. Where unsure, propose nothing."""
 
 import re
-from collections.abc import Iterable
 
+from ctcore.data.advice.events import is_yes_or_no, only, propose_event
 from ctcore.data.columns.ordering import fold
 from ctcore.data.columns.values import choices, column
 from ctcore.data.recipe import RowFilter
@@ -26,12 +26,9 @@ _OUTCOMES = (
 _TIME_WORDS = {"time", "futime", "survtime", "days", "months", "years", "tte", "os", "pfs", "dfs"}
 _TIME_WORDS |= {"survival", "followup", "fu", "rfs", "efs", "weeks"}
 _NOT_FOLLOW_UP = {"age", "education", "pack", "since", "baseline", "prior", "stay", "hospital"}
-_STATUS = re.compile(r"status|event|cnsr|cens|censor(?:ed|ing)?|dead|died|death|fustat|delta")
-_EVENT = re.compile(
-    r"(?:\d[ _:-]+)?(?:yes|event|dead|died|death|deceased|relapsed?|recur(?:red|rence)|progress"
-    r"(?:ed|ion)|positive|pos|present|respon(?:der|se|ded)|success|cured?|improved|remission)"
+_STATUS = re.compile(
+    r"status|event|\w*cnsr|cens|censor(?:ed|ing)?|dead|died|death|fustat|delta|alive"
 )
-_NO_EVENT = re.compile(r"(?:\d[ _:-]+)?(?:(?:no|non|not)\b.*|none|alive|living|survived|censored)")
 _UNITS = ("days", "weeks", "months", "years", "hours")
 
 
@@ -52,35 +49,18 @@ def propose_endpoint(table: Table, name: str, kind: OutcomeKind | None = None) -
     """The details of an outcome, and its kind too unless that is given."""
     outcome = column(table, name)
     status = _status_column(table, outcome) if outcome.kind == "number" else None
-    kind = kind or ("binary" if outcome.n_distinct == 2 else "survival" if status else "continuous")
+    kind = kind or (
+        "binary" if is_yes_or_no(table, name) else "survival" if status else "continuous"
+    )
     if kind == "binary":
         return Endpoint(name, kind, event=propose_event(table, name))
     if kind == "survival":
-        event, unit = status and propose_event(table, status), _time_unit(table, outcome)
+        event, unit = (
+            status and propose_event(table, status, is_status=True),
+            _time_unit(table, outcome),
+        )
         return Endpoint(name, kind, event=event, status=status, unit=outcome.unit or unit)
     return Endpoint(name, unit=outcome.unit)
-
-
-def propose_event(table: Table, name: str) -> str | None:
-    """The value of a binary outcome or a status column that probably marks an event."""
-    described = column(table, name)
-    if described.n_distinct > _MOST_ARMS:
-        return None
-    values = choices(table, name)
-    said = {*names.words(name), *names.words(described.label)}
-    if "cnsr" in said and "0" in values:
-        return "0"  # ADaM gives each reason for censoring a positive code
-    if set(values) in ({"0", "1"}, {"No", "Yes"}):
-        # "Censored" means what it says, but "censor" and "cens" are used both ways round.
-        if "censored" in said:
-            return values[0]
-        if said & {"censor", "censoring"}:
-            return None
-    if event := _only(value for value in values if _EVENT.fullmatch(fold(value))):
-        return event
-    if len(values) == 2 and any(_NO_EVENT.fullmatch(fold(value)) for value in values):
-        return _only(value for value in values if not _NO_EVENT.fullmatch(fold(value)))
-    return "1" if set(values) == {"0", "1"} else None
 
 
 def propose_filters(table: Table) -> tuple[RowFilter, ...]:
@@ -93,11 +73,6 @@ def propose_filters(table: Table) -> tuple[RowFilter, ...]:
     if parameter and len(codes := choices(table, parameter)) > 1:
         filters.append(RowFilter(parameter, ("OS" if "OS" in codes else codes[0],)))
     return tuple(filters)
-
-
-def _only(candidates: Iterable[str]) -> str | None:
-    found = list(candidates)
-    return found[0] if len(found) == 1 else None
 
 
 def _arm_column(table: Table) -> str | None:
@@ -115,14 +90,14 @@ def propose_arms(values: tuple[str, ...]) -> tuple[str | None, str | None]:
     """The treated arm and the control arm."""
     for form in _CONTROLS:
         bare = {value: fold(value).replace("_", " ") for value in values}
-        if control := _only(value for value in values if re.fullmatch(form, bare[value])):
-            return _only(value for value in values if value != control), control
-    treated = _only(
+        if control := only(value for value in values if re.fullmatch(form, bare[value])):
+            return only(value for value in values if value != control), control
+    treated = only(
         value
         for value in values
         if fold(value) in ("treated", "treatment", "active", "intervention", "experimental")
     )
-    return treated, _only(value for value in values if value != treated) if treated else None
+    return treated, only(value for value in values if value != treated) if treated else None
 
 
 def _outcome_column(table: Table, treatment: str | None) -> str | None:
@@ -136,7 +111,7 @@ def _outcome_column(table: Table, treatment: str | None) -> str | None:
         if form == _OUTCOMES[-1]:
             found = [c for c in found if _status_column(table, c)]
         if found:
-            return _only(c.name for c in found)
+            return only(c.name for c in found)
     return None
 
 
@@ -145,7 +120,7 @@ def _status_column(table: Table, time: Column) -> str | None:
     statuses = [c for c in table.columns.values() if c is not time and 0 < c.n_distinct <= 6]
     own = set(names.words(time.name))
     if own == {"aval"}:
-        return _only(c.name for c in statuses if c.name.upper() == "CNSR")
+        return only(c.name for c in statuses if c.name.upper() == "CNSR")
     if not own & _TIME_WORDS or own & _NOT_FOLLOW_UP:
         return None
     topic = _topics(own - {"time", "futime", "survtime", "to", "of", *_UNITS})
@@ -159,7 +134,7 @@ def _status_column(table: Table, time: Column) -> str | None:
         elif says_status and not about and status.n_distinct <= 3:
             general.append(status.name)
     overall = topic <= _topics({"survival", "surv", "os", "fu", "follow", "up", "event", "death"})
-    return _only(paired) or (_only(general) if overall else None)
+    return only(paired) or (only(general) if overall else None)
 
 
 def _topics(words: set[str]) -> set[str]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ctcore.data.advice import association
 from ctcore.data.advice.timing import is_named_as_later, later_in_series
-from ctcore.data.columns.values import match
+from ctcore.data.columns.values import match_any
 from ctcore.data.phrases import quoted
 from ctcore.data.roles import Endpoint, Roles
 from ctcore.data.table import Column, Table
@@ -97,9 +97,9 @@ def _columns_of(endpoints: tuple[Endpoint, ...]) -> list[str]:
 
 
 def _compared_rows(table: Table, roles: Roles) -> np.ndarray:
-    if roles.treatment and roles.treated is not None and roles.control is not None:
+    if roles.treatment and all(roles.arms):
         with suppress(InputError):  # roles may be half filled in, or left from another file
-            arms = (match(table, roles.treatment, arm)[1] for arm in (roles.treated, roles.control))
+            arms = (match_any(table, roles.treatment, arm)[1] for arm in roles.arms)
             return np.logical_or(*arms)
     return np.ones(len(table.frame), dtype=bool)
 

@@ -1,5 +1,8 @@
 """Look up columns and values the way a person would name them."""
 
+import re
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -34,6 +37,19 @@ def outcome_label(table: Table, name: str) -> str:
 def match(table: Table, name: str, typed: str) -> tuple[str, np.ndarray]:
     """The value that `typed` means, as it is shown, and which rows have it."""
     return match_in(column(table, name), table.frame[name], typed)
+
+
+def match_any(table: Table, name: str, typed: Sequence[str]) -> tuple[list[str], np.ndarray]:
+    """As `match`, for the rows that have any of several values."""
+    found = dict(match(table, name, text) for text in typed)
+    return list(found), np.logical_or.reduce(list(found.values()))
+
+
+def says_yes(value: str) -> bool | None:
+    """None for a value that is neither a yes nor a no."""
+    word = re.sub(r"^\d[ _:.=-]+(?=[^\W\d])", "", fold(value))
+    answer = {"checked": "Yes", "unchecked": "No"}.get(word) or YES_NO.get(word)
+    return None if answer is None or word in ("t", "f") else answer == "Yes"
 
 
 def match_in(described: Column, values: pd.Series, typed: str) -> tuple[str, np.ndarray]:

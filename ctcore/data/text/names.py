@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from ctcore.data.phrases import listing, quoted
 from ctcore.errors import InputError
@@ -83,7 +83,17 @@ def patient_id_rank(name: str) -> int:
     return 3 if names_some_id(name) and not names_site(name) else 4
 
 
+def column_meant(typed: str, known: Collection[str]) -> str:
+    """The column that `typed` names in any letter case, if only one fits; else as it was typed."""
+    fitting = [name for name in known if name.casefold() == typed.strip().casefold()]
+    return fitting[0] if typed not in known and len(fitting) == 1 else typed
+
+
 def unknown_column(name: str, known: Iterable[str], flag: str = "") -> InputError:
+    known = list(known)
+    if len(same := [other for other in known if other.casefold() == name.casefold()]) > 1:
+        meant = " or ".join(map(quoted, same))
+        return InputError(f"{quoted(name)} could mean {meant}. Type it in its own case.", flag)
     by_fold = {other.casefold(): other for other in known}
     near = [by_fold[fold] for fold in difflib.get_close_matches(name.strip().casefold(), by_fold)]
     hint = (

@@ -5,6 +5,7 @@ from ctcore.figures.checks import balance_plot
 from ctcore.figures.curves import overlap_plot
 from ctcore.report.blocks import Block, Callout, Figure, Paragraph, Table
 from ctcore.wording.effects import effect_sentence, reading
+from ctcore.wording.events import event_sentences
 from ctcore.wording.methods import UNCONFOUNDEDNESS
 from ctcore.wording.numbers import NOT_AVAILABLE, Scale, decimals_for, fixed, percent
 from ctcore.wording.verdict import baseline_risk_note, verdict
@@ -18,6 +19,7 @@ def overall_effect(result: Result) -> list[Block]:
             "strong",
         ),
         Paragraph(f"{effect_sentence(scale, estimate)} {reading(scale, estimate)}"),
+        *(Paragraph(sentence, "small") for sentence in event_sentences(result)),
     ]
 
 

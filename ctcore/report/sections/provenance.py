@@ -2,6 +2,7 @@
 
 from ctcore.analysis.record import Record
 from ctcore.analysis.result import Measure
+from ctcore.data.phrases import counted, either
 from ctcore.data.recipe import Recipe
 from ctcore.data.roles import Endpoint
 from ctcore.report.blocks import Block, Table
@@ -25,7 +26,7 @@ def provenance(record: Record) -> list[Block]:
             for pair in (("File", file.name), ("SHA-256", file.sha256))
         ),
         ("Reading", "; ".join(_overrides(record.recipe)) or "As detected"),
-        ("Treatment", f"{roles.treatment}: {roles.treated} against {roles.control}"),
+        ("Treatment", f"{roles.treatment}: {' against '.join(map(either, roles.arms))}"),
         ("Outcome", _outcome(roles.outcome, result.measure)),
         ("Second outcome", _outcome(roles.second_outcome, result.second_measure)),
         ("Characteristics", ", ".join(roles.covariates)),
@@ -53,6 +54,7 @@ def _outcome(endpoint: Endpoint | None, measure: Measure | None) -> str:
         return "None"
     parts = [f"{endpoint.column}: {_KINDS[measure.kind]}"]
     parts += [f"event {measure.event}"] if measure.event else []
+    parts += [f"in {counted(measure.n_events, 'patient')}"] if measure.n_events is not None else []
     parts += [f"horizon {plain(measure.horizon)}"] if measure.horizon else []
     if measure.higher_is_better is not None:
         parts.append(f"{'higher' if measure.higher_is_better else 'lower'} is better")

@@ -10,7 +10,7 @@ from ctcore.data.advice.proposals import propose_arms
 from ctcore.data.columns.values import choices
 from ctcore.data.roles import Roles
 from ctcore.ui.session import Data, Session
-from ctcore.ui.views.picking import few_valued_columns, pick, pick_column
+from ctcore.ui.views.picking import few_valued_columns, pick_column, pick_values
 
 
 def choose_arms(session: Session, data: Data, roles: Roles) -> Roles:
@@ -19,23 +19,28 @@ def choose_arms(session: Session, data: Data, roles: Roles) -> Roles:
         session, data, first, "Treatment column", few_valued_columns(data), roles.treatment
     )
     if name is None:
-        return replace(roles, treatment=None, treated=None, control=None)
+        return replace(roles, treatment=None).with_arms((), ())
     arms = choices(data.table, name)
     if name != roles.treatment:
-        treated, control = propose_arms(arms)
-        roles = replace(roles, treatment=name, treated=treated, control=control)
+        treated, control = ([arm] if arm else [] for arm in propose_arms(arms))
+        roles = replace(roles, treatment=name).with_arms(treated, control)
+    pooling = len(arms) > 2 and first.checkbox(
+        "Pool several arms, such as two doses",
+        key=session.key(f"pool-{name}", bool(roles.more_treated or roles.more_control)),
+    )
     called = session.drafts.arm_names
 
-    def choose(place: Any, role: str, before: str | None) -> tuple[str | None, str]:
-        label = f"{role.capitalize()} arm"
-        arm = pick(session, place, label, f"{role}-{name}", arms, before, placeholder="Choose one")
-        if arm is None or not (is_code(arm) or called.get((name, arm))):
+    def choose(place: Any, role: str, before: tuple[str, ...]) -> tuple[tuple[str, ...], str]:
+        label, hint = f"{role.capitalize()} arm", "Choose one" + " or more" * pooling
+        arm = pick_values(session, place, label, f"{role}-{name}", arms, before, pooling, hint)
+        if not (len(arm) > 1 or any(map(is_code, arm)) or called.get((name, arm))):
             return arm, ""
         key = session.key(f"{role}-name-{name}-{arm}", called.get((name, arm)))
         shown = place.text_input(f"What to call the {role} arm", key=key, placeholder="Optional")
         called[name, arm] = shown.strip()
         return arm, shown.strip()
 
-    treated, treated_name = choose(second, "treated", roles.treated)
-    control, control_name = choose(third, "control", roles.control)
-    return replace(roles, treated=treated, control=control, arm_names=(treated_name, control_name))
+    treated_arm, treated_name = choose(second, "treated", roles.arms[0])
+    control_arm, control_name = choose(third, "control", roles.arms[1])
+    named = replace(roles, arm_names=(treated_name, control_name))
+    return named.with_arms(treated_arm, control_arm)

@@ -6,12 +6,13 @@ from typing import Any
 import streamlit as st
 
 from ctcore.analysis.cohort import proposed_horizon
-from ctcore.data.advice.proposals import propose_endpoint, propose_event
+from ctcore.data.advice.events import propose_event
+from ctcore.data.advice.proposals import propose_endpoint
 from ctcore.data.advice.screening import usable_covariates
 from ctcore.data.columns.values import choices
 from ctcore.data.roles import Endpoint, OutcomeKind, Roles
 from ctcore.ui.session import Data, Session
-from ctcore.ui.views.picking import few_valued_columns, pick, pick_column
+from ctcore.ui.views.picking import few_valued_columns, pick_column, pick_values
 
 _KINDS: dict[OutcomeKind, str] = {
     "continuous": "A measurement",
@@ -39,7 +40,7 @@ def choose_endpoint(
         return drafts.keep(form.time_to_event(roles))
     left, right = st.columns([1, 2])
     if kind == "binary":
-        start = replace(start, event=form.event(left, name))
+        start = start.with_events(form.events(left, name))
     else:
         start = replace(start, unit=form.unit(left, "mmHg"))
     return drafts.keep(replace(start, higher_is_better=form.direction(right)))
@@ -66,7 +67,8 @@ class _Form:
             name=f"{self.name}-status",
             help="Says whether each time ended in the event, or only in the end of follow-up.",
         )
-        endpoint = replace(self.start, status=status, event=status and self.event(second, status))
+        endpoint = replace(self.start, status=status)
+        endpoint = endpoint.with_events(self.events(second, status) if status else ())
         usual = proposed_horizon(self.data.table, roles, endpoint)
         horizon = third.number_input(
             "Horizon",
@@ -82,21 +84,25 @@ class _Form:
         unit = self.unit(fourth, "days")
         return replace(endpoint, horizon=horizon, unit=unit, higher_is_better=self.direction(st))
 
-    def event(self, place: Any, column: str) -> str | None:
-        table, proposed = self.data.table, propose_event(self.data.table, column)
-        return (
-            pick(
-                self.session,
-                place,
-                "Value that marks the event",
-                f"{self.name}-event-{column}",
-                choices(table, column) if column in few_valued_columns(self.data) else (),
-                self.start.event
-                if column == (self.start.status or self.start.column)
-                else proposed,
-                placeholder=f"{proposed} (proposed)" if proposed else "Choose a value",
-            )
-            or proposed
+    def events(self, place: Any, column: str) -> tuple[str, ...]:
+        table = self.data.table
+        values = choices(table, column) if column in few_valued_columns(self.data) else ()
+        usual = propose_event(table, column, is_status=column != self.start.column)
+        proposed = () if usual is None else (usual,)
+        is_same = column == (self.start.status or self.start.column)
+        start = self.start.events if is_same else proposed
+        if len(values) == 1:  # an event that never happened is not among the values
+            values = tuple(dict.fromkeys((*values, *proposed, *start)))
+        several = len(values) > 2
+        return pick_values(
+            self.session,
+            place,
+            "Values that mark the event" if several else "Value that marks the event",
+            f"{self.name}-event-{column}",
+            values,
+            start,
+            several,
+            "Choose one or more" if several else "Choose a value",
         )
 
     def unit(self, place: Any, example: str) -> str:

@@ -4,6 +4,7 @@ from ctcore.analysis.characteristics import count_arms
 from ctcore.analysis.cohort import role_columns, select_cohort
 from ctcore.analysis.plan import Plan
 from ctcore.data.advice.doubts import outcome_doubts
+from ctcore.data.phrases import either
 from ctcore.errors import InputError
 from ctcore.report.blocks import Block, Callout, Facts, Paragraph
 from ctcore.tree.halves import patients_needed
@@ -11,6 +12,7 @@ from ctcore.tree.notes import TOO_FEW, word_patients_needed
 from ctcore.ui.display import show, show_all
 from ctcore.ui.session import Data, Session
 from ctcore.ui.views.columns import questions
+from ctcore.wording.events import event_sentence
 from ctcore.wording.methods import method_name
 from ctcore.wording.numbers import joined
 
@@ -42,6 +44,10 @@ def _describe(data: Data, plan: Plan) -> tuple[bool, list[Block]]:
         f"{count.treated:,} patients on {arms.treated_name} will be compared with "
         f"{count.control:,} on {arms.control_name}.{f' Left out: {left_out}.' * bool(left_out)}"
     )
+    events = [event_sentence(measure, count.total)]
+    if second := cohort.second:
+        events.append(event_sentence(second.measure, int(second.known.sum()), is_second=True))
+    who = " ".join(filter(None, [who, *events]))
     warnings = [*cohort.warnings, *outcome_doubts(data.table, plan.roles)]
     if min(count.treated, count.control) < patients_needed(plan.settings):
         warnings.append(
@@ -65,7 +71,9 @@ def plan_summary(session: Session, data: Data) -> None:
 
     names = [label(name) for name in roles.covariates[:MOST_LISTED]]
     unlisted = len(roles.covariates) - len(names)
-    treated, control = roles.arm_names[0] or roles.treated, roles.arm_names[1] or roles.control
+    treated, control = (
+        name or either(values) for name, values in zip(roles.arm_names, roles.arms, strict=True)
+    )
     facts = {
         "Comparison": f"{label(roles.treatment)}: {treated} against {control}",
         "Outcome": label(roles.outcome.column if roles.outcome else None),

@@ -2,14 +2,13 @@ import pytest
 
 from ctcore.data.advice.proposals import (
     propose_endpoint,
-    propose_event,
     propose_filters,
     propose_roles,
 )
 from ctcore.data.recipe import RowFilter
 from ctcore.data.roles import Endpoint, Roles
 from tests.data.adam import joined
-from tests.data.files import read_column, read_frame
+from tests.data.files import read_frame
 
 
 def test_adam_names_give_every_role_and_the_usual_filters():
@@ -37,21 +36,6 @@ def test_adam_names_give_every_role_and_the_usual_filters():
 def test_arms_are_proposed_only_when_their_names_tell(arms, treated, control):
     roles = propose_roles(read_frame({"Group": arms, "age": range(len(arms))}))
     assert (roles.treatment, roles.treated, roles.control) == ("Group", treated, control)
-
-
-@pytest.mark.parametrize(
-    ("name", "cells", "event"),
-    [
-        ("ill", [0, 1], "1"),
-        ("ill", [1, 2], None),
-        ("status", ["Alive", "Dead"], "Dead"),
-        ("result", ["No stroke", "Stroke"], "Stroke"),
-        ("censored", [0, 1], "0"),
-        ("censor", [0, 1], None),
-    ],
-)
-def test_the_event_is_proposed_only_when_it_is_plain(name, cells, event):
-    assert propose_event(read_column(cells, name), name) == event
 
 
 def test_each_time_finds_its_own_status():

@@ -1,0 +1,127 @@
+"""Which value of a column marks the event. A wrong guess reverses the effect, so doubt asks."""
+
+import re
+from collections.abc import Iterable
+from typing import Literal
+
+from ctcore.data.columns.ordering import fold
+from ctcore.data.columns.values import choices, column, says_yes
+from ctcore.data.table import Column, Table
+from ctcore.data.text import names
+
+# What a Yes or a 1 in a column stands for, going by its name.
+Sense = Literal["event", "no event", "either", "unknown"]
+
+_MOST_VALUES = 12
+_CODE = r"(?:\d[ _:=-]+)?"
+_EVENT_VALUE = re.compile(
+    rf"{_CODE}(?:event|dead|died|death|deceased|expired|relapsed?|recur(?:red|rence)|progress"
+    r"(?:ed|ion)|positive|pos|present|respon(?:der|se|ded)|success|cured?|improved|remission)"
+)
+_NO_EVENT_VALUE = re.compile(
+    rf"{_CODE}(?:(?:no|non|not)\b.*|none|alive|living|survived|censored|.+[ _-]free)"
+)
+# As a status, these describe a patient in whom nothing has happened just as often.
+_GOOD_STATE = re.compile(rf"{_CODE}(?:present|respon(?:der|se|ded)|success|cured?|remission)")
+
+_FILLER = r"(?:is|was|still|patient|pt|subject|flag|fl|yn|ind|indicator|status|os|pfs|dfs|efs|rfs)"
+_WHEN = r"(?: (?:at|on|by|after) .*| (?:\d+|[dmy]|days?|months?|years?|last|fu|follow|up|end))*"
+_ABSENCE = re.compile(
+    rf"(?:{_FILLER} )*(?:alive|living|survived|survivor|censored|no (?:event|death|relapse)"
+    rf"|(?:event|progression|relapse|recurrence) ?free)(?: {_FILLER})*{_WHEN}"
+)
+_CENSORING = re.compile(r"cnsr|(?<!li)cens(?!us)")
+_TWO_WAYS = re.compile(
+    rf"alive|living|surviv(?:ed|ors?)|{_CENSORING.pattern}|free\b|\b(?:no|not|non|without)\b"
+)
+_SURVIVAL = re.compile(r"\b(?:vital|surv\w*|life|lost|ltfu|follow ?up|fu|complet\w+|ongoing)\b")
+_HAPPENING = re.compile(
+    r"\b(?:\w*events?|evt|evnt|dead|died|\w*deaths?|dth(?:fl)?|deceased|mort(?:ality)?|expired"
+    r"|fail(?:ed|ure)?|relapsed?|recur\w*|progress(?:ed|ion)|prog|metasta\w+|stroke|mi|mace"
+    r"|infarct\w*|hospitali[sz]\w+|re ?admi\w+|bleed\w*|fracture|infect(?:ed|ion)|reject(?:ed|ion)"
+    r"|exacerbation|seizure|discharged?|recover(?:ed|y)|healed|occurred|observed|fustat|delta)\b"
+)
+_STATUS = re.compile(r"\b(?:status|stat|outcome|endpoint)\b")
+
+
+def is_yes_or_no(table: Table, name: str) -> bool:
+    """Two values, or only the No of an event that never happened."""
+    n_values = column(table, name).n_distinct
+    return n_values == 2 or (n_values == 1 and says_yes(choices(table, name)[0]) is not None)
+
+
+def propose_event(table: Table, name: str, is_status: bool = False) -> str | None:
+    """For a yes-or-no outcome, or with `is_status`, for the column beside a time."""
+    described = column(table, name)
+    if described.n_distinct > _MOST_VALUES:
+        return None
+    values = choices(table, name)
+    if _is_adam_flag(described) and all(value.isdecimal() for value in values):
+        return "0"  # ADaM gives each reason for censoring a positive code
+    answers = [says_yes(value) for value in values]
+    if not values or None in answers or len(set(answers)) < len(answers):
+        return _by_values(values, is_status)
+    sense = sense_of(described)
+    if is_status or _CENSORING.search(names.squashed(name)):
+        if sense in ("either", "unknown"):
+            return None
+    elif sense == "no event":
+        return None  # "alive" as an outcome: the risk of death, or the chance of surviving?
+    # Otherwise a yes-or-no outcome is reported under its own name, where Yes cannot mislead.
+    wanted = sense != "no event"
+    if wanted in answers:
+        return values[answers.index(wanted)]
+    return str(int(wanted)) if values[0].isdecimal() else "Yes" if wanted else "No"
+
+
+def sense_of(described: Column) -> Sense:
+    if _is_adam_flag(described):
+        return "no event"
+    if key := _key_in(described.label):
+        return key
+    label = re.sub(r"\(?\b(?:yes ?/ ?no|no ?/ ?yes|y ?/ ?n)\b\)?", "", described.label, flags=re.I)
+    senses = {_sense_of_words(" ".join(names.words(text))) for text in (described.name, label)}
+    if senses == {"no event", "event"} and not _HAPPENING.search(fold(f"{described.name} {label}")):
+        return "no event"  # "status", labelled "Alive"
+    senses.discard("unknown")
+    return "either" if len(senses) > 1 else senses.pop() if senses else "unknown"
+
+
+def _sense_of_words(words: str) -> Sense:
+    if _ABSENCE.fullmatch(words) and words != "alive status":
+        return "no event"
+    # "Progression-free survival event" names the event, whatever comes before it.
+    words = re.sub(r"\b\w+ ?free survival (?=event|status)", "", words)
+    if _TWO_WAYS.search(words):
+        return "either"
+    if _HAPPENING.search(words):
+        return "event"
+    return "event" if _STATUS.search(words) and not _SURVIVAL.search(words) else "unknown"
+
+
+def _key_in(label: str) -> Sense | None:
+    """A label such as "Status (1 = dead, 0 = censored)" says it outright."""
+    senses: set[Sense] = set()
+    for code, word in re.findall(r"\b([01]) ?[=:] ?([^\W\d]+)", fold(label)):
+        if word in ("dead", "died", "death", "deceased", "event"):
+            senses.add("event" if code == "1" else "no event")
+        elif word in ("alive", "living", "censored"):
+            senses.add("no event" if code == "1" else "event")
+    return senses.pop() if len(senses) == 1 else None
+
+
+def _is_adam_flag(described: Column) -> bool:
+    return any("cnsr" in names.squashed(text) for text in (described.name, described.label))
+
+
+def _by_values(values: tuple[str, ...], is_status: bool) -> str | None:
+    event = only(value for value in values if _EVENT_VALUE.fullmatch(fold(value)))
+    others = [value for value in values if not _NO_EVENT_VALUE.fullmatch(fold(value))]
+    if len(values) == 2 and len(others) == 1:
+        return others[0]
+    return None if event and is_status and _GOOD_STATE.fullmatch(fold(event)) else event
+
+
+def only(candidates: Iterable[str]) -> str | None:
+    found = list(candidates)
+    return found[0] if len(found) == 1 else None
