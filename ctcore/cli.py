@@ -99,12 +99,15 @@ def _add_reading(fit: argparse.ArgumentParser) -> None:
     add("--decimal", choices=(".", ","), metavar="MARK", help="a point or a comma")
     add("--header-row", metavar="N", type=int)
     add("--join", metavar="FILE", type=Path, help="a second table, matched on --id")
+    add("--dictionary", metavar="FILE", type=Path, help="REDCap's, for labels and choices")
     for flag, form, purpose in (
         ("--where", "COL=V1,V2", "keep only these rows"),
         ("--type", "COL=KIND", "number, category, ordered, date or identifier"),
         ("--order", "COL=A,B,C", "levels from lowest to highest"),
         ("--missing", "COL=999,-99", "codes that mean not known"),
         ("--text-cells", "COL=HOW", "text such as <5 among numbers: missing or number"),
+        ("--codes", "COL=HOW", "what looks like a code for not known: missing or real"),
+        ("--percents", "COL=HOW", "0.55 beside 55%%: fractions, hundredfold or as-written"),
     ):
         add(flag, metavar=form, type=_assignment, action="append", help=purpose)
 

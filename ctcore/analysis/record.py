@@ -84,6 +84,8 @@ def reopen(content: bytes) -> Record:
         raise InputError(f"The saved analysis is damaged ({error}). Use another copy.") from None
     if not (record.result.tree.leaves and record.result.files):
         raise InputError("The saved analysis is damaged (it has no result). Use another copy.")
+    if "rules" not in saved["recipe"].get("reading", {}):
+        record = replace(record, recipe=record.recipe.under_first_rules())
     return replace(record, result=with_events_named(record.result, record.recipe))
 
 

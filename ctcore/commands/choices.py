@@ -18,7 +18,7 @@ from ctcore.tree.settings import Settings
 
 _REQUIRED = ("treatment", "treated", "control", "outcome", "covariates")
 _FREE_WITH_PLAN = {"command", "file", "plan", "join", "json", "report", "save", "title", "notes"}
-_FREE_WITH_PLAN |= {"port", "no_browser"}
+_FREE_WITH_PLAN |= {"port", "no_browser", "dictionary"}
 # Options that name one column. Their names match in any letter case.
 _COLUMNS = ("treatment", "outcome", "status", "second_outcome", "second_status", "id", "propensity")
 
@@ -46,6 +46,8 @@ def recipe_from(arguments: Namespace) -> Recipe:
     for option, setting, allowed in (
         ("type", "kind", get_args(Kind)),
         ("text_cells", "text_cells", ("missing", "number")),
+        ("codes", "codes", ("missing", "real")),
+        ("percents", "percents", ("fractions", "hundredfold", "as-written")),
         ("order", "order", ()),
         ("missing", "missing", ()),
     ):
@@ -54,8 +56,11 @@ def recipe_from(arguments: Namespace) -> Recipe:
                 raise InputError(f"{_flags([option])} takes one of: {', '.join(allowed)}.")
             change = {setting: values[0] if allowed else values}
             columns[name] = replace(columns.get(name, ColumnSettings()), **change)
+    if {"na", "n/a", "nat"} & {arguments.treated.casefold(), arguments.control.casefold()}:
+        settings = columns.get(arguments.treatment, ColumnSettings())
+        columns[arguments.treatment] = replace(settings, codes="real")  # it names an arm here
     return Recipe(
-        reading=Reading(**_given(arguments, Reading)),
+        reading=Reading(**_given(arguments, Reading) | {"dictionary": None}),
         join=Join(arguments.id) if arguments.join and arguments.id else None,
         columns=columns,
         filters=tuple(RowFilter(*where) for where in arguments.where or ()),

@@ -10,6 +10,7 @@ from ctcore.analysis.record import Record, complete_for_report, make_record, reo
 from ctcore.analysis.run import analyse
 from ctcore.commands.choices import check_options, plan_from, recipe_from
 from ctcore.data.advice.doubts import doubts_about
+from ctcore.data.formats import read_dictionary
 from ctcore.data.limits import check_bytes
 from ctcore.data.load import load_table
 from ctcore.data.table import Source
@@ -27,6 +28,8 @@ def run(arguments: Namespace) -> None:
     _check_destinations(arguments)
     saved = reopen(_read(arguments.plan).content) if arguments.plan else None
     recipe = saved.recipe if saved else recipe_from(arguments)
+    if arguments.dictionary:
+        recipe = recipe.with_dictionary(read_dictionary(_read(arguments.dictionary)))
     second = _read(arguments.join) if arguments.join else None
     table = load_table(_read(arguments.file), recipe, second)
     plan = saved.result.plan if saved else plan_from(arguments, table)
@@ -61,7 +64,7 @@ def _as_text(record: Record) -> str:
 
 
 def _check_destinations(arguments: Namespace) -> None:
-    inputs = [path.resolve() for path in (arguments.file, arguments.join) if path]
+    inputs = [p.resolve() for p in (arguments.file, arguments.join, arguments.dictionary) if p]
     for path in filter(None, (*arguments.report, arguments.save)):
         if path.resolve() in inputs:
             raise InputError(f"Writing {path} would overwrite the data. Choose another name.")

@@ -24,13 +24,25 @@ def check_unpacked_bytes(size: int) -> None:
         )
 
 
+def check_inner_bytes(size: int) -> None:
+    """A file inside a .gz or a .zip may be as large as it could be by itself."""
+    check_unpacked_bytes(size)
+    if size > MAX_BYTES:
+        raise InputError(f"The file unpacks to more than {MAX_BYTES // MEGABYTE:,} MB. {_WAY_OUT}")
+
+
 def check_shape(rows: int, columns: int, spare_rows: int = 0) -> None:
     """`spare_rows` allows for a header, titles and notes that are still among the rows."""
     rows -= spare_rows
-    for count, limit, what in (
-        (rows, MAX_ROWS, "rows"),
-        (columns, MAX_COLUMNS, "columns"),
-        (rows * columns, MAX_CELLS, "cells"),
-    ):
-        if count > limit:
-            raise InputError(f"The table has more than {limit:,} {what}. {_WAY_OUT}")
+    _check_count(rows, MAX_ROWS, "rows")
+    _check_count(columns, MAX_COLUMNS, "columns")
+    check_cells(rows * columns)
+
+
+def check_cells(count: int) -> None:
+    _check_count(count, MAX_CELLS, "cells")
+
+
+def _check_count(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(f"The table has more than {limit:,} {what}. {_WAY_OUT}")

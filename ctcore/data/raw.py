@@ -22,6 +22,9 @@ class RawColumn:
     stored_as_number: bool = False
     stored_as_text: bool = False  # in a format that could have stored a number
     decimal: str | None = None  # the decimal mark to assume where the cells leave it open
+    unit: str = ""
+    elapsed: bool = False  # the file says that cells such as 20:30:00 are lengths of time
+    first_rules: bool = False  # see `Reading.rules`
 
     def take(self, rows: np.ndarray) -> "RawColumn":
         return replace(self, cells=self.cells.take(rows))

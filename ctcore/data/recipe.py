@@ -10,6 +10,26 @@ Kind = Literal["number", "category", "ordered", "date", "identifier"]
 
 
 @dataclass(frozen=True)
+class Variable:
+    """What a data dictionary says about one column."""
+
+    label: str
+    choices: tuple[tuple[str, str], ...] = ()  # each code with its label
+    decimal: Literal[".", ","] | None = None
+
+
+@dataclass(frozen=True)
+class Dictionary:
+    """A REDCap data dictionary. It holds no patient's data, so a saved analysis keeps it."""
+
+    name: str
+    variables: dict[str, Variable] = field(hash=False)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+@dataclass(frozen=True)
 class Reading:
     """How to find the cells in one file. None leaves the choice to the reader."""
 
@@ -18,6 +38,9 @@ class Reading:
     delimiter: str | None = None
     decimal: Literal[".", ","] | None = None
     header_row: int | None = None  # counted from 1, as an editor or a spreadsheet shows it
+    dictionary: Dictionary | None = None
+    # An analysis saved by version 1 must run again as it did, without questions it never met.
+    rules: Literal["version 1"] | None = None
 
 
 @dataclass(frozen=True)
@@ -30,6 +53,8 @@ class ColumnSettings:
     text_cells: Literal["missing", "number"] | None = None  # "<5" among numbers: missing, or 5
     label: str | None = None
     unit: str | None = None
+    codes: Literal["missing", "real"] | None = None  # what looks like "not known": -95, 998, NA
+    percents: Literal["as-written", "fractions", "hundredfold"] | None = None  # 0.55 beside 55%
 
 
 @dataclass(frozen=True)
@@ -54,6 +79,14 @@ class Recipe:
     join: Join | None = None
     columns: dict[str, ColumnSettings] = field(default_factory=dict)
     filters: tuple[RowFilter, ...] = ()
+
+    def with_dictionary(self, dictionary: Dictionary | None) -> "Recipe":
+        return replace(self, reading=replace(self.reading, dictionary=dictionary))
+
+    def under_first_rules(self) -> "Recipe":
+        join = self.join
+        join = join and replace(join, reading=replace(join.reading, rules="version 1"))
+        return replace(self, reading=replace(self.reading, rules="version 1"), join=join)
 
     def with_column(self, name: str, settings: ColumnSettings) -> "Recipe":
         columns = {**self.columns, name: settings}

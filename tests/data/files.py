@@ -1,6 +1,7 @@
 """Small files for the tests, built in memory."""
 
 import io
+import zipfile
 
 import openpyxl
 import pandas as pd
@@ -59,9 +60,17 @@ def workbook(sheets, edit=None):
     return Source("trial.xlsx", content.getvalue())
 
 
+def zipped(files, name="trial.zip"):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for path, inside in files.items():
+            archive.writestr(path, inside)
+    return Source(name, content.getvalue())
+
+
 def statistical_file(folder, suffix, frame, **options):
     path = folder / f"trial.{suffix}"
-    WRITERS[suffix](frame, str(path), **options)
+    (WRITERS | {"por": pyreadstat.write_por})[suffix](frame, str(path), **options)
     return Source(path.name, path.read_bytes())
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ctcore.data.columns.missing import means_unknown
+from ctcore.data.columns.codes import means_unknown
 from ctcore.data.columns.ordering import alphabetical, fold, natural_order
 from ctcore.data.columns.typed import Typed
 from ctcore.data.phrases import column_flag, listing, quoted
@@ -22,6 +22,7 @@ YES_NO = dict.fromkeys(("yes", "y", "true", "t", "1", "1.0", "ja", "oui", "wahr"
 YES_NO |= dict.fromkeys(("no", "n", "false", "f", "0", "0.0", "nein", "non", "falsch"), "No")
 _SEXES = {"m": "male", "male": "male", "f": "female", "female": "female"}
 _LONGEST_SCALE = 30
+_NO_QUANTITY = "0[0-9]|[0-9]{16}"  # as a number it would lose its zeros or its last digits
 
 
 @dataclass(frozen=True)
@@ -124,7 +125,7 @@ def _merge_keys(texts: list[str], numbers: np.ndarray) -> list[str]:
         text[0] != text[-1] for text in texts
     ):
         return texts  # genotypes: AA, Aa and aa differ only in case
-    if not np.isnan(numbers).any() and not any(re.match("0[0-9]", text) for text in texts):
+    if not np.isnan(numbers).any() and not any(re.match(_NO_QUANTITY, text) for text in texts):
         return [show_number(number) for number in numbers]
     # Full-width letters and a closing full stop are slips of the keyboard, like case.
     keys = [fold(unicodedata.normalize("NFKC", text)).removesuffix(".") for text in texts]

@@ -7,10 +7,11 @@ import pandas as pd
 import pyarrow as pa
 
 from ctcore.data.columns.categories import as_category
+from ctcore.data.columns.codes import codes_among_levels
 from ctcore.data.columns.dates import read_dates
 from ctcore.data.columns.kinds import guess_kind
 from ctcore.data.columns.measurements import as_number
-from ctcore.data.columns.missing import drop_missing, read_as_missing
+from ctcore.data.columns.missing import drop_missing, formula_question, read_as_missing
 from ctcore.data.columns.typed import Typed
 from ctcore.data.phrases import column_flag, quoted
 from ctcore.data.raw import RawColumn
@@ -27,11 +28,14 @@ def type_column(raw: RawColumn, settings: ColumnSettings) -> tuple[pd.Series, Co
             f"The type of {quoted(raw.name)} must be one of: {', '.join(get_args(Kind))}.",
             column_flag("--type", raw.name, "category"),
         )
-    distinct, guesses = drop_missing(Distinct.of(raw.cells), raw, settings)
+    written = Distinct.of(raw.cells)
+    question = formula_question(written, raw, settings)
+    distinct, guesses = drop_missing(written, raw, settings)
     numerals = read_numerals(distinct.text, raw.decimal)
     kind = settings.kind or ("ordered" if settings.order else None)
     if kind is None:
-        kind, reason, doubtful = guess_kind(distinct, numerals.values, raw)
+        kind, reason, doubtful, asked = guess_kind(distinct, numerals.values, raw)
+        question = question or asked
         if settings.text_cells and kind == "category" and not np.isnan(numerals.values).all():
             kind, reason = "number", ""
         if reason:
@@ -44,19 +48,22 @@ def type_column(raw: RawColumn, settings: ColumnSettings) -> tuple[pd.Series, Co
     elif kind == "identifier":
         typed = _as_identifier(distinct)
     else:
-        typed = as_category(distinct, raw, settings)
+        codes = codes_among_levels(distinct, numerals.values, raw, settings)
+        guesses += codes.guesses
+        typed = as_category(distinct.without(codes.missing), raw, settings)
 
     values = pd.Series(typed.values, copy=False)
+    unit = typed.unit or (raw.unit if typed.kind == "number" else "")
     column = Column(
         name=raw.name,
         kind=typed.kind,
         label=settings.label or raw.label or raw.name,
-        unit=typed.unit if settings.unit is None else settings.unit,
+        unit=unit if settings.unit is None else settings.unit,
         levels=typed.levels,
         codes=typed.codes,
         n_missing=int(values.isna().sum()),
         n_distinct=typed.n_distinct,
-        question=typed.question,
+        question=question or typed.question,
     )
     return values, column, guesses + typed.guesses
 

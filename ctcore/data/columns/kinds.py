@@ -5,11 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ctcore.data.columns.categories import is_yes_no
+from ctcore.data.columns.codes import means_unknown
 from ctcore.data.columns.dates import COMPACT_DATE, DATE, SERIAL_DATE, TIME_OF_DAY
-from ctcore.data.columns.missing import means_unknown
+from ctcore.data.columns.durations import clock_meaning, clock_question
 from ctcore.data.columns.ordering import natural_order
+from ctcore.data.columns.percents import with_percent_sign
 from ctcore.data.raw import RawColumn
 from ctcore.data.recipe import Kind
+from ctcore.data.table import Question
 from ctcore.data.text import names
 from ctcore.data.text.cells import Distinct, is_filled, matching
 from ctcore.data.text.marks import AMONG_NUMBERS
@@ -23,6 +26,7 @@ class Verdict(NamedTuple):
     kind: Kind
     reason: str = ""  # a sentence, where the kind is not obvious
     doubtful: bool = False
+    question: Question | None = None
 
 
 def guess_kind(distinct: Distinct, numbers: np.ndarray, raw: RawColumn) -> Verdict:
@@ -42,11 +46,17 @@ def guess_kind(distinct: Distinct, numbers: np.ndarray, raw: RawColumn) -> Verdi
         return Verdict(_text_kind(distinct), reason, doubtful=not names.names_site(raw.name))
     if numeric.all():
         return _kind_of_numbers(distinct, numbers, raw)
+    clock = clock_meaning(distinct, raw)
+    if clock == "duration":
+        return Verdict("number")
+    if clock == "either":
+        return Verdict("identifier", question=clock_question(distinct, raw.name))
     if distinct.share(matching(distinct.text, TIME_OF_DAY)) > 0.8:
         return Verdict(
             "identifier", "Read as times of day, so it is not offered as a characteristic."
         )
-    if _is_mostly_numbers(distinct, numeric):
+    in_percent = raw.unit == "%" and distinct.share(numeric | with_percent_sign(distinct)) > 0.5
+    if in_percent or _is_mostly_numbers(distinct, numeric):
         return Verdict("number")
     if _text_kind(distinct) == "identifier":
         return Verdict(
@@ -111,6 +121,8 @@ def _is_mostly_numbers(distinct: Distinct, numeric: np.ndarray) -> bool:
     holds_number = numeric | is_filled(split_decorated(distinct.text)[1])
     # <5 among readings is a detection limit, however many cells hold it.
     if numeric.any() and (holds_number | marks).all() and matching(distinct.text, "[<≤].*").any():
+        return True
+    if (numeric | marks | with_percent_sign(distinct)).all() and numeric.sum() > 1:
         return True
     if len(distinct) <= _FEW:
         texts = distinct.text.to_pylist()

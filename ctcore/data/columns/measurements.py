@@ -4,7 +4,10 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from ctcore.data.columns.missing import means_unknown, read_as_missing, suspicious_codes
+from ctcore.data.columns.codes import codes_among_numbers
+from ctcore.data.columns.durations import as_durations
+from ctcore.data.columns.missing import read_as_missing
+from ctcore.data.columns.percents import on_one_scale, with_percent_sign
 from ctcore.data.columns.typed import Typed
 from ctcore.data.phrases import column_flag, counted, listing, quoted
 from ctcore.data.raw import RawColumn
@@ -22,6 +25,7 @@ from ctcore.data.text.numerals import (
 )
 
 _MOST_SITES = 500
+_NOISY = ".*[.,][0-9]{12,}.*"
 
 
 def as_number(
@@ -30,13 +34,13 @@ def as_number(
     guesses: list[Guess] = []
     unit = ""
     marks = np.isnan(numerals.values)
+    signed = np.zeros_like(marks)
     if marks.any():
         marks &= matching(distinct.text, AMONG_NUMBERS)
         if marks.any():
             guesses.append(read_as_missing(distinct, marks, raw.name))
-        if unit := _shared_unit(distinct, ~marks):
-            numerals = read_numerals(split_decorated(distinct.text)[1], raw.decimal)
-            guesses.append(Guess(f"Read as numbers in {quoted(unit)}.", raw.name))
+        signed = with_percent_sign(distinct)
+        numerals, unit = _in_their_unit(distinct, numerals, marks, signed, raw, guesses)
 
     values = numerals.values.copy()
     odd = np.isnan(values) & ~marks
@@ -49,9 +53,43 @@ def as_number(
         guesses += _text_cell_guesses(distinct, odd, values, raw.name)
     if not numerals.unsettled.any():
         guesses += _notation_guesses(distinct, numerals, raw.name)
+
+    codes = codes_among_numbers(distinct, values, raw, settings)
+    values[codes.missing] = np.nan
+    values, rescaled, scale_question = on_one_scale(distinct, values, signed, raw, settings)
     present = pd.unique(values[~np.isnan(values)])
-    guesses += _warnings(present, distinct, raw, settings)
+    guesses += [*codes.guesses, *rescaled, *_warnings(present, raw, settings)]
+    if len(present) < (~np.isnan(values)).sum() and matching(distinct.text, _NOISY).any():
+        text = "Numbers that agree to 12 significant digits were read as equal."
+        guesses.append(Guess(text, raw.name))
+    question = question or codes.question or scale_question
     return Typed("number", distinct.spread(values, np.nan), len(present), guesses, question, unit)
+
+
+def _in_their_unit(
+    distinct: Distinct,
+    numerals: Numerals,
+    marks: np.ndarray,
+    signed: np.ndarray,
+    raw: RawColumn,
+    guesses: list[Guess],
+) -> tuple[Numerals, str]:
+    """The numbers in cells such as 70 kg, 55% or 20:30, and their unit."""
+    if durations := as_durations(distinct, raw):
+        hours, unit, guess = durations
+        guesses.append(guess)
+        # A bare number among them could be days or hours, so it stays odd unless it is a code.
+        is_code = (numerals.values <= 0) & np.isnan(hours)
+        nowhere = np.zeros_like(marks)
+        return Numerals(np.where(is_code, numerals.values, hours), ".", nowhere, nowhere), unit
+    if unit := _shared_unit(distinct, ~marks):
+        guesses.append(Guess(f"Read as numbers in {quoted(unit)}.", raw.name))
+        return read_numerals(split_decorated(distinct.text)[1], raw.decimal), unit
+    if signed.any():
+        bare = pc.replace_substring_regex(distinct.text, "[ \u00a0\u202f]*%$", "")
+        guesses.append(Guess("Read as percentages, with or without the sign: 55% is 55.", raw.name))
+        return read_numerals(bare, raw.decimal), "%"
+    return numerals, ""
 
 
 def _shared_unit(distinct: Distinct, chosen: np.ndarray) -> str:
@@ -134,20 +172,8 @@ def _notation_guesses(distinct: Distinct, numerals: Numerals, name: str) -> list
     return guesses
 
 
-def _warnings(
-    present: np.ndarray, distinct: Distinct, raw: RawColumn, settings: ColumnSettings
-) -> list[Guess]:
+def _warnings(present: np.ndarray, raw: RawColumn, settings: ColumnSettings) -> list[Guess]:
     texts = []
-    codes = suspicious_codes(present)
-    if raw.value_labels:
-        held = set(distinct.text.to_pylist())
-        labelled = {code: label for code, label in raw.value_labels.items() if code in held}
-        codes += [code for code, label in labelled.items() if means_unknown(label)]
-    if codes:
-        texts.append(
-            f"{listing(list(dict.fromkeys(codes)))} may stand for “not known”, but was read as a "
-            "real value. Add it to the missing codes if it does."
-        )
     if np.isinf(present).any():
         texts.append("Holds infinite values.")
     looks_coded = 2 < len(present) <= _MOST_SITES and (present == np.trunc(present)).all()

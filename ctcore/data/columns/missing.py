@@ -1,35 +1,32 @@
 """The ways in which people write "not known"."""
 
-import re
-
 import numpy as np
+import pyarrow.compute as pc
 
-from ctcore.data.phrases import counted, listing
+from ctcore.data.phrases import column_flag, counted, listing, quoted
 from ctcore.data.raw import RawColumn
 from ctcore.data.recipe import ColumnSettings
-from ctcore.data.table import Guess
-from ctcore.data.text.cells import Distinct, is_filled, matching
-from ctcore.data.text.marks import USUAL
-from ctcore.data.text.numerals import is_one_of, show_number
+from ctcore.data.table import Answer, Guess, Question
+from ctcore.data.text.cells import Distinct, as_mask, is_filled, matching
+from ctcore.data.text.marks import UNCALCULATED, USUAL
+from ctcore.data.text.names import names_arm
+from ctcore.data.text.numerals import ANY_NUMBER, is_one_of
 
-_UNKNOWN_LABEL = re.compile(
-    r"missing|unknown|refused|don.?t know|not (?:known|applicable|done|recorded|available)|n/?a",
-    re.IGNORECASE,
-)
-_SUSPECTS = np.array(
-    [sign * (10**digits - step) for digits in range(2, 7) for step in (1, 2) for sign in (1, -1)]
-    + [-1, -7, -8, -9, 9, 77, 88, 777, 888, 7777, 8888, -77, -88, -777, -888, 99.9, 999.9],
-)
+_MOST_ARMS = 12
+_LIKE_A_NAME = "NA|Na|NAT|NAN"  # noradrenaline, sodium, neoadjuvant therapy
 
 
 def drop_missing(
     distinct: Distinct, raw: RawColumn, settings: ColumnSettings
 ) -> tuple[Distinct, list[Guess]]:
     """Leave out blanks, the usual marks and the user's own codes."""
-    guesses = []
+    guesses: list[Guess] = []
     marks = matching(distinct.text, USUAL)
     if marks.any():
-        marks &= ~is_one_of(distinct.text, [*(settings.order or ()), *raw.value_labels], None)
+        levels = [*(settings.order or ()), *raw.value_labels, *raw.stored_order]
+        marks &= ~is_one_of(distinct.text, levels, None)
+        named, guesses = _named_levels(distinct, marks, raw, settings)
+        marks &= ~named
     declared = np.zeros(len(distinct), dtype=bool)
     if settings.missing:
         wanted = {code.strip().casefold() for code in settings.missing}
@@ -43,13 +40,27 @@ def drop_missing(
     remaining = distinct.without(dropped | ~filled)
     if dropped.any():
         guesses.append(read_as_missing(distinct, dropped, raw.name))
-    if "NA" in distinct.listed(marks & ~declared) and _could_hold_na(remaining):
-        text = (
-            "“NA” was read as missing, but could be a real level here, such as North America "
-            "or sodium. To keep it, include it in the order of the levels."
-        )
-        guesses.append(Guess(text, raw.name, doubtful=True))
     return remaining, guesses
+
+
+def formula_question(
+    distinct: Distinct, raw: RawColumn, settings: ColumnSettings
+) -> Question | None:
+    """A program that writes a workbook stores its formulas, but cannot calculate them."""
+    formulas = as_mask(pc.equal(distinct.text, UNCALCULATED))
+    if not formulas.any():
+        return None
+    text = (
+        f"{quoted(raw.name)} holds formulas with no stored values "
+        f"({counted(int(distinct.counts[formulas].sum()), 'cell')}). Open the workbook in a "
+        "spreadsheet program, let it calculate, and save it again."
+    )
+    if not (is_filled(distinct.text) & ~formulas).any():
+        return Question(text, (), "")
+    if settings.text_cells or raw.first_rules:
+        return None
+    answer = Answer("Treat these cells as missing", "text_cells", "missing")
+    return Question(text, (answer,), column_flag("--text-cells", raw.name, "missing"))
 
 
 def read_as_missing(distinct: Distinct, chosen: np.ndarray, column: str) -> Guess:
@@ -58,27 +69,39 @@ def read_as_missing(distinct: Distinct, chosen: np.ndarray, column: str) -> Gues
     return Guess(f"Read {marks} as missing ({cells}).", column)
 
 
-def means_unknown(label: str) -> bool:
-    return bool(_UNKNOWN_LABEL.fullmatch(label))
-
-
-def suspicious_codes(values: np.ndarray) -> list[str]:
-    """Values such as 999 or -99 that stand well apart from the rest of a column."""
-    finite = values[np.isfinite(values)]
-    suspect = np.isin(finite, _SUSPECTS)
-    if not suspect.any() or suspect.all():
-        return []
-    others = finite[~suspect]
-    low, high = others.min(), others.max()
-    span = high - low
-    return [
-        show_number(code)
-        for code in np.unique(finite[suspect])
-        if (code < 0 <= low and (code != -1 or span > 1))
-        or code < min(low - span, -1)
-        or code > high + max(span / 2, 3)
-    ]
-
-
-def _could_hold_na(others: Distinct) -> bool:
-    return bool(matching(others.text, "eu|emea|apac|latam|k|cl").any())
+def _named_levels(
+    distinct: Distinct, marks: np.ndarray, raw: RawColumn, settings: ColumnSettings
+) -> tuple[np.ndarray, list[Guess]]:
+    """The marks that are a level's name here, as in a trial of AVP against NA."""
+    none = np.zeros_like(marks)
+    named = marks & as_mask(pc.match_substring_regex(distinct.text, f"^(?:{_LIKE_A_NAME})$"))
+    others = distinct.without(marks | ~is_filled(distinct.text))
+    if matching(others.text, ANY_NUMBER).any():
+        return none, []
+    if settings.codes == "real":
+        return marks & matching(distinct.text, "[a-z/]+"), []
+    if not named.any() or not 0 < len(others) <= _MOST_ARMS or settings.codes or settings.missing:
+        return none, []
+    shown = listing(distinct.listed(named))
+    is_arm = names_arm(raw.name) or names_arm(raw.label)
+    as_common = distinct.counts[named].sum() >= others.counts.min() / 4
+    abbreviated = as_mask(pc.match_substring_regex(others.text, "^[A-Z][A-Z0-9+-]{1,4}$"))
+    abbreviated &= ~matching(others.text, "yes|no|true|false")
+    alone = len(others) == 1 and not matching(others.text, "y|n|yes|no|true|false").any()
+    beside_its_like = matching(others.text, "eu|emea|apac|latam|k|cl").any()
+    if beside_its_like and not is_arm:
+        is_level = False
+    elif is_arm:
+        is_level = alone or (bool(abbreviated.any()) and not raw.first_rules)
+    else:
+        is_level = alone and bool(abbreviated.all()) and not raw.first_rules
+    if is_level and as_common:
+        text = f"Kept {shown} as a value. If it means “not known”, add it to the missing codes."
+        return named, [Guess(text, raw.name, doubtful=True)]
+    if (is_arm and as_common) or beside_its_like:
+        text = (
+            f"{shown} was read as missing, but could be a real level here, such as noradrenaline, "
+            "North America or sodium. To keep it, say that this column's codes are real values."
+        )
+        return none, [Guess(text, raw.name, doubtful=True)]
+    return none, []

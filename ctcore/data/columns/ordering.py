@@ -4,6 +4,8 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 
+from ctcore.data.text.cells import PLAIN_DIGITS
+
 Rank = tuple[float | str, ...]
 
 # Each scale runs from low to high; words joined by | share a step.
@@ -41,8 +43,8 @@ _RANGE = re.compile(rf"{_AMOUNT} ?(?:[-–—]|to) ?[<≤]?=? ?{_AMOUNT}|^[(\[]{
 
 
 def fold(text: str) -> str:
-    """What is left when case, padding and the encoding of accents are ignored."""
-    return " ".join(unicodedata.normalize("NFC", text).casefold().split())
+    """What is left when case, padding, the width of digits and the form of accents are ignored."""
+    return " ".join(unicodedata.normalize("NFC", text).translate(PLAIN_DIGITS).casefold().split())
 
 
 def alphabetical(levels: Sequence[str]) -> list[str]:

@@ -39,8 +39,8 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, list[Guess]]:
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if "\x00" in text or re.search("[\x01-\x08\x0e-\x19]", text[:_SAMPLE_BYTES]):
         raise InputError(
-            "The file holds binary data that is not text: it is damaged, or in a format that "
-            "cannot be opened. Export the table as CSV.",
+            "The file holds binary data that is not text. It is in a format that cannot be "
+            "opened, or in another encoding, or was not saved whole. Export the table as CSV.",
             _FLAG,
         )
     if "\r" in text:
@@ -60,17 +60,25 @@ def _marked_encoding(content: bytes) -> str | None:
     return None
 
 
+def check_encoding(encoding: str) -> str:
+    """Python's name for the encoding."""
+    try:
+        "a".encode(encoding)
+    except (LookupError, ValueError):
+        raise InputError(
+            f"{quoted(encoding)} is not a known text encoding. Try utf-8, utf-16 or cp1252.", _FLAG
+        ) from None
+    return codecs.lookup(encoding).name
+
+
 def _decode_as(content: bytes, encoding: str) -> str:
+    check_encoding(encoding)
     try:
         return content.decode(encoding)
     except UnicodeError:
         raise InputError(
             f"The file is not valid {encoding} text. It may be cut short or in another encoding.",
             _FLAG,
-        ) from None
-    except (LookupError, ValueError):
-        raise InputError(
-            f"{quoted(encoding)} is not a known text encoding. Try utf-8, utf-16 or cp1252.", _FLAG
         ) from None
 
 

@@ -1,101 +1,166 @@
-"""Choose a reader by what the file holds, since endings are often wrong."""
+"""Unpack a file, hand it to its reader, and settle what all formats share."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import PurePath
 
 from ctcore.data import limits
+from ctcore.data.formats import archives, redcap
+from ctcore.data.formats.choosing import Candidate, choose
 from ctcore.data.formats.delimited import read_delimited
 from ctcore.data.formats.headers import tidy_columns
+from ctcore.data.formats.recognising import SUFFIXES, format_of
 from ctcore.data.raw import RawTable
-from ctcore.data.recipe import Reading
-from ctcore.data.table import Source
+from ctcore.data.recipe import Dictionary, Reading
+from ctcore.data.table import Guess, Source
 from ctcore.data.text.numerals import common_decimal
 from ctcore.errors import InputError
 
-_TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat")
-_BINARY_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".sas7bdat", ".xpt", ".sav", ".zsav", ".dta")
-SUFFIXES = (*_TEXT_SUFFIXES, *_BINARY_SUFFIXES, ".parquet")
-
-_SIGNATURES = {
-    b"PK\x03\x04": "Excel",
-    b"\xd0\xcf\x11\xe0": "Excel",
-    b"PAR1\x15": "Parquet",
-    b"$FL2": "SPSS",
-    b"$FL3": "SPSS",
-    b"<stata_dta>": "Stata",
-    b"HEADER RECORD*******LIB": "SAS transport",
-    bytes(12) + b"\xc2\xea\x81\x60": "SAS",
-}
-_NOT_TABLES = {
-    (b"%PDF",): "a PDF document",
-    (b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!\x1a", b"\xfd7zXZ"): "a compressed archive or R data",
-    (b"\x89PNG", b"\xff\xd8\xff", b"GIF89a"): "a picture",
-    (b"{\\rtf",): "a formatted document",
-    (b"**COMPRESSED**",): "a SAS CPORT file",
-}
+_MOST_WRAPPINGS = 3  # as in a zip that holds a .tar.gz
+_READ_TO_CHOOSE = 20 * limits.MEGABYTE  # binary files show their column names only when read
+_INSIDE = ": "  # between a file in an archive and one of its sheets
 
 
 def read_source(source: Source, reading: Reading, last_resort: str | None = None) -> RawTable:
     """The file's columns. `last_resort` is the decimal mark to assume if its cells give no clue."""
-    limits.check_bytes(len(source.content))
-    if not source.content:
-        raise InputError("The file is empty.")
     if reading.decimal not in (None, ".", ","):
         raise InputError("The decimal mark must be a point or a comma.", "--decimal .")
-    raw = tidy_columns(_read(source, reading))
+    raw = _read(source, reading)
+    if redcap.is_dictionary([column.name for column in raw.columns]):
+        raise InputError(
+            "This is a REDCap data dictionary, which describes the columns but holds no patients. "
+            "Open the data export, and then add the dictionary to it.",
+            "--dictionary FILE",
+        )
+    raw = tidy_columns(raw)
     if not raw.n_rows:
         raise InputError("The file has no rows of data.")
     limits.check_shape(raw.n_rows, len(raw.columns))
+    if reading.dictionary:
+        raw = redcap.with_dictionary(raw, reading.dictionary)
     written = (column.cells for column in raw.columns if column.decimal is None)
     decimal = reading.decimal or common_decimal(written) or last_resort or raw.decimal
-    columns = [replace(column, decimal=column.decimal or decimal) for column in raw.columns]
+    columns = [
+        replace(column, decimal=column.decimal or decimal, first_rules=bool(reading.rules))
+        for column in raw.columns
+    ]
     return replace(raw, columns=columns)
 
 
-def _read(source: Source, reading: Reading) -> RawTable:
-    form = _format_of(source)
+def read_dictionary(source: Source) -> Dictionary:
+    try:
+        return redcap.parse_dictionary(source.name, _read(source, Reading()))
+    except InputError as error:
+        raise InputError(f"{source.name}: {error}") from None
+
+
+def _read(source: Source, reading: Reading, wrappings: int = 0) -> RawTable:
+    limits.check_bytes(len(source.content))
+    if not source.content:
+        raise InputError("The file is empty.")
+    if wrappings > _MOST_WRAPPINGS:
+        raise InputError("The table is packed too many times over. Unpack it, and open the table.")
+    form = format_of(source)
     if form == "text":
         return read_delimited(source.content, reading)
-    try:
+    if form in ("zip", "tar"):
+        return _read_archive(form, source.content, reading, wrappings)
+    if form in ("gzip", "bzip2", "xz", "zlib"):
+        with _blaming_the_file("compressed"):
+            source = archives.decompress(form, source)
+        return _read(source, reading, wrappings + 1)
+    with _blaming_the_file(form):
         return _read_binary(form, source.content, reading)
+
+
+@contextmanager
+def _blaming_the_file(form: str) -> Iterator[None]:
+    """Each library fails in its own way, and its message may quote cells."""
+    try:
+        yield
     except (InputError, ImportError, KeyboardInterrupt, SystemExit):
         raise
-    except BaseException:
-        # Each library fails in its own way (a Rust panic is not even an Exception), and its
-        # message may quote cells.
+    except MemoryError:
         raise InputError(
-            f"This {form} file cannot be read: it is damaged, cut short or protected by a "
-            "password. Save it again, or export it as CSV."
+            f"There is not enough memory to read this {form} file. Close other programs, or save "
+            "a copy with only the rows and columns that the analysis needs."
+        ) from None
+    except BaseException as error:  # a Rust panic is not even an Exception
+        if "password" in type(error).__name__.lower():
+            raise InputError(
+                f"This {form} file is protected by a password. Save a copy without it."
+            ) from None
+        raise InputError(
+            f"This {form} file cannot be read: it is damaged or cut short. Save it again, or "
+            "export it as CSV."
         ) from None
 
 
 def _read_binary(form: str, content: bytes, reading: Reading) -> RawTable:
-    if form == "Excel":
-        from ctcore.data.formats.excel import read_workbook
+    if form in ("Excel", "OpenDocument"):
+        from ctcore.data.formats.workbooks.sheets import read_workbook
 
         return read_workbook(content, reading)
     if form == "Parquet":
         from ctcore.data.formats.parquet import read_parquet
 
         return read_parquet(content)
+    if form == "R":
+        from ctcore.data.formats.r_tables import read_r
+
+        return read_r(content, reading)
+    if form == "Dataset-JSON":
+        from ctcore.data.formats.dataset_json import read_dataset_json
+
+        return read_dataset_json(content, reading)
     from ctcore.data.formats.statistical import read_statistical
 
     return read_statistical(form, content, reading)
 
 
-def _format_of(source: Source) -> str:
-    content = source.content
-    for signature, form in _SIGNATURES.items():
-        if content.startswith(signature):
-            return form
-    # Before version 13, Stata starts with just a release number, a byte order and a 1.
-    if 102 <= content[0] <= 115 and content[1:3] in (b"\x01\x01", b"\x02\x01"):
-        return "Stata"
-    for signatures, what in _NOT_TABLES.items():
-        if content.startswith(signatures):
-            raise InputError(f"This is {what}, which cannot be opened. Export the table as CSV.")
-    suffix = PurePath(source.name).suffix.lower()
-    # Hospital systems often export delimited text under an Excel ending.
-    if suffix in SUFFIXES and suffix not in (*_TEXT_SUFFIXES, ".xls", ".xlsx"):
-        raise InputError(f"The file's name ends in {suffix}, but it is not such a file.")
-    return "text"
+def _read_archive(form: str, content: bytes, reading: Reading, wrappings: int) -> RawTable:
+    guesses: list[Guess] = []
+
+    def describe(name: str) -> Candidate:
+        member = members[name]
+        if member.size * len(files) > _READ_TO_CHOOSE or b"\0" not in member.peek():
+            return member.describe()
+        try:
+            table = _read(Source(name, member.read()), Reading(), wrappings + 1)
+        except InputError:
+            return Candidate([], 0, 0)
+        return Candidate([c.name for c in table.columns], table.n_rows + 1, len(table.columns))
+
+    with _blaming_the_file(form):
+        members = archives.list_members(form, content)
+        known = [name for name in members if PurePath(name).suffix.lower() in SUFFIXES]
+        dictionaries = [name for name in known if redcap.starts_dictionary(members[name].peek())]
+        files = [name for name in known or members if name not in dictionaries] or dictionaries
+        if not known and len(files) != 1:
+            raise InputError("The archive holds no table in a format that can be opened.")
+        wanted, sheet = _file_and_sheet(reading.sheet, files)
+        name = choose(files, wanted, describe, "file", guesses)
+        source = Source(name, members[name].read())
+        beside = [Source(n, members[n].read()) for n in dictionaries[:2] if n != name]
+    try:
+        raw = _read(source, replace(reading, sheet=sheet), wrappings + 1)
+    except InputError as error:
+        raise InputError(f"{name}: {error}", error.flag) from None
+    if len(beside) > 1 and not reading.dictionary:
+        text = "The archive holds several REDCap dictionaries, so none was used. Add the right one."
+        guesses.append(Guess(text, doubtful=True))
+    elif beside and not reading.dictionary:
+        raw = redcap.with_dictionary(raw, read_dictionary(beside[0]), required=False)
+    sheets = raw.sheets
+    if len(files) > 1:
+        own = [f"{name}{_INSIDE}{sheet}" for sheet in sheets] if len(sheets) > 1 else [name]
+        sheets = (*own, *(other for other in files if other != name))
+    return replace(raw, guesses=guesses + raw.guesses, sheets=sheets)
+
+
+def _file_and_sheet(wanted: str | None, files: list[str]) -> tuple[str | None, str | None]:
+    if wanted is None or wanted in files:
+        return wanted, None
+    name, _, sheet = wanted.partition(_INSIDE)
+    return (None, wanted) if len(files) == 1 and not sheet else (name, sheet or None)

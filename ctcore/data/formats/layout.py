@@ -1,11 +1,12 @@
 """Find the table in a grid: the header under any titles, the patients above any notes."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow.compute as pc
 
+from ctcore.data.formats import qualtrics
 from ctcore.data.formats.footer import count_footer_rows
 from ctcore.data.formats.grid import Grid
 from ctcore.data.phrases import counted, listing, quoted
@@ -17,6 +18,7 @@ from ctcore.data.text.numerals import is_number
 from ctcore.errors import InputError
 
 _SEARCHED_ROWS = 100
+_MOST_SUBHEADINGS = 3
 _FLAG = "--header-row N"
 _MISSING = re.compile(f"|{USUAL}", re.IGNORECASE)
 
@@ -30,6 +32,7 @@ class Layout:
     rows: np.ndarray
     guesses: list[Guess]
     shift: int = 0  # how many columns at the left have no cell in the header
+    labels: list[str] = field(default_factory=list)
 
 
 def find_layout(grid: Grid, header_row: int | None) -> Layout:
@@ -44,7 +47,8 @@ def find_layout(grid: Grid, header_row: int | None) -> Layout:
     start = 0 if header_row is None else int(np.searchsorted(grid.lines[used], header_row))
     top = grid.rows(used[start : start + _SEARCHED_ROWS])
     numeric = _numeric_columns(top)
-    skipped = _find_header(top, numeric) if header_row is None else 0
+    is_given = header_row is not None or qualtrics.count_extra_headers(top)
+    skipped = 0 if is_given else _find_header(top, numeric)
     header, rows = int(used[start + skipped]), used[start + skipped + 1 :]
     names = top[skipped]
 
@@ -53,11 +57,18 @@ def find_layout(grid: Grid, header_row: int | None) -> Layout:
         above = counted(start + skipped, "row")
         text = f"Took the column names from row {grid.lines[header]} and skipped {above} above it."
         guesses.append(Guess(text, doubtful=any(name[:1].isdigit() for name in names)))
-    if len(top) > skipped + 2 and _is_subheading(top[skipped + 1], numeric):
-        cells = listing([cell for cell in top[skipped + 1] if cell], 3)
-        text = f"Skipped row {grid.lines[rows[0]]}, which looks like units or labels: {cells}."
-        guesses.append(Guess(text, doubtful=True))
-        rows = rows[1:]
+    labels = []
+    if n_extra := qualtrics.count_extra_headers(top[skipped:]):
+        guesses.append(Guess(f"Skipped {counted(n_extra, 'more heading row')} of Qualtrics."))
+        labels, rows = qualtrics.question_labels(names, top[skipped + 1]), rows[n_extra:]
+    else:
+        for row in top[skipped + 1 : -1][:_MOST_SUBHEADINGS]:
+            if not _is_subheading(row, numeric):
+                break
+            cells = listing([cell for cell in row if cell], 3)
+            text = f"Skipped row {grid.lines[rows[0]]}, which looks like units or labels: {cells}."
+            guesses.append(Guess(text, doubtful=True))
+            rows = rows[1:]
     rows = _without_repeated_header(grid, names, rows, guesses)
     if n_footer := count_footer_rows(grid, rows):
         first = next(cell for cell in grid.rows(rows[-n_footer:][:1])[0] if cell)
@@ -71,7 +82,7 @@ def find_layout(grid: Grid, header_row: int | None) -> Layout:
         raise InputError("The file has column names but no rows of data.")
     if n_blank := int((n_filled[header : rows[-1]] == 0).sum()):
         guesses.append(Guess(f"Skipped {counted(n_blank, 'blank row')} inside the table."))
-    return Layout(header, list(names), rows, guesses)
+    return Layout(header, list(names), rows, guesses, labels=labels)
 
 
 def cut_out(grid: Grid, layout: Layout) -> RawTable:
@@ -81,6 +92,8 @@ def cut_out(grid: Grid, layout: Layout) -> RawTable:
         RawColumn(name, cells[rows[0] : rows[-1] + 1] if unbroken else cells.take(rows))
         for name, cells in zip(layout.names, grid.columns, strict=True)
     ]
+    for place, label in enumerate(layout.labels):
+        columns[place] = replace(columns[place], label=label)
     return RawTable(columns, layout.guesses)
 
 

@@ -7,13 +7,11 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ctcore.data import limits
-from ctcore.data.formats.stored import stored_column
-from ctcore.data.phrases import quoted
+from ctcore.data.formats.stored import SECONDS_PER_DAY, date_column, dropped_column, stored_column
 from ctcore.data.raw import RawColumn, RawTable
 from ctcore.data.table import Guess
 from ctcore.data.text.cells import trimmed
 
-_SECONDS_PER_DAY = 86_400
 _TICKS_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 
 
@@ -34,8 +32,7 @@ def read_parquet(content: bytes) -> RawTable:
         try:
             columns.append(_column(name, chunks.combine_chunks(), guesses))
         except (pa.ArrowNotImplementedError, pa.ArrowInvalid):
-            text = f"Dropped {quoted(name)}, which holds neither numbers, text nor dates."
-            guesses.append(Guess(text, doubtful=True))
+            guesses.append(dropped_column(name))
     return RawTable(columns, guesses)
 
 
@@ -43,7 +40,11 @@ def _column(name: str, values: pa.Array, guesses: list[Guess]) -> RawColumn:
     if pa.types.is_duration(values.type):
         guesses.append(Guess("Read the durations as days.", name))
         ticks = values.cast(pa.int64()).to_numpy(zero_copy_only=False)
-        values = pa.array(ticks / (_TICKS_PER_SECOND[values.type.unit] * _SECONDS_PER_DAY))
+        values = pa.array(ticks / (_TICKS_PER_SECOND[values.type.unit] * SECONDS_PER_DAY))
+        return replace(stored_column(name, values), unit="days")
+    if pa.types.is_date32(values.type):
+        days = values.cast(pa.int32()).to_numpy(zero_copy_only=False).astype(float)
+        return date_column(name, days * SECONDS_PER_DAY, guesses)
     if not pa.types.is_dictionary(values.type):
         return stored_column(name, values)
     column = stored_column(name, values.dictionary_decode())

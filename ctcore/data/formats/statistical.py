@@ -1,65 +1,107 @@
 """SAS, SPSS and Stata files, with their labels and user-defined missing codes."""
 
 import io
+import re
 import threading
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyreadstat
 
 from ctcore.data import limits
-from ctcore.data.formats.stored import stored_column
-from ctcore.data.phrases import counted, listing, quoted
+from ctcore.data.formats.decoding import check_encoding
+from ctcore.data.formats.stored import missing_as_defined, stored_column, with_value_labels
+from ctcore.data.formats.time_formats import timed_column
+from ctcore.data.phrases import quoted
 from ctcore.data.raw import RawColumn, RawTable
 from ctcore.data.recipe import Reading
 from ctcore.data.table import Guess
-from ctcore.data.text.numerals import numbers_as_text, show_number
+from ctcore.data.text.numerals import show_number
 from ctcore.errors import InputError
 
 _READERS: dict[str, Any] = {
     "SAS": pyreadstat.read_sas7bdat,
     "SAS transport": pyreadstat.read_xport,
     "SPSS": pyreadstat.read_sav,
+    "SPSS portable": pyreadstat.read_por,
     "Stata": pyreadstat.read_dta,
 }
 # pyreadstat does not promise that two threads may read from memory at once.
 _ONE_AT_A_TIME = threading.Lock()
 _RECORD_BYTES = 80
-_WESTERN = "WINDOWS-1252"
+# Where the C library's name for an encoding is not Python's.
+_ICONV_NAMES = {
+    "mac-roman": "macintosh",
+    "utf-8-sig": "utf-8",
+    "euc_jp": "euc-jp",
+    "euc_kr": "euc-kr",
+}
 
 
 def read_statistical(form: str, content: bytes, reading: Reading) -> RawTable:
     guesses = []
-    try:
-        frame, about = _read(form, content, reading.encoding)
-    except (UnicodeDecodeError, pyreadstat.ReadstatError) as error:
-        if not isinstance(error, UnicodeDecodeError) and "encoding" not in str(error).lower():
-            raise
-        if reading.encoding:
-            message = f"The file's text cannot be read as {quoted(reading.encoding)}."
-            raise InputError(message, "--encoding cp1252") from None
-        frame, about = _read(form, content, _WESTERN)
-        text = "Read the text as cp1252. If letters look wrong, choose another encoding."
-        guesses.append(Guess(text, doubtful=True))
+    if form == "SPSS portable":
+        # The format has no row count, and fills its last line with Z.
+        if not content.rstrip(b" \r\n\x1a\0").endswith(b"Z"):
+            raise _cut_short()
+        frame, about = _read(form, content, None)
+    elif reading.encoding:
+        frame, about = _read_as(form, content, reading.encoding)
+    else:
+        try:
+            frame, about = _read(form, content, None)
+        except (UnicodeDecodeError, pyreadstat.ReadstatError) as error:
+            if not _is_about_text(error):
+                raise
+            frame, about = _read_as(form, content, "cp1252")
+            text = "Read the text as cp1252. If letters look wrong, choose another encoding."
+            guesses.append(Guess(text, doubtful=True))
     if form == "SAS transport":
         _check_transport_is_whole(content, about)
-    columns = [_column(frame.pop(name), about, guesses) for name in list(frame.columns)]
+    program = form.split()[0]
+    columns = [_column(frame.pop(name), about, program, guesses) for name in list(frame.columns)]
     return RawTable(columns, guesses)
+
+
+def _read_as(form: str, content: bytes, encoding: str) -> tuple[pd.DataFrame, Any]:
+    name = check_encoding(encoding)
+    refusal = InputError(
+        f"The file's text cannot be read as {quoted(encoding)}. Choose another encoding.",
+        "--encoding E",
+    )
+    if name.startswith(("utf-16", "utf-32")):
+        raise refusal
+    try:
+        return _read(form, content, _ICONV_NAMES.get(name, name.replace("iso", "iso-")).upper())
+    except (UnicodeDecodeError, pyreadstat.ReadstatError) as error:
+        if _is_about_text(error):
+            raise refusal from None
+        raise
+
+
+def _is_about_text(error: Exception) -> bool:
+    return bool(re.search("(?i)encoding|character set|convert string|codec", str(error)))
 
 
 def _read(form: str, content: bytes, encoding: str | None) -> tuple[pd.DataFrame, Any]:
     read = _READERS[form]
-    options = {} if form == "SAS transport" else {"user_missing": True}
+    # pyreadstat would give up at one impossible date, and cut a duration down to a time of day.
+    options: dict[str, Any] = {"disable_datetime_conversion": True}
+    if form != "SPSS portable":
+        options["encoding"] = encoding
+    if form in ("SAS", "SPSS", "Stata"):
+        options["user_missing"] = True
     with _ONE_AT_A_TIME:
-        _, about = read(io.BytesIO(content), metadataonly=True, encoding=encoding)
-        n_rows, n_columns = about.number_rows or 0, about.number_columns
+        _, about = read(io.BytesIO(content), metadataonly=True, **options)
+        n_rows, n_columns = max(about.number_rows or 0, 0), about.number_columns
         limits.check_shape(n_rows, n_columns)
         # Some files do not state their length, so reading stops just past the limit.
         most_rows = min(limits.MAX_ROWS, limits.MAX_CELLS // max(n_columns, 1))
         row_limit = 0 if n_rows else most_rows + 1
-        frame, about = read(io.BytesIO(content), encoding=encoding, row_limit=row_limit, **options)
+        frame, about = read(io.BytesIO(content), row_limit=row_limit, **options)
     if len(frame) < n_rows:
         raise _cut_short()
     return frame, about
@@ -79,30 +121,32 @@ def _cut_short() -> InputError:
     return InputError("The file is cut short. Save or copy it again.")
 
 
-def _column(values: pd.Series, about: Any, guesses: list[Guess]) -> RawColumn:
+def _column(values: pd.Series, about: Any, program: str, guesses: list[Guess]) -> RawColumn:
     name = str(values.name)
     declared = values.isin(about.missing_user_values.get(name, []))
     for span in about.missing_ranges.get(name, []):
         low, high = span["lo"], span["hi"]
         declared |= values.eq(low) if low == high else values.between(low, high)
     if declared.any():
-        codes = listing([_code(code) for code in values[declared].unique()])
-        cells = counted(int(declared.sum()), "cell")
-        guesses.append(Guess(f"Read {codes} as missing, as the file defines ({cells}).", name))
+        guesses.append(missing_as_defined(name, [_code(code) for code in values[declared]]))
         values = values.mask(declared)
 
+    label = (about.column_names_to_labels.get(name) or "").strip()
+    stored_as = about.readstat_variable_types[name]
+    if stored_as != "string":
+        display = about.original_variable_types.get(name) or ""
+        numbers = values.to_numpy(float, na_value=np.nan)
+        if timed := timed_column(name, numbers, program, display, guesses):
+            return replace(timed, label=label)
     array = pa.array(values, from_pandas=True)
     if isinstance(array, pa.ChunkedArray):
         array = array.combine_chunks()
-    column = stored_column(name, array)
-    if about.readstat_variable_types[name] == "float" and column.stored_as_number:
-        # In single precision 1.1 is stored as 1.100000023841858; the user entered 1.1.
-        column = replace(column, cells=numbers_as_text(array.cast(pa.float32())))
+    # In single precision 1.1 is stored as 1.100000023841858; the user entered 1.1.
+    column = stored_column(name, array.cast(pa.float32()) if stored_as == "float" else array)
     labels = about.variable_value_labels.get(name, {})
     return replace(
-        column,
-        label=(about.column_names_to_labels.get(name) or "").strip(),
-        value_labels={_code(code): label.strip() for code, label in labels.items()},
+        with_value_labels(column, {_code(code): text.strip() for code, text in labels.items()}),
+        label=label,
         ordinal=bool(labels) and about.variable_measure.get(name) == "ordinal",
     )
 

@@ -8,6 +8,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 _PADDING = " \t\r\n\x0b\x0c\u00a0\u2007\u2009\u202f\u200b\ufeff\u3000"
+# Full-width and Arabic digits, and the full-width signs that go with them.
+_OTHER_DIGITS = "０１２３４５６７８９٠١٢٣٤٥٦٧٨٩۰۱۲۳۴۵۶۷۸۹．，－＋％／：＜＞＝ｅＥ٫٬\u3000"
+PLAIN_DIGITS = str.maketrans(_OTHER_DIGITS, "0123456789" * 3 + ".,-+%/:<>=eE., ")
+_NUMERAL = rf"[-−≤≥ -~{_OTHER_DIGITS}]*"
 
 
 def text_array(cells: Iterable[str]) -> pa.Array:
@@ -16,7 +20,21 @@ def text_array(cells: Iterable[str]) -> pa.Array:
 
 def trimmed(cells: pa.Array | pa.ChunkedArray) -> pa.Array:
     cells = pc.utf8_trim(cells.cast(pa.large_string()).fill_null(""), _PADDING)
-    return cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
+    cells = cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
+    return _with_plain_digits(cells)
+
+
+def _with_plain_digits(cells: pa.Array) -> pa.Array:
+    """Numbers and dates typed on another keyboard. Words keep their spelling."""
+    if pc.all(pc.string_is_ascii(cells), min_count=0).as_py():
+        return cells
+    other = as_mask(pc.match_substring_regex(cells, f"[{_OTHER_DIGITS}]"))
+    if other.any():
+        other &= matching(cells, _NUMERAL) & ~matching(cells, r"\pL.*")
+    if not other.any():
+        return cells
+    plain = [cell.translate(PLAIN_DIGITS) for cell in cells.filter(other).to_pylist()]
+    return pc.replace_with_mask(cells, pa.array(other), text_array(plain))
 
 
 def as_mask(flags: pa.Array) -> np.ndarray:

@@ -1,9 +1,10 @@
 """Patterns for the marks that stand in an empty cell."""
 
 # "None" is left out on purpose: it is a real level of a column such as prior therapy.
+UNCALCULATED = "#UNCALCULATED"  # what a reader puts where a formula has no stored value
 USUAL = (
-    r"na|n/a|n\.a\.?|\.|-?nan|nat|null|<na>|\\n"
+    rf"na|n/a|n\.a\.?|\.|-?nan|nat|null|<na>|\\n|{UNCALCULATED}|##user_missing_9[5-9]##"
     r"|#(?:n/a|nv|null!|div/0!|value!|ref!|num!|name\?)"
 )
 # These could be a level of a category ("-" for negative), but never a number.
-AMONG_NUMBERS = r"[-–—?]+|\.[a-z_.]|missing"
+AMONG_NUMBERS = r"[-–—?]+|\.[a-z_.]|missing(?: \(.*\))?"

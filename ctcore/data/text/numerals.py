@@ -9,9 +9,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ctcore.data.text.cells import matching, text_array
+from ctcore.data.text.cells import PLAIN_DIGITS, matching, text_array
 
 LARGEST_EXACT_INTEGER = 2**53
+_DIGITS = 12  # one subtraction in a spreadsheet can already spoil the 15th
 _CLUE_ROWS = 2_000
 _GAPS = " \u00a0\u2009\u202f'’"
 _SIGN = "[-+−–]?"
@@ -60,13 +61,34 @@ def show_number(value: float) -> str:
 
 def typed_number(text: str) -> float | None:
     """A value typed into a box or on the command line, with either decimal mark."""
-    plain = text.strip().replace("−", "-")
+    plain = text.translate(PLAIN_DIGITS).strip().replace("−", "-")
     if not is_number(plain):
         return None
     try:
-        return float(plain.replace(",", "."))
+        value = float(plain.replace(",", "."))
     except ValueError:
         return None
+    return value if value.is_integer() else float(f"{value:.{_DIGITS}g}")
+
+
+def without_noise(values: np.ndarray) -> np.ndarray:
+    """To 12 significant digits, so that 0.1 + 0.2 equals 0.3. Whole numbers keep every digit."""
+    rough = np.isfinite(values) & (values != np.trunc(values))
+    if not rough.any():
+        return values
+    fractions = values[rough]
+    places = np.maximum(_DIGITS - 1 - np.floor(np.log10(np.abs(fractions))), 0)
+    scale = 10.0 ** np.minimum(places, 22)  # the largest power of ten that a float holds exactly
+    rounded = np.round(fractions * scale) / scale
+    rounded[places > 22] = [float(f"{tiny:.{_DIGITS}g}") for tiny in fractions[places > 22]]
+    # What is left of 0.1 + 0.2 - 0.3 is a few last bits, which a small measurement is not.
+    tiny = np.abs(fractions) < 1e-9 * min(np.abs(values[np.isfinite(values)]).max(), 1)
+    bits = np.frexp(fractions[tiny])[0] * 2**20
+    tiny[tiny] = np.abs(bits - np.round(bits)) < 1e-7
+    rounded[tiny] = 0
+    cleaned = values.copy()
+    cleaned[rough] = rounded
+    return cleaned
 
 
 def numbers_as_text(numbers: pa.Array) -> pa.Array:
@@ -96,7 +118,7 @@ def read_numerals(text: pa.Array, assumed: str | None) -> Numerals:
     """Read each text as a number. `assumed` settles those that either mark would fit."""
     nowhere = np.zeros(len(text), dtype=bool)
     if assumed == "." and (plain := _plain_numbers(text)) is not None:
-        return Numerals(plain, ".", nowhere, nowhere)
+        return Numerals(without_noise(plain), ".", nowhere, nowhere)
     fits = {mark: matching(text, _NUMBER[mark]) for mark in ".,"}
     ambiguous = matching(text, _AMBIGUOUS)
     evident = _evident_mark(text, fits["."], fits[","])
@@ -105,7 +127,7 @@ def read_numerals(text: pa.Array, assumed: str | None) -> Numerals:
     values = np.full(len(text), np.nan)
     values[fits[decimal]] = _convert(text.filter(fits[decimal]), decimal)
     grouped = fits[decimal] & matching(text, f".*[{_OTHER_MARK[decimal]}{_GAPS}].*")
-    return Numerals(values, decimal, nowhere if settled else ambiguous, grouped)
+    return Numerals(without_noise(values), decimal, nowhere if settled else ambiguous, grouped)
 
 
 def split_decorated(text: pa.Array) -> tuple[pa.Array, pa.Array, pa.Array]:
@@ -124,7 +146,7 @@ def read_leniently(text: pa.Array, decimal: str) -> np.ndarray:
     for mark in (_OTHER_MARK[decimal], decimal):
         fits = matching(number, _NUMBER[mark])
         values[fits] = _convert(number.filter(fits), mark)
-    return values
+    return without_noise(values)
 
 
 def is_one_of(text: pa.Array, codes: Iterable[str], assumed: str | None) -> np.ndarray:
@@ -137,7 +159,7 @@ def is_one_of(text: pa.Array, codes: Iterable[str], assumed: str | None) -> np.n
 
 
 def _lone_number(cell: str) -> str:
-    """The number in "about 12", in full-width digits, or in an accountant's (3.5) and 3.5-."""
+    """The number in "about 12", or in an accountant's (3.5) and 3.5-."""
     cell = unicodedata.normalize("NFKC", cell)
     if negative := re.fullmatch(r"\(([0-9.,]+)\)|([0-9.,]+)-", cell):
         return f"-{negative[1] or negative[2]}"

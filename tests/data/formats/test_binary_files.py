@@ -1,6 +1,5 @@
 import datetime
 import io
-import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -63,14 +62,6 @@ def test_a_workbook_that_unpacks_too_large_is_refused(monkeypatch):
     monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 1000)
     with pytest.raises(InputError, match="unpacks"):
         load_table(workbook({"Sheet": PATIENTS}))
-
-
-def test_an_archive_is_not_taken_for_a_workbook():
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w") as archive:
-        archive.writestr("trial.csv", "a,b\n1,2\n")
-    with pytest.raises(InputError, match="zip archive"):
-        load_table(Source("trial.xlsx", content.getvalue()))
 
 
 def test_an_old_workbook_opens():

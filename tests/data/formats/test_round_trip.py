@@ -58,11 +58,17 @@ def random_text_file(frame, rng):
     return text_file(text.getvalue(), rng.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252"]))
 
 
+def as_read(value):
+    if pd.isna(value):
+        return None
+    return value if isinstance(value, str) else float(f"{value:.12g}")
+
+
 def assert_reads_back(source, frame):
     table = load_table(source)
     assert list(table.columns) == list(frame.columns)
     for name in frame:
-        assert values(table, name) == [None if pd.isna(v) else v for v in frame[name]]
+        assert values(table, name) == [as_read(value) for value in frame[name]]
         assert table.columns[name].question is None
 
 
@@ -77,6 +83,4 @@ def test_a_random_text_file_reads_back_equal(seed):
 @pytest.mark.parametrize("suffix", [*WRITERS, "parquet", "xlsx"])
 def test_a_random_binary_file_reads_back_equal(tmp_path, suffix, seed):
     frame = random_table(np.random.default_rng(seed))
-    if suffix == "xlsx":  # the writer keeps 16 digits
-        frame = frame.map(lambda v: float(f"{v:.15g}") if isinstance(v, float) else v)
     assert_reads_back(any_file(tmp_path, suffix, frame), frame)

@@ -1,0 +1,215 @@
+"""Numbers that stand for "not known": 999, Castor's -95, a 98 labelled "Not answered".
+
+A code that cannot be a measurement is read as missing, with a warning. One that could be raises a
+question, or for a lone 999 only a warning.
+"""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+import numpy as np
+
+from ctcore.data.columns.missing import read_as_missing
+from ctcore.data.phrases import column_flag, counted, listing, quoted
+from ctcore.data.raw import RawColumn
+from ctcore.data.recipe import ColumnSettings
+from ctcore.data.table import Answer, Guess, Question
+from ctcore.data.text.cells import Distinct
+from ctcore.data.text.numerals import show_number
+
+_CASTOR = (-99, -98, -97, -96, -95)
+_LONG_CODES = [
+    code
+    for top in (10**digits for digits in range(2, 9))
+    for code in (*range(top - 5, top), *(top // 9 * digit for digit in (6, 7, 8)))
+]
+_DECIMAL_CODES = (99.9, 99.99, 999.9, 999.99, 9999.9)
+_NEGATIVE_CODES = (1, 6, 7, 8, 9, 9.9, 9.99, 444, 555, 4444, 5555, *_DECIMAL_CODES, *_LONG_CODES)
+_CODES = np.array([9, *_DECIMAL_CODES, *_LONG_CODES, *(-code for code in _NEGATIVE_CODES)])
+# Without accents. A label may go on, as in "Missing (not done)" or "Don't know / refused".
+_NO_ANSWER = re.compile(
+    r"(?:-?\d+[ =:.)-]+)?(?:(?:user|system|item|data|value|answer)[ -])?(?:"
+    r"missing|unknown|unk|refus(?:ed|al|e|es)|declined|skipped|unanswered|unavailable|illegible"
+    r"|invalid|inapplicable|n[/.]?[ad]\.?|dk|nk|(?:do ?n.?t|do not|does ?n.?t|does not) know"
+    r"|not (?:known|applicable|done|recorded|available|answered|asked|assessed|measured|reported"
+    r"|stated|collected|documented|specified|given|obtained|performed|tested|ascertained|provided)"
+    r"|no (?:answer|data|information|reply)|asked but unknown|measurement failed"
+    r"|(?:prefers?|preferred) not to (?:say|answer)|(?:did not|declined? to|refused to) answer"
+    r"|keine angaben?|k\. ?a\.?|unbekannt|fehlend(?:er wert)?|fehlt|verweigert|weiss nicht"
+    r"|nicht (?:beantwortet|erhoben|bekannt|zutreffend|gemessen|durchgefuhrt)|trifft nicht zu"
+    r"|manquante?|inconnue?|ne sait pas|nsp|refus|sans (?:reponse|objet)|pas de reponse"
+    r"|non (?:renseignee?|repondu|applicable|disponible|fait|risponde|risposto|noto|disponibile|so)"
+    r"|mancante|sconosciuto|desconocid[oa]|perdido|sin (?:datos?|respuesta)|ns/nc"
+    r"|no (?:sabe|contesta|responde|aplica|disponible|consta)|desconhecid[oa]|ignorado"
+    r"|nao (?:sabe|respondeu|informado|se aplica)|sem (?:resposta|informacao)"
+    r"|onbekend|ontbreekt|ontbrekend|geen antwoord|weet niet|n\.?v\.?t\.?"
+    r"|niet (?:ingevuld|beantwoord|gevraagd|gemeten|van toepassing)"
+    r"|ukendt|ukjent|okand|uoplyst|vet (?:ej|ikke)|saknas|brak (?:danych|odpowiedzi)"
+    r"|нет (?:данных|ответа)|неизвестно|不明|無回答|未回答|欠損|未知|缺失"
+    r")(?: ?[(/,;:–-].*| or .*)?"
+)
+# REDCap's missing data codes, which its dictionary does not list among the choices.
+_NULL_FLAVOURS = {"NI", "UNK", "NASK", "ASKU", "NAV", "NAVU", "MSK"}
+
+
+@dataclass(frozen=True, eq=False)
+class Codes:
+    missing: np.ndarray  # which of the distinct texts are to be read as missing
+    guesses: list[Guess]
+    question: Question | None = None
+
+
+def means_unknown(label: str) -> bool:
+    letters = unicodedata.normalize("NFD", label.strip().casefold())
+    bare = re.sub(r"(?<=[a-z])[\u0300-\u036f]", "", letters)
+    return bool(_NO_ANSWER.fullmatch(unicodedata.normalize("NFC", bare)))
+
+
+def codes_among_numbers(
+    distinct: Distinct, values: np.ndarray, raw: RawColumn, settings: ColumnSettings
+) -> Codes:
+    """`values` holds the number of each distinct text."""
+    if settings.codes == "real":
+        return Codes(np.zeros(len(values), dtype=bool), [])
+    labels = _labels(distinct, raw)
+    sure = _labelled_unknown(labels, len(values))
+    rest = np.where(sure, np.nan, values)
+    apart = _standing_apart(rest)
+    if _cannot_be_real(rest, apart):
+        sure |= apart
+    labelled = _labelled_apart(labels, rest) & ~sure
+    unsure = (apart | labelled) & ~sure
+    if settings.codes == "missing":
+        sure, unsure = sure | unsure, np.zeros_like(unsure)
+
+    guesses = _dropped(distinct, sure, labels, raw.name, doubtful=settings.codes is None)
+    if not unsure.any():
+        return Codes(sure, guesses)
+    shown = _shown(distinct, unsure, labels, values)
+    text = (
+        f"{shown} may stand for “not known”, but was read as a real value. Add it to the missing "
+        "codes if it does."
+    )
+    guesses.append(Guess(text, raw.name, doubtful=True))
+    if raw.first_rules or not (labelled.any() or _is_likely(values, distinct.counts, unsure)):
+        return Codes(sure, guesses)
+    return Codes(sure, guesses, _question(shown, int(distinct.counts[unsure].sum()), raw.name))
+
+
+def codes_among_levels(
+    distinct: Distinct, values: np.ndarray, raw: RawColumn, settings: ColumnSettings
+) -> Codes:
+    """An "Unknown" that is numbered like any other choice stays a level."""
+    found = np.zeros(len(values), dtype=bool)
+    if settings.codes == "real" or settings.order or (raw.first_rules and not settings.codes):
+        return Codes(found, [])
+    labels = _labels(distinct, raw)
+    unknown = _labelled_unknown(labels, len(values))
+    castor = np.isin(values, _CASTOR)
+    castor[list(labels)] = False
+    others = values[~unknown & ~castor]
+    if len(others) and not (others < 0).any():
+        found |= castor
+    highest = np.nanmax(others, initial=0)
+    found |= unknown & ((values < 0) | (values > highest + 2) | (settings.codes == "missing"))
+    if raw.value_labels:
+        flavours = _NULL_FLAVOURS - raw.value_labels.keys()
+        found |= np.array([text in flavours for text in distinct.text.to_pylist()], dtype=bool)
+    return Codes(found, _dropped(distinct, found, labels, raw.name, settings.codes is None))
+
+
+def _labels(distinct: Distinct, raw: RawColumn) -> dict[int, str]:
+    """The labels in use, by the place of their code among the distinct texts."""
+    texts = distinct.text.to_pylist() if raw.value_labels else []
+    return {
+        place: raw.value_labels[text]
+        for place, text in enumerate(texts)
+        if raw.value_labels.get(text)
+    }
+
+
+def _labelled_unknown(labels: dict[int, str], size: int) -> np.ndarray:
+    found = np.zeros(size, dtype=bool)
+    found[[place for place, label in labels.items() if means_unknown(label)]] = True
+    return found
+
+
+def _standing_apart(values: np.ndarray) -> np.ndarray:
+    """Values that look like codes, beyond a wide gap at either end of the column."""
+    suspect = np.isin(values, _CODES)
+    others = values[~suspect & np.isfinite(values)]
+    if not suspect.any() or not len(others):
+        return np.zeros(len(values), dtype=bool)
+    low, high = others.min(), others.max()
+    never_negative = low >= 0
+    for code in np.unique(values[suspect]):
+        if high < code <= high + max((high - low) / 2, 3):
+            high = code
+    for code in np.unique(values[suspect])[::-1]:
+        is_near = code >= min(low - (high - low), -1)
+        if code < low and (code >= 0 or (is_near and not never_negative)):
+            low = code
+    if high - low <= 1:
+        low = min(low, -1)  # -1, 0, 1 is a coding of its own
+    return suspect & ((values < low) | (values > high))
+
+
+def _cannot_be_real(values: np.ndarray, apart: np.ndarray) -> bool:
+    codes, others = np.unique(values[apart]), values[~apart]
+    if not len(codes) or codes.max() > -66:
+        return False
+    return not (others < 0).any() or (len(codes) > 1 and bool(np.isin(codes, _CASTOR).all()))
+
+
+def _is_likely(values: np.ndarray, counts: np.ndarray, chosen: np.ndarray) -> bool:
+    """Several codes or a negative one, as against a long tail that happens to hold a 77."""
+    codes = np.unique(values[chosen])
+    recurs = counts[chosen].sum() >= 2 * len(codes)
+    return bool(codes.min() <= -66 or (len(codes) > 1 and (recurs or codes.max() > 600)))
+
+
+def _labelled_apart(labels: dict[int, str], values: np.ndarray) -> np.ndarray:
+    """A label on 98 gives a reason, in whatever language; one on 0 or 10 names a scale's end."""
+    found = np.zeros(len(values), dtype=bool)
+    # "99 or older" is a value.
+    found[[place for place, label in labels.items() if not re.search(r"\d", label)]] = True
+    bare = values[~found & np.isfinite(values)]
+    if not found.any() or not len(bare):
+        return np.zeros_like(found)
+    low, high = bare.min(), bare.max()
+    long_code = np.isin(np.abs(values), _LONG_CODES) & ((values > high) | (values < low))
+    far = (values > high + max(high - low, 3)) & ~np.isin(values, (10, 100))
+    return found & (long_code | far | ((values < 0) & (low >= 0)))
+
+
+def _shown(
+    distinct: Distinct, chosen: np.ndarray, labels: dict[int, str], values: np.ndarray
+) -> str:
+    places = sorted(np.flatnonzero(chosen).tolist(), key=lambda place: values[place])
+    texts = [" = ".join(filter(None, (show_number(values[p]), labels.get(p)))) for p in places]
+    return listing(list(dict.fromkeys(texts)))
+
+
+def _dropped(
+    distinct: Distinct, chosen: np.ndarray, labels: dict[int, str], name: str, doubtful: bool
+) -> list[Guess]:
+    if not chosen.any():
+        return []
+    reasons = [label for place, label in labels.items() if chosen[place]]
+    why = "Such codes stand for “not known”."
+    if reasons:
+        why = f"The file's label says {listing(reasons)}."
+    return [Guess(f"{read_as_missing(distinct, chosen, name).text} {why}", name, doubtful)]
+
+
+def _question(shown: str, n_cells: int, name: str) -> Question:
+    return Question(
+        f"{quoted(name)} has {counted(n_cells, 'cell')} with {shown}, apart from its other "
+        "values. Such codes often stand for “not known”, and would then distort every average.",
+        (
+            Answer("Treat these cells as missing", "codes", "missing"),
+            Answer("They are real values", "codes", "real"),
+        ),
+        " or ".join(column_flag("--codes", name, answer) for answer in ("missing", "real")),
+    )

@@ -1,0 +1,85 @@
+"""Columns in which some cells have a percent sign: 55% is 55, and the others must match it."""
+
+import numpy as np
+
+from ctcore.data.phrases import column_flag, quoted
+from ctcore.data.raw import RawColumn
+from ctcore.data.recipe import ColumnSettings
+from ctcore.data.table import Answer, Guess, Question
+from ctcore.data.text.cells import Distinct, matching
+from ctcore.data.text.numerals import show_number, without_noise
+
+_OTHER_SCALE = 20  # typical values this many times apart are not the same quantity as written
+
+
+def with_percent_sign(distinct: Distinct) -> np.ndarray:
+    return matching(distinct.text, ".*[0-9][ \u00a0\u202f]*%")
+
+
+def on_one_scale(
+    distinct: Distinct,
+    values: np.ndarray,
+    signed: np.ndarray,
+    raw: RawColumn,
+    settings: ColumnSettings,
+) -> tuple[np.ndarray, list[Guess], Question | None]:
+    """`signed` marks the distinct texts that have a percent sign."""
+    sized = np.isfinite(values) & (values != 0)
+    signed, bare = signed & sized, ~signed & sized
+    small = bare & (np.abs(values) <= 1)
+    if settings.percents == "fractions":
+        text = "Read numbers up to 1 without a percent sign as fractions: 0.55 is 55%."
+        return without_noise(np.where(small, values * 100, values)), [Guess(text, raw.name)], None
+    large = signed & (np.abs(values) > 100)
+    if settings.percents == "hundredfold":
+        text = "Divided percentages above 100% by 100: 5500% is 55%."
+        return without_noise(np.where(large, values / 100, values)), [Guess(text, raw.name)], None
+    if settings.percents:
+        return values, [], None
+    if not signed.any():
+        return values, _two_scales(values[sized], raw.name), None
+
+    others = np.abs(values[sized & ~small])
+    mostly_small = small.sum() >= 0.8 * bare.sum() and np.median(others) > 2
+    if small.any() and (mostly_small or others.min() >= 5):
+        odd, answer, factor = small, "fractions", 100.0
+    elif _is_hundredfold(np.abs(values[large]), np.abs(values[sized & ~large])):
+        odd, answer, factor = large, "hundredfold", 0.01
+    else:
+        return values, [], None
+    example, other = distinct.listed(odd, 1)[0], distinct.listed(sized & ~odd, 1)[0]
+    value = values[odd][0]
+    meant = show_number(without_noise(np.array([value * factor]))[0])
+    text = (
+        f"{quoted(raw.name)} holds percentages on what look like two scales, such as "
+        f"{quoted(example)} and {quoted(other)}."
+    )
+    if raw.first_rules:
+        return values, [Guess(text, raw.name, doubtful=True)], None
+    answers = (
+        Answer(f"{example} means {meant}%", "percents", answer),
+        Answer(f"{example} is {show_number(value)}%, as written", "percents", "as-written"),
+    )
+    flag = " or ".join(column_flag("--percents", raw.name, each.value) for each in answers)
+    return values, [], Question(text, answers, flag)
+
+
+def _is_hundredfold(large: np.ndarray, others: np.ndarray) -> bool:
+    """A typed 55 becomes 5500% when its cell is given the percent format afterwards."""
+    if not len(large) or not len(others):
+        return False
+    return bool(np.median(large) > _OTHER_SCALE * np.median(others) and large.min() >= 500)
+
+
+def _two_scales(values: np.ndarray, name: str) -> list[Guess]:
+    """0.55 beside 55, once an export has lost the percent signs."""
+    small, large = values[values <= 1], values[values > 1]
+    if min(len(small), len(large)) < 3 or small.min() < 0.05:
+        return []
+    if large.min() < 10 or large.max() > 100:
+        return []
+    text = (
+        f"Holds values such as {show_number(small[0])} and {show_number(large[0])}, and none "
+        "between 1 and 10. If these are fractions and percentages, put them on one scale."
+    )
+    return [Guess(text, name, doubtful=True)]

@@ -1,0 +1,193 @@
+"""The data frames in R's .rds and .RData files."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+from rdata.parser import CharFlags, RObject, RObjectType
+
+from ctcore.data import limits
+from ctcore.data.formats.choosing import Candidate, choose, in_use_first
+from ctcore.data.formats.decoding import check_encoding
+from ctcore.data.formats.r_objects import attributes, floats, pairs, parse_r
+from ctcore.data.formats.stored import (
+    SECONDS_PER_DAY,
+    clock_column,
+    date_column,
+    declared_missing,
+    dropped_column,
+    stored_column,
+    with_value_labels,
+)
+from ctcore.data.raw import RawColumn, RawTable
+from ctcore.data.recipe import Reading
+from ctcore.data.table import Guess
+from ctcore.data.text.cells import text_array, trimmed
+from ctcore.data.text.names import names_patient
+from ctcore.data.text.numerals import show_number
+from ctcore.errors import InputError
+
+_VECTORS = (RObjectType.LGL, RObjectType.INT, RObjectType.REAL, RObjectType.STR)
+_TIME_UNITS = {"secs": "seconds", "mins": "minutes"}
+_DEEPEST_LIST = 3
+_MOST_LEVELS = 50
+
+
+def read_r(content: bytes, reading: Reading) -> RawTable:
+    parsed = parse_r(content)
+    if reading.encoding:
+        check_encoding(reading.encoding)
+    reader = _Reader(reading.encoding or parsed.extra.encoding or "utf-8")
+    objects = [("", parsed.object)]
+    if content.startswith(b"RD"):
+        objects = [(reader.text(name) or "", thing) for name, thing in pairs(parsed.object) if name]
+    frames = dict(frame for name, thing in objects for frame in reader.frames(name, thing))
+    if not frames:
+        raise InputError(
+            "The R file holds no data frame. In R, save the table of patients with "
+            "saveRDS(as.data.frame(x), file)."
+        )
+    wanted = reading.sheet if list(frames) != [""] else None
+    name = choose(
+        list(frames), wanted, lambda name: reader.describe(frames[name]), "table", reader.guesses
+    )
+    columns = reader.columns(frames[name])
+    return RawTable(columns, reader.guesses, in_use_first(name, frames) if len(frames) > 1 else ())
+
+
+class _Reader:
+    def __init__(self, encoding: str) -> None:
+        self.encoding = encoding
+        self.guesses: list[Guess] = []
+
+    def text(self, string: RObject) -> str | None:
+        if string.value is None:
+            return None
+        marked = "utf-8" if string.info.gp & CharFlags.UTF8 else self.encoding
+        for encoding in ("cp1252",) if string.info.gp & CharFlags.LATIN1 else (marked, "utf-8"):
+            try:
+                return string.value.decode(encoding)
+            except (UnicodeDecodeError, LookupError):
+                continue
+        warning = Guess(
+            "Read some text as cp1252. If letters look wrong, choose another encoding.", None, True
+        )
+        if warning not in self.guesses:
+            self.guesses.append(warning)
+        return string.value.decode("cp1252", errors="replace")
+
+    def texts(self, thing: RObject | None) -> list[str]:
+        if thing is None or thing.info.type not in _VECTORS:
+            return []
+        if thing.info.type != RObjectType.STR:
+            return [show_number(number) for number in floats(thing)]
+        return [self.text(string) or "" for string in thing.value]
+
+    def frames(self, name: str, thing: RObject, depth: int = 0) -> Iterator[tuple[str, RObject]]:
+        """The object if it is a data frame, or else those that it lists."""
+        if thing.info.type != RObjectType.VEC or depth > _DEEPEST_LIST:
+            return
+        about = attributes(thing)
+        if "data.frame" in self.texts(about.get("class")):
+            yield name, thing
+            return
+        names = self.texts(about.get("names")) or [""] * len(thing.value)
+        for number, (own, part) in enumerate(zip(names, thing.value, strict=True), start=1):
+            yield from self.frames(f"{name}${own or number}".lstrip("$"), part, depth + 1)
+
+    def describe(self, frame: RObject) -> Candidate:
+        names = self.texts(attributes(frame).get("names"))
+        return Candidate(names, _n_rows(frame) + 1, len(names))
+
+    def columns(self, frame: RObject) -> list[RawColumn]:
+        about, n_rows = attributes(frame), _n_rows(frame)
+        limits.check_shape(n_rows, len(frame.value))
+        names = self.texts(about.get("names"))
+        labels = self.texts(about.get("variable.labels") or about.get("var.labels"))
+        labels = labels if len(labels) == len(names) else [""] * len(names)
+        columns = []
+        for name, label, vector in zip(names, labels, frame.value, strict=True):
+            if vector.info.type not in _VECTORS or len(vector.value) != n_rows:
+                self.guesses.append(dropped_column(name))
+                continue
+            label = " ".join(self.texts(attributes(vector).get("label"))) or label
+            columns.append(replace(self._column(name, vector), label=label.strip()))
+        row_names = about["row.names"]
+        if row_names.info.type == RObjectType.STR:
+            columns.insert(0, RawColumn("", text_array(self.texts(row_names))))
+        return columns
+
+    def _column(self, name: str, vector: RObject) -> RawColumn:
+        about = attributes(vector)
+        classes = self.texts(about.get("class"))
+        if vector.info.type == RObjectType.STR:
+            column = stored_column(name, text_array(self.texts(vector)))
+            return self._labelled(column, np.full(len(column.cells), np.nan), about)
+        if "integer64" in classes:
+            whole = vector.value.view(np.int64)
+            return stored_column(name, pa.array(whole, mask=whole == np.iinfo(np.int64).min))
+        numbers = floats(vector)
+        if "factor" in classes:
+            return _factor(name, numbers, self.texts(about["levels"]), "ordered" in classes)
+        if "Date" in classes:
+            with np.errstate(over="ignore"):
+                return date_column(name, np.floor(numbers) * SECONDS_PER_DAY, self.guesses)
+        if "POSIXct" in classes:
+            zone = next(iter(self.texts(about.get("tzone"))), "")
+            return self._moments(name, numbers, zone)
+        if "hms" in classes:
+            return clock_column(name, numbers)
+        if vector.info.type == RObjectType.LGL:
+            return stored_column(name, pa.array(numbers == 1, mask=np.isnan(numbers)))
+        unit = " ".join(self.texts(about.get("units")))
+        column = replace(stored_column(name, pa.array(numbers)), unit=_TIME_UNITS.get(unit, unit))
+        return self._labelled(column, numbers, about)
+
+    def _moments(self, name: str, seconds: np.ndarray, zone: str) -> RawColumn:
+        """R shows a time without a zone in that of the computer, which the file does not name."""
+        try:
+            if zone:
+                return date_column(name, seconds, self.guesses, zone)
+        except pa.ArrowInvalid:
+            pass
+        self.guesses.append(Guess("The file names no known time zone, so times are in UTC.", name))
+        return date_column(name, seconds, self.guesses)
+
+    def _labelled(
+        self, column: RawColumn, numbers: np.ndarray, about: dict[str, RObject]
+    ) -> RawColumn:
+        """What haven and foreign keep of an SPSS, Stata or SAS column."""
+        declared = np.zeros(len(numbers), dtype=bool)
+        if codes := self.texts(about.get("na_values")):
+            declared |= np.isin(column.cells.to_numpy(zero_copy_only=False), codes)
+        if "na_range" in about:
+            low, high = floats(about["na_range"])
+            declared |= (numbers >= low) & (numbers <= high)
+        column = declared_missing(column, declared, self.guesses)
+        if (codes_by_label := about.get("labels") or about.get("value.labels")) is None:
+            return column
+        labels = map(str.strip, self.texts(attributes(codes_by_label).get("names")))
+        return with_value_labels(
+            column, dict(zip(self.texts(codes_by_label), labels, strict=False))
+        )
+
+
+def _n_rows(frame: RObject) -> int:
+    """Plain row numbers are stored as NA and their count."""
+    names = attributes(frame)["row.names"]
+    if names.info.type != RObjectType.STR and len(names.value) == 2:
+        first, count = floats(names)
+        return abs(int(count)) if np.isnan(first) else 2
+    return len(names.value)
+
+
+def _factor(name: str, codes: np.ndarray, levels: list[str], ordered: bool) -> RawColumn:
+    missing = np.isnan(codes)
+    shown = trimmed(text_array(levels))
+    cells = shown.take(pa.array(np.where(missing, 1, codes).astype(np.int64) - 1, mask=missing))
+    column = stored_column(name, cells)
+    # read.csv once made a factor of all text, also of IDs, dates and numbers beside a "<5".
+    if not ordered and (len(levels) > _MOST_LEVELS or names_patient(name)):
+        return column
+    return replace(column, ordinal=ordered, stored_order=tuple(shown.to_pylist()))

@@ -1,0 +1,155 @@
+"""REDCap's data dictionary, which gives a raw export its labels and choices."""
+
+import html
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ctcore.data.phrases import counted, listing, quoted
+from ctcore.data.raw import RawColumn, RawTable
+from ctcore.data.recipe import Dictionary, Variable
+from ctcore.data.table import Guess
+from ctcore.data.text.cells import text_array
+from ctcore.data.text.names import squashed
+from ctcore.data.text.numerals import is_number
+from ctcore.errors import InputError
+
+# As the web page and as the API name them.
+_HEADINGS = {
+    "name": ("variablefieldname", "fieldname"),
+    "form": ("formname",),
+    "type": ("fieldtype",),
+    "label": ("fieldlabel",),
+    "choices": ("choicescalculationsorsliderlabels", "selectchoicesorcalculations"),
+    "validation": (
+        "textvalidationtypeorshowslidernumber",
+        "textvalidationtypeorshowslidernumbers",
+    ),
+}
+_NO_YES = (("0", "No"), ("1", "Yes"))
+_FIXED_CHOICES = {"yesno": _NO_YES, "truefalse": (("0", "False"), ("1", "True"))}
+_FORM_STATUS = (("0", "Incomplete"), ("1", "Unverified"), ("2", "Complete"))
+_ADDED_BY_REDCAP = re.compile(r"redcap_\w+|\w+_timestamp")
+
+
+def is_dictionary(headings: Iterable[str]) -> bool:
+    found = set(map(squashed, headings))
+    return all(found & set(_HEADINGS[part]) for part in ("name", "form", "type", "label"))
+
+
+def starts_dictionary(start: bytes) -> bool:
+    """Whether a text file with these first bytes is a dictionary."""
+    text = start[:2000].replace(b"\0", b"").decode("ascii", errors="ignore")
+    return is_dictionary(re.split(r"[,;\t\r\n]", text))
+
+
+def is_redcap_export(names: Iterable[str]) -> bool:
+    return any(re.fullmatch(r"record_id|redcap_\w+|\w+___\w+|\w+_complete", n) for n in names)
+
+
+def parse_dictionary(name: str, raw: RawTable) -> Dictionary:
+    if not is_dictionary(column.name for column in raw.columns):
+        raise InputError(
+            "This is not a REDCap data dictionary: it lacks the columns “Variable / Field Name”, "
+            "“Form Name”, “Field Type” and “Field Label”. In REDCap, download it under Dictionary."
+        )
+    cells = {squashed(column.name): column.cells.to_pylist() for column in raw.columns}
+    parts = [
+        next((cells[heading] for heading in headings if heading in cells), [""] * raw.n_rows)
+        for headings in _HEADINGS.values()
+    ]
+    variables = {}
+    for field, form, kind, label, choices, validation in zip(*parts, strict=True):
+        field, kind, label = field.lower(), kind.lower(), _plain(label).rstrip(": ")
+        if kind == "checkbox":
+            for code, choice in _choices(choices):
+                suffix = re.sub("[^a-z0-9]", "_", code.lower())
+                variables[f"{field}___{suffix}"] = Variable(f"{label or field}: {choice}", _NO_YES)
+        elif kind in ("radio", "dropdown", "select"):
+            variables[field] = Variable(label, _choices(choices))
+        elif validation.endswith("comma_decimal"):
+            variables[field] = Variable(label, decimal=",")
+        elif kind != "descriptive":
+            is_plain = validation.startswith("number") or kind == "calc"
+            variables[field] = Variable(
+                label, _FIXED_CHOICES.get(kind, ()), "." if is_plain else None
+            )
+        variables.setdefault(f"{form.lower()}_complete", Variable("", _FORM_STATUS))
+    return Dictionary(name, variables)
+
+
+def with_dictionary(raw: RawTable, dictionary: Dictionary, required: bool = True) -> RawTable:
+    """Columns keep their names, so that a choice made before the dictionary came still holds."""
+    names = [column.name for column in raw.columns]
+    own = [name for name in names if not _ADDED_BY_REDCAP.fullmatch(name)]
+    unknown = [name for name in own if name.lower() not in dictionary.variables]
+    if len(unknown) > len(own) / 2:
+        text = (
+            f"The dictionary {quoted(dictionary.name)} does not describe most of the columns, such "
+            f"as {listing(unknown, 3)}. It must be of the same project, and the export must be of "
+            "raw data: an export with labels needs no dictionary."
+        )
+        if required:
+            raise InputError(text)
+        return replace(raw, guesses=[*raw.guesses, Guess(f"{text} It was not used.", None, True)])
+    variables = [dictionary.variables.get(name.lower()) for name in names]
+    labels = [variable.label for variable in variables if variable]
+    columns = [
+        _described(column, variable, labels.count(variable.label) > 1) if variable else column
+        for column, variable in zip(raw.columns, variables, strict=True)
+    ]
+    guesses = [
+        Guess(
+            f"Took the labels and choices of {counted(len(labels), 'column')} from the REDCap "
+            f"dictionary {quoted(dictionary.name)}."
+        )
+    ]
+    if unknown:
+        guesses.append(Guess(f"The dictionary does not describe {listing(unknown)}."))
+    return replace(raw, columns=columns, guesses=raw.guesses + guesses)
+
+
+def _described(column: RawColumn, variable: Variable, label_is_shared: bool) -> RawColumn:
+    label = variable.label
+    label = f"{label} ({column.name})" if label and label_is_shared else label
+    column = replace(column, label=label or column.label)
+    # A spreadsheet may have saved the export again with its own decimal mark.
+    other_mark = "," if variable.decimal == "." else "."
+    if variable.decimal and not pc.any(pc.match_substring(column.cells, other_mark)).as_py():
+        column = replace(column, decimal=column.decimal or variable.decimal)
+    choices = dict(variable.choices)
+    if not choices:
+        return column
+    held = column.cells.dictionary_encode()
+    texts = held.dictionary.to_pylist()
+    # pandas writes 1.0 for 1 in a column with blanks.
+    codes = [text if text in choices else re.sub(r"\.0+$", "", text) for text in texts]
+    if not set(codes) & choices.keys() or set(texts) - {""} <= set(choices.values()) - set(choices):
+        return column  # exported with labels for values
+    if all(map(is_number, choices.values())):
+        return replace(column, cells=_spread([choices.get(c, c) for c in codes], held))
+    return replace(
+        column,
+        cells=_spread(codes, held),
+        value_labels=choices,
+        stored_as_number=all(is_number(code) for code in codes if code),
+    )
+
+
+def _spread(texts: list[str], held: pa.DictionaryArray) -> pa.Array:
+    return text_array(texts).take(held.indices)
+
+
+def _choices(text: str) -> tuple[tuple[str, str], ...]:
+    """`1, Drug | 2, Placebo, matched`; old projects may give a choice with no code."""
+    parts = (choice.partition(",") for choice in re.split(r"\||\\n", text) if choice.strip())
+    return tuple((code.strip(), _plain(label) or code.strip()) for code, _, label in parts)
+
+
+def _plain(text: str) -> str:
+    """Without the rich-text editor's tags and embedded fields; "<5 and >2" is no tag."""
+    text = re.sub(r"(?i)</?(?:p|div|br|li|h\d|td)\b[^<>]*>|\{[a-z]\w*(?::\w+)?\}", " ", text)
+    return " ".join(html.unescape(re.sub(r"</?[a-zA-Z][^<>]*>", "", text)).split())
