@@ -69,7 +69,10 @@ with page(DATA) as session:
         with layout:
             shaping.reading_controls(session, data)
     else:
-        note("CSV or other text, Excel, SAS, SPSS, Stata or Parquet. It stays on this computer.")
+        note(
+            "CSV or other text, Excel, OpenDocument, SAS, SPSS, Stata, R, Parquet or CDISC "
+            "Dataset-JSON, also inside a .zip or .gz. It stays on this computer."
+        )
 
     with st.expander("Use an example instead", expanded=session.data is None):
         opening.example_cards(session, straight_to_subgroups=False)

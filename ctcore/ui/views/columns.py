@@ -109,6 +109,11 @@ def column_form(session: Session, data: Data) -> None:
             key=key("missing"),
             placeholder="999, -99",
         )
+        as_values = column.kind not in ("date", "identifier") and st.checkbox(
+            "Keep as real values what looks like a code for “not known”, such as −99 or NA",
+            before.codes == "real",
+            key("codes"),
+        )
         order: list[str] = []
         if column.levels:
             order = st.multiselect(
@@ -126,6 +131,8 @@ def column_form(session: Session, data: Data) -> None:
             "missing": tuple(filter(None, map(str.strip, re.split("[,;]", codes)))) or None,
             "order": tuple(order) or None,
         }
+        if as_values != (before.codes == "real"):
+            changes["codes"] = "real" if as_values else None
         kind = "ordered" if order and kind == column.kind else kind
         typed = {"kind": kind, "label": label.strip() or name, "unit": unit.strip()}
         changes |= {k: value for k, value in typed.items() if value != getattr(column, k)}

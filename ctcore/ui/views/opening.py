@@ -3,15 +3,17 @@
 import streamlit as st
 
 from ctcore.data.examples import EXAMPLES
+from ctcore.data.formats import starts_dictionary
 from ctcore.data.load import SUFFIXES
 from ctcore.data.table import Source
 from ctcore.report.blocks import Paragraph
 from ctcore.ui.display import note, show
 from ctcore.ui.frame import SUBGROUPS, noting_refusals, wait_for_engine
 from ctcore.ui.session import Session
+from ctcore.ui.views.dictionary import add_dictionary, dictionary_controls
 from ctcore.ui.views.reading import reading_form
 
-FILE_TYPES = sorted(suffix.lstrip(".") for suffix in SUFFIXES)
+FILE_TYPES = [suffix.lstrip(".") for suffix in SUFFIXES]
 
 
 def file_uploader(session: Session) -> None:
@@ -20,9 +22,14 @@ def file_uploader(session: Session) -> None:
 
     def opened() -> None:
         session.refused = None
-        if file := st.session_state[key]:
-            with noting_refusals(session, f"{file.name} could not be opened.{kept} "):
-                session.open_file(Source(file.name, file.getvalue()))
+        if not (file := st.session_state[key]):
+            return
+        source = Source(file.name, file.getvalue())
+        if session.data and starts_dictionary(source.content):
+            add_dictionary(session, source)
+            return
+        with noting_refusals(session, f"{file.name} could not be opened.{kept} "):
+            session.open_file(source)
 
     label = "Open another file" if session.data else "Your data file, with one row for each patient"
     st.file_uploader(label, FILE_TYPES, key=key, on_change=opened)
@@ -31,6 +38,8 @@ def file_uploader(session: Session) -> None:
             if reading := reading_form(session, "refused"):
                 session.open_file(refused, reading)
                 st.rerun()
+    if session.data:
+        dictionary_controls(session, session.data)
 
 
 def saved_uploader(session: Session) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from ctcore.data.formats import SUFFIXES
 from ctcore.data.recipe import Reading
 from ctcore.ui.session import Session
 
@@ -42,7 +43,11 @@ def reading_form(
 ) -> Reading | None:
     """The new choices, once they are submitted."""
     current = current or Reading()
-    options = {"sheet": ("Sheet", {sheet: sheet for sheet in sheets})} if sheets else _OPTIONS
+    options = _OPTIONS
+    if any(sheet.lower().endswith(SUFFIXES) for sheet in sheets):
+        options = {"sheet": ("File in the archive", {file: file for file in sheets}), **_OPTIONS}
+    elif sheets:
+        options = {"sheet": ("Sheet", {sheet: sheet for sheet in sheets})}
     chosen: dict[str, Any] = {}
     with st.form(session.key(f"reading-{name}"), border=False):
         *columns, last = st.columns(len(options) + 1)

@@ -1,0 +1,65 @@
+"""Adding REDCap's data dictionary to an export."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from ctcore.data.advice.proposals import propose_roles
+from ctcore.data.formats import is_redcap_export, read_dictionary
+from ctcore.data.recipe import Dictionary
+from ctcore.data.roles import Endpoint
+from ctcore.data.table import Source
+from ctcore.ui.display import note
+from ctcore.ui.frame import noting_refusals
+from ctcore.ui.session import Data, Session
+
+
+def dictionary_controls(session: Session, data: Data) -> None:
+    """Out of sight unless the file looks like a raw export."""
+    columns = data.table.columns
+    if dictionary := data.recipe.reading.dictionary:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            note(f"Labels and choices come from the REDCap dictionary {dictionary.name}.")
+            if st.button("Remove the dictionary"):
+                with noting_refusals(session, "The dictionary was not removed. "):
+                    _use(session, None)
+                st.rerun()
+    elif is_redcap_export(columns) and not any(column.codes for column in columns.values()):
+        key = session.key("dictionary-file")
+
+        def opened() -> None:
+            if file := st.session_state[key]:
+                add_dictionary(session, Source(file.name, file.getvalue()))
+
+        with st.expander("From REDCap? Add its data dictionary to see words in place of codes"):
+            st.file_uploader("The data dictionary", ["csv", "xlsx"], key=key, on_change=opened)
+            note("In REDCap, choose Dictionary, then Download the current Data Dictionary.")
+
+
+def add_dictionary(session: Session, source: Source) -> None:
+    with noting_refusals(session, "The dictionary was not added. "):
+        _use(session, read_dictionary(source))
+
+
+def _use(session: Session, dictionary: Dictionary | None) -> None:
+    """Arms and events that were picked among bare codes are not kept: 1 may well be placebo."""
+    before = session.data
+    assert before is not None
+    session.reread(before.recipe.with_dictionary(dictionary), before.second)
+    assert session.data is not None
+    old, new = before.table.columns, session.data.table.columns
+    recoded = {name for name in old.keys() & new.keys() if old[name].levels != new[name].levels}
+    roles, proposed = session.plan.roles, propose_roles(session.data.table)
+
+    def checked(endpoint: Endpoint | None) -> Endpoint | None:
+        if endpoint is None or (endpoint.status or endpoint.column) not in recoded:
+            return endpoint
+        return endpoint.with_events(())
+
+    if roles.treatment in recoded:
+        arms = proposed.arms if proposed.treatment == roles.treatment else ((), ())
+        roles = replace(roles, arm_names=("", "")).with_arms(*arms)
+    roles = replace(
+        roles, outcome=checked(roles.outcome), second_outcome=checked(roles.second_outcome)
+    )
+    session.plan = replace(session.plan, roles=roles)
