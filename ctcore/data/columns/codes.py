@@ -19,6 +19,7 @@ from ctcore.data.text.cells import Distinct
 from ctcore.data.text.numerals import show_number
 
 _CASTOR = (-99, -98, -97, -96, -95)
+_HEAP = 5  # this many cells, at least this far out, are no chance
 _LONG_CODES = [
     code
     for top in (10**digits for digits in range(2, 9))
@@ -30,8 +31,8 @@ _CODES = np.array([9, *_DECIMAL_CODES, *_LONG_CODES, *(-code for code in _NEGATI
 # Without accents. A label may go on, as in "Missing (not done)" or "Don't know / refused".
 _NO_ANSWER = re.compile(
     r"(?:-?\d+[ =:.)-]+)?(?:(?:user|system|item|data|value|answer)[ -])?(?:"
-    r"missing|unknown|unk|refus(?:ed|al|e|es)|declined|skipped|unanswered|unavailable|illegible"
-    r"|invalid|inapplicable|n[/.]?[ad]\.?|dk|nk|(?:do ?n.?t|do not|does ?n.?t|does not) know"
+    r"missing|unknown|unk|refus(?:ed|al|e|es)|skipped|unanswered|unavailable|illegible"
+    r"|invalid|inapplicable|(?:n[/.]?[ad]\.?|dk|nk)$|(?:do ?n.?t|do not|does ?n.?t|does not) know"
     r"|not (?:known|applicable|done|recorded|available|answered|asked|assessed|measured|reported"
     r"|stated|collected|documented|specified|given|obtained|performed|tested|ascertained|provided)"
     r"|no (?:answer|data|information|reply)|asked but unknown|measurement failed"
@@ -79,7 +80,8 @@ def codes_among_numbers(
     if _cannot_be_real(rest, apart):
         sure |= apart
     labelled = _labelled_apart(labels, rest) & ~sure
-    unsure = (apart | labelled) & ~sure
+    heaped = _heaped_apart(np.where(sure, np.nan, values), distinct.counts)
+    unsure = (apart | labelled | heaped) & ~sure
     if settings.codes == "missing":
         sure, unsure = sure | unsure, np.zeros_like(unsure)
 
@@ -139,6 +141,7 @@ def _standing_apart(values: np.ndarray) -> np.ndarray:
     """Values that look like codes, beyond a wide gap at either end of the column."""
     suspect = np.isin(values, _CODES)
     others = values[~suspect & np.isfinite(values)]
+    others = others if len(others) else values[(values > 0) & (values < 100)]
     if not suspect.any() or not len(others):
         return np.zeros(len(values), dtype=bool)
     low, high = others.min(), others.max()
@@ -153,6 +156,26 @@ def _standing_apart(values: np.ndarray) -> np.ndarray:
     if high - low <= 1:
         low = min(low, -1)  # -1, 0, 1 is a coding of its own
     return suspect & ((values < low) | (values > high))
+
+
+def _heaped_apart(values: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """Many cells of 98 and 99 just past a score that thins out at 85, or of -95 past -70."""
+    found = np.zeros(len(values), dtype=bool)
+    suspect = np.isin(np.abs(values), _LONG_CODES)
+    if not suspect.any():
+        return found
+    for outwards in (values, -values):
+        ordinary = np.unique(outwards[~suspect & np.isfinite(values)])
+        if len(ordinary) < 2 * _HEAP:
+            continue
+        edge = ordinary[-1]
+        gap = max(3 * np.median(np.diff(ordinary[-_HEAP:])), _HEAP)
+        for code in np.unique(outwards[suspect]):
+            edge = code if edge < code < edge + gap else edge
+        beyond = suspect & (outwards > max(edge, 0))
+        if counts[beyond].sum() >= _HEAP:
+            found |= beyond
+    return found
 
 
 def _cannot_be_real(values: np.ndarray, apart: np.ndarray) -> bool:

@@ -20,7 +20,7 @@ COMPACT_DATE = r"(?:19|20)[0-9]{2}(?:0[1-9]|1[0-2])(?:0[1-9]|[12][0-9]|3[01])"
 SERIAL_DATE = r"[1-5][0-9]{4}(?:\.[0-9]+)?"  # a spreadsheet's count of days, 1927 to 2064
 _SERIAL_ORIGIN = np.datetime64("1899-12-30")
 # Beyond these lie slips and marks for "not known", such as Castor's 2995 and a database's 9999.
-_EARLIEST, _LATEST = np.datetime64("1800-01-01"), np.datetime64("2800-01-01")
+_EARLIEST, _LATEST = np.datetime64("1583-01-01"), np.datetime64("2800-01-01")
 
 
 def read_dates(text: pa.Array) -> tuple[np.ndarray, bool]:

@@ -3,6 +3,7 @@
 import numpy as np
 import pyarrow.compute as pc
 
+from ctcore.data.columns.ordering import fold
 from ctcore.data.phrases import column_flag, counted, listing, quoted
 from ctcore.data.raw import RawColumn
 from ctcore.data.recipe import ColumnSettings
@@ -87,7 +88,8 @@ def _named_levels(
     as_common = distinct.counts[named].sum() >= others.counts.min() / 4
     abbreviated = as_mask(pc.match_substring_regex(others.text, "^[A-Z][A-Z0-9+-]{1,4}$"))
     abbreviated &= ~matching(others.text, "yes|no|true|false")
-    alone = len(others) == 1 and not matching(others.text, "y|n|yes|no|true|false").any()
+    spellings = set(map(fold, others.text.to_pylist()))
+    alone = len(spellings) == 1 and not matching(others.text, "y|n|yes|no|true|false").any()
     beside_its_like = matching(others.text, "eu|emea|apac|latam|k|cl").any()
     if beside_its_like and not is_arm:
         is_level = False

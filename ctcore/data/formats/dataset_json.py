@@ -26,6 +26,10 @@ _BATCH_CELLS = 100_000
 _NUMERIC = ("integer", "float", "double", "decimal")
 _ROW_COUNTER = "ITEMGROUPDATASEQ"  # version 1.0 adds it to every table
 _NO_ROWS = msgspec.Raw(b"[]")
+# Python and pandas write these, though JSON has no such numbers.
+_NOT_JSON = re.compile(
+    rb'((?:"(?:[^"\\]|\\.)*+"|[^"NI-]++|-(?!I))*+)(NaN|-?Infinity|.?)', re.DOTALL
+)
 _ROW = msgspec.json.Decoder(list[str | int | float | bool | None])
 
 
@@ -63,6 +67,8 @@ def read_dataset_json(content: bytes, reading: Reading) -> RawTable:
     if not content.isascii():
         text, guesses = decode(content, reading.encoding)
         content = text.encode()
+    if b"NaN" in content or b"Infinity" in content:
+        content = _NOT_JSON.sub(_as_json, content)
     lines = (line[0] for line in re.finditer(rb"[^\r\n]*\S", content))
     is_ndjson = re.match(rb"\s*\{[^\n]*\}\s*\n\s*[\[{]", content)
     datasets = _datasets(next(lines) if is_ndjson else content)
@@ -91,10 +97,20 @@ def read_dataset_json(content: bytes, reading: Reading) -> RawTable:
     return RawTable(columns, guesses, in_use_first(name, datasets) if len(datasets) > 1 else ())
 
 
+def _as_json(found: re.Match[bytes]) -> bytes:
+    spelled = {b"NaN": b"null", b"Infinity": b'"inf"', b"-Infinity": b'"-inf"'}
+    return found[1] + spelled.get(found[2], found[2])
+
+
 def _datasets(content: bytes) -> dict[str, _Dataset]:
     try:
-        file = msgspec.json.decode(content, type=_File)
-    except msgspec.ValidationError:
+        file = msgspec.json.decode(content, type=_File, strict=False)
+    except msgspec.ValidationError as error:
+        if b'"datasetJSONVersion"' in content:
+            # The message names the place and the types, and never a value.
+            raise InputError(
+                f"The file does not follow the Dataset-JSON standard ({error}). Export it again."
+            ) from None
         file = _File()
     if file.columns:
         return {file.name: file}

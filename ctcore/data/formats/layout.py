@@ -136,6 +136,9 @@ def _is_heading(row: Row, numeric: list[int]) -> bool:
 
 def _is_subheading(row: Row, numeric: list[int]) -> bool:
     """Several different words over columns of numbers; a patient's "pending" would repeat."""
+    filled = [cell for cell in row if cell]
+    if not row[0] and all(re.fullmatch(r"[(\[][^\d()\[\]][^()\[\]]*[)\]]", c) for c in filled):
+        return True  # (kg), under however few columns
     words = {row[place] for place in numeric if not _MISSING.fullmatch(row[place])}
     measured = any(re.fullmatch(r"[<>≤≥]=? ?[\d.,]+|[\d.,]+ ?\D+", word) for word in words)
     return len(words) > 1 and not measured and _is_heading(row, numeric)

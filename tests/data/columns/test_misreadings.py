@@ -43,6 +43,7 @@ def answered(cells, number):
         (SCORES, [-99]),
         (SCORES, ["-98.00", -999]),
         ([0, 1], [-96]),
+        ([96, 97, 98], [-96]),
         (list(range(-12, 12)), [-95, -99]),
         (SCORES, ["##USER_MISSING_95##", "Missing (not done)"]),
         (["F", "M"], [-97]),
@@ -66,6 +67,8 @@ def test_that_can_be_undone():
         (SCORES, [-7, -8, -9] * 2),
         ([0, 1, 2, 3], [98, 99] * 2),
         (list(range(-12, 12)), [-999]),
+        (list(range(-70, 60)), [-95, -96, -97] * 2),
+        (list(range(90)), [98, 99] * 3),
     ],
 )
 def test_other_codes_raise_a_question_that_each_answer_settles(real, codes):

@@ -66,6 +66,12 @@ def test_version_1_0_has_sas_dates_and_may_hold_several_tables():
     assert values(read(content, sheet="adae"), "BMI") == [9]
 
 
+def test_what_python_writes_for_a_missing_number_is_missing():
+    rows = [[1, "a", 'NaN, "x', 1, float("nan"), "", None], [2, "a", "b", 1, -1.5, "", None]]
+    table = read(HEAD | {"records": "2", "rows": rows})
+    assert (values(table, "Y"), values(table, "TOWN")) == ([None, -1.5], ['NaN, "x', "b"])
+
+
 def test_a_wrong_count_of_records_is_pointed_out():
     assert "states 3 records but holds 2" in said(read(HEAD | {"rows": ROWS[:2]}), doubtful=True)
     with pytest.raises(InputError, match="cut short"):
@@ -78,6 +84,7 @@ def test_a_wrong_count_of_records_is_pointed_out():
         ({"columns": ["a"], "data": [[1]]}, "not CDISC Dataset-JSON"),
         ({"format": "causal-tree-explorer-analysis"}, "saved analysis"),
         (HEAD | {"rows": [ROWS[0], [1, 2]]}, "Row 2 has 2 values"),
+        (HEAD | {"records": "many", "rows": ROWS}, "standard .*records"),
         (HEAD | {"records": 0, "rows": []}, "no rows"),
     ],
 )

@@ -42,6 +42,7 @@ def test_the_extra_headers_of_qualtrics_are_no_patients(headers):
 def test_a_row_of_labels_and_a_row_of_units_are_both_skipped():
     table = read("arm,w,h\nArm,Weight,Height\n,kg,cm\n" + "a,70,170\nb,80,180\n" * 3)
     assert values(table, "w") == [70, 80] * 3
+    assert values(read("arm,w,h\n,(kg),\na,70,170\nb,80,180\n"), "w") == [70, 80]
 
 
 def described(text, dictionary=DICTIONARY):
