@@ -21,6 +21,7 @@ _FORMS = (
     r"(?:(?P<d>[0-9]+) ?d )?(?P<h>[0-9]+) ?h(?:rs?)? ?(?P<m>[0-5]?[0-9]) ?m(?:ins?)?"
     rf"(?: ?{_SECONDS} ?s)?",
 )
+_ON_A_DIAL = "[0-9:.]+ ?[ap]m"
 _HOURS_IN = {"d": 24, "h": 1, "m": 1 / 60, "s": 1 / 3600}
 _DURATION = re.compile(
     r"\b(?:\w*(?:duration|dauer|duur)|dur|dur[eé]e|duraci[oó]n|durata|length|elapsed|los|stay|delay"
@@ -37,6 +38,10 @@ _IN_MINUTES = re.compile(r"\b(?:mm ss|min sec|mmss|ms|sec|secs|seconds)\b")
 def read_hours(text: pa.Array) -> np.ndarray:
     """NaN where the text is no length of time."""
     hours = np.full(len(text), np.nan)
+    # LibreOffice exports 20 hours as 08:00:00 PM, beside 40:00:00.
+    on_dial, afternoon = matching(text, _ON_A_DIAL), matching(text, ".*pm")
+    if on_dial.any():
+        text = pc.replace_substring_regex(text, "(?i) ?[ap]m$", "")
     for form in _FORMS:
         found = pc.extract_regex(text, rf"^(?P<sign>[-−]?){form}$")
         fits = found.is_valid().to_numpy(zero_copy_only=False)
@@ -51,6 +56,7 @@ def read_hours(text: pa.Array) -> np.ndarray:
         signed_days = is_filled(parts.field("sign")) & matching(text.filter(fits), ".*day.*")
         total = np.where(is_filled(parts.field("sign")), -total, total)
         hours[fits] = np.where(signed_days, np.nan, total)
+    hours[on_dial] = hours[on_dial] % 12 + 12 * afternoon[on_dial]
     return without_noise(hours)
 
 
@@ -65,10 +71,10 @@ def clock_meaning(
     name = _name(raw)
     if raw.elapsed or _DURATION.search(name):
         return "duration"
-    beyond_a_day = ((hours > 24) | (hours < 0)).any() or matching(distinct.text, ".*[dhp].*")[
-        timed
-    ].any()
-    if _CLOCK.search(name):
+    on_dial = matching(distinct.text, _ON_A_DIAL)
+    spelled_out = matching(distinct.text, ".*[dhp].*") & timed & ~on_dial
+    beyond_a_day = ((hours > 24) | (hours < 0) | spelled_out).any()
+    if _CLOCK.search(name) or (on_dial.any() and not beyond_a_day):
         return "either" if beyond_a_day else "time of day"
     return "duration" if beyond_a_day else "either"
 

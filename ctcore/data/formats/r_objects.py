@@ -20,9 +20,9 @@ _STRING_HEADER = struct.Struct(">ii")  # flags and length
 def parse_r(content: bytes) -> RData:
     start = _WORKSPACE_HEADER * content.startswith(b"RD")
     try:
-        if content.startswith(b"X\n", start):
-            return _Parser(content, start + 2).parse_all()
-        with warnings.catch_warnings(action="ignore"):  # about the file's ending
+        with warnings.catch_warnings(action="ignore"):  # rdata's, about endings and tags
+            if content.startswith(b"X\n", start):
+                return _Parser(content, start + 2).parse_all()
             return parse_data(content, altrep_constructor_dict=_COMPACT_FORMS)
     except (NotImplementedError, RecursionError, KeyError):
         raise InputError(

@@ -73,7 +73,7 @@ def clock_column(name: str, seconds: np.ndarray, elapsed: bool = False) -> RawCo
 
 
 def clock_text(seconds: float) -> str:
-    if not math.isfinite(seconds):
+    if not math.isfinite(float(seconds) * 1000):
         return ""
     minutes, milliseconds = divmod(round(abs(seconds) * 1000), 60_000)
     hours, minutes = divmod(minutes, 60)

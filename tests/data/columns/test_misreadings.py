@@ -188,6 +188,12 @@ def test_a_duration_in_text_is_hours(cell):
     assert (values(table), table.columns["value"].unit) == ([40.4, 2.5, None, None], "hours")
 
 
+def test_am_and_pm_are_hours_only_beside_more_than_a_day():
+    assert values(read_column(["08:30:00 PM", "12:15:00 AM", "40:24:00"])) == [20.5, 0.25, 40.4]
+    clock = read_column(["08:30 PM", "12:15 AM"]).columns["value"]
+    assert (clock.kind, clock.question) == ("identifier", None)
+
+
 def test_within_a_day_the_name_tells_a_duration_from_a_time_or_else_the_user_does():
     cells = ["02:30", "20:15"]
     assert values(read_column(cells, "op_duration"), "op_duration") == [2.5, 20.25]
