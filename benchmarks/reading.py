@@ -77,7 +77,9 @@ WRITERS: dict[str, Callable[[pd.DataFrame, Path], object]] = {
     "parquet": lambda frame, path: frame.to_parquet(path),
     "sav": pyreadstat.write_sav,
     "por": pyreadstat.write_por,
-    "rds": lambda frame, path: rdata.write_rds(path, frame),
+    "rds": lambda frame, path: rdata.write_rds(
+        path, frame.astype(dict.fromkeys(frame.select_dtypes("str"), object))
+    ),
     "json": _dataset_json,
     "ndjson": _dataset_json,
     "xlsx": _xlsx,

@@ -89,14 +89,13 @@ def codes_among_numbers(
     if not unsure.any():
         return Codes(sure, guesses)
     shown = _shown(distinct, unsure, labels, values)
+    if not raw.first_rules and (labelled.any() or _is_likely(values, distinct.counts, unsure)):
+        return Codes(sure, guesses, _question(shown, int(distinct.counts[unsure].sum()), raw.name))
     text = (
         f"{shown} may stand for “not known”, but was read as a real value. Add it to the missing "
         "codes if it does."
     )
-    guesses.append(Guess(text, raw.name, doubtful=True))
-    if raw.first_rules or not (labelled.any() or _is_likely(values, distinct.counts, unsure)):
-        return Codes(sure, guesses)
-    return Codes(sure, guesses, _question(shown, int(distinct.counts[unsure].sum()), raw.name))
+    return Codes(sure, [*guesses, Guess(text, raw.name, doubtful=True)])
 
 
 def codes_among_levels(

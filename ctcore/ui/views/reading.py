@@ -47,7 +47,7 @@ def reading_form(
     if any(sheet.lower().endswith(SUFFIXES) for sheet in sheets):
         options = {"sheet": ("File in the archive", {file: file for file in sheets}), **_OPTIONS}
     elif sheets:
-        options = {"sheet": ("Sheet", {sheet: sheet for sheet in sheets})}
+        options = {"sheet": (_part_of(session, name), {sheet: sheet for sheet in sheets})}
     chosen: dict[str, Any] = {}
     with st.form(session.key(f"reading-{name}"), border=False):
         *columns, last = st.columns(len(options) + 1)
@@ -75,3 +75,10 @@ def reading_form(
         )
         submitted = st.form_submit_button("Read the file this way")
     return Reading(**{**vars(current), **chosen}) if submitted else None
+
+
+def _part_of(session: Session, name: str) -> str:
+    data = session.data
+    source = data and (data.second if name == "second" else data.source)
+    has_tables = source and source.name.lower().endswith((".rda", ".rdata", ".rds", ".json"))
+    return "Table" if has_tables else "Sheet"

@@ -134,7 +134,8 @@ def test_a_unit_on_every_cell_is_the_unit_but_mixed_units_raise_a_question():
 
 def test_suspicious_codes_are_pointed_out_and_can_be_declared():
     cells = ["45", "61", "999", "-99.0", "72"]
-    assert "“-99”, “999”" in said(read_column(cells), doubtful=True)
+    assert "“-99”, “999”" in read_column(cells).columns["value"].question.text
+    assert "“999” may stand for" in said(read_column(cells[:3]), doubtful=True)
     declared = read_column(cells, missing=("999", "-99"))
     assert values(declared) == [45, 61, None, None, 72]
     assert not said(declared, doubtful=True)
