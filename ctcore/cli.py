@@ -1,7 +1,6 @@
 """The command line's arguments. Each command is imported only when it runs."""
 
 import argparse
-import csv
 import io
 import sys
 from collections.abc import Sequence
@@ -10,6 +9,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from ctcore import __version__
+from ctcore.data.text.lists import split_list
 from ctcore.errors import InputError
 from ctcore.tree.settings import METHODS
 
@@ -47,7 +47,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--no-browser", action="store_true", help="only print the address")
     commands = parser.add_subparsers(dest="command")
     fit = commands.add_parser("fit", help="find the subgroups in a file")
-    for add in (_add_roles, _add_settings, _add_reading, _add_output):
+    for add in (_add_roles, _add_settings, _add_reading, _add_shaping, _add_output):
         add(fit)
     _add_study(commands.add_parser("simulate", help="rerun the paper's or the calibration study"))
     return parser
@@ -59,9 +59,9 @@ def _add_roles(fit: argparse.ArgumentParser) -> None:
     add("--treatment", metavar="COL", help="the column that holds the arm")
     add("--treated", metavar="VALUE", help="or several to pool: Low,High")
     add("--control", metavar="VALUE", help="or several to pool")
-    add("--arm-names", metavar="TREATED,CONTROL", type=_list, help="to show in place of codes")
+    add("--arm-names", metavar="TREATED,CONTROL", type=split_list, help="to show in place of codes")
     add("--outcome", metavar="COL", help="a measurement, a yes or no, or a time")
-    add("--covariates", metavar="A,B,C", type=_list, help="known before randomisation")
+    add("--covariates", metavar="A,B,C", help="known before randomisation")
     add("--event", metavar="VALUE", help="in the outcome or in --status; or several: 0,1,2")
     add("--status", metavar="COL", help="makes the outcome a time to event")
     add("--horizon", metavar="T", type=float, help="the time up to which survival is averaged")
@@ -101,7 +101,6 @@ def _add_reading(fit: argparse.ArgumentParser) -> None:
     add("--join", metavar="FILE", type=Path, help="a second table, matched on --id")
     add("--dictionary", metavar="FILE", type=Path, help="REDCap's, for labels and choices")
     for flag, form, purpose in (
-        ("--where", "COL=V1,V2", "keep only these rows"),
         ("--type", "COL=KIND", "number, category, ordered, date or identifier"),
         ("--order", "COL=A,B,C", "levels from lowest to highest"),
         ("--missing", "COL=999,-99", "codes that mean not known"),
@@ -109,7 +108,19 @@ def _add_reading(fit: argparse.ArgumentParser) -> None:
         ("--codes", "COL=HOW", "what looks like a code for not known: missing or real"),
         ("--percents", "COL=HOW", "0.55 beside 55%%: fractions, hundredfold or as-written"),
     ):
-        add(flag, metavar=form, type=_assignment, action="append", help=purpose)
+        add(flag, metavar=form, action="append", help=purpose)
+
+
+def _add_shaping(fit: argparse.ArgumentParser) -> None:
+    add = fit.add_argument_group("shaping the table").add_argument
+    kept = "keep these rows: sex=F, site=1,2, 'age>=65', age=40..65, 'DTYPE is blank'; repeatable"
+    add("--where", metavar="CONDITION", action="append", help=kept)
+    made = "a new column: chg=post-pre, days=end-start, 'old=age>=65'; repeatable"
+    add("--derive", metavar="NAME=FORMULA", action="append", help=made)
+    visit = "the outcome's visit in a long file; COL_baseline then holds a column's baseline value"
+    add("--visit", metavar="COL=VALUE", help=visit)
+    add("--baseline", metavar="VALUE", help="the baseline visit, if its name does not say so")
+    add("--repeats", choices=("first", "last", "mean"), help="of several values at one visit")
 
 
 def _add_output(fit: argparse.ArgumentParser) -> None:
@@ -128,29 +139,16 @@ def _add_study(simulate: argparse.ArgumentParser) -> None:
     add("--runs", metavar="N", type=int, help="default 20, a quick look; 1000 with --calibration")
     add("--designs", metavar="1,2,3", type=_numbers, default=(1, 2, 3))
     add("--sizes", metavar="500,1000", type=_numbers, default=(500, 1000), help="of each half")
-    add("--scenarios", metavar="A,B", type=_list, help="of the calibration study; default all")
+    add("--scenarios", metavar="A,B", type=split_list, help="of the calibration study; default all")
     add("--seed", metavar="N", type=int, default=0)
     add("--workers", metavar="N", type=int, default=-1, help="default: one for each core")
     add("--json", action="store_true", help="print only JSON")
 
 
-def _list(text: str) -> tuple[str, ...]:
-    """An item that holds a comma goes in double quotes."""
-    items = next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])
-    return tuple(item.strip() for item in items if item.strip())
-
-
 def _numbers(text: str) -> tuple[int, ...]:
-    if not all(item.isdecimal() for item in _list(text)):
+    if not all(item.isdecimal() for item in split_list(text)):
         raise argparse.ArgumentTypeError(f"“{text}” is not a list of whole numbers")
-    return tuple(dict.fromkeys(map(int, _list(text))))
-
-
-def _assignment(text: str) -> tuple[str, tuple[str, ...]]:
-    name, _, values = text[1:].partition("=")  # a column's name may itself begin with =
-    if not _list(values):
-        raise argparse.ArgumentTypeError(f"“{text}” is not of the form COL=VALUE")
-    return text[:1] + name, _list(values)
+    return tuple(dict.fromkeys(map(int, split_list(text))))
 
 
 if __name__ == "__main__":

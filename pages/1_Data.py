@@ -6,7 +6,7 @@ from ctcore.data.phrases import counted, listing
 from ctcore.report.blocks import Callout, Paragraph
 from ctcore.ui.display import note, problem, show
 from ctcore.ui.frame import DATA, SET_UP, SUBGROUPS, go_button, page
-from ctcore.ui.views import columns, opening, shaping
+from ctcore.ui.views import columns, glance, new_columns, opening, shaping, steps, visits
 
 MOST_WARNINGS = 5
 
@@ -36,32 +36,44 @@ with page(DATA) as session:
             problem(doubt)
         if len(doubts) > MOST_WARNINGS:
             note(f"{len(doubts) - MOST_WARNINGS} more warnings are under Guesses.")
+        steps.steps_taken(session, data)
         columns.questions(session, data)
         shaping.suggested_filters(session, data)
-        if session.record:
-            go_button("See the subgroups", SUBGROUPS)
-        else:
-            go_button("Next: set up the analysis", SET_UP)
+        visits.ask_for_the_visit(session, data)
+        with st.container(horizontal=True):
+            if session.record:
+                go_button("See the subgroups", SUBGROUPS)
+            else:
+                go_button("Next: set up the analysis", SET_UP)
+            steps.undo_button(session)
 
         names_of_tabs = [
-            "Preview",
             "Columns",
+            "Preview",
             "Guesses",
+            "New column",
             "Filter rows",
+            "Visits",
             "Join a file",
             "File layout",
         ]
-        preview, described, guessed, filtered, joined, layout = st.tabs(
+        described, preview, guessed, made, filtered, visited, joined, layout = st.tabs(
             names_of_tabs, key="data-tab"
         )
+        with described:
+            glance.column_list(session, data)
+            name = columns.column_to_correct(data)
+            glance.column_figure(data, name, "Column")
+            columns.column_form(session, data, name)
         with preview:
             columns.preview(data)
-        with described:
-            columns.column_list(data)
-            columns.column_form(session, data)
         with guessed:
             columns.guesses(data)
             note("Correct a column under Columns, and the sheet or header under File layout.")
+        with made:
+            new_columns.new_column_controls(session, data)
+        with visited:
+            visits.visit_controls(session, data)
         with filtered:
             shaping.filter_controls(session, data)
         with joined:

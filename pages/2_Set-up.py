@@ -9,11 +9,16 @@ from ctcore.ui.frame import FIT, SET_UP, go_button, need_data, page
 from ctcore.ui.views.arms import choose_arms
 from ctcore.ui.views.covariates import choose_covariates
 from ctcore.ui.views.design import choose_advanced, choose_design, choose_method
+from ctcore.ui.views.glance import outcome_in_each_arm
+from ctcore.ui.views.new_columns import offer_change_from_baseline
 from ctcore.ui.views.outcome import choose_endpoint
 from ctcore.ui.views.readiness import check_plan
+from ctcore.ui.views.visits import ask_for_the_visit
 
 with page(SET_UP) as session:
     data, plan = need_data(session), session.plan
+
+    is_long = ask_for_the_visit(session, data)
 
     st.subheader("Which two arms?", anchor=False)
     roles = choose_arms(session, data, plan.roles)
@@ -21,6 +26,9 @@ with page(SET_UP) as session:
 
     st.subheader("Which outcome?", anchor=False)
     outcome = choose_endpoint(session, data, roles, "Outcome", roles.outcome)
+    offer_change_from_baseline(session, data, outcome)
+    if not is_long:
+        outcome_in_each_arm(session, data, replace(roles, outcome=outcome))
     with st.expander("Show a second outcome, such as a harm, in the same subgroups"):
         second = choose_endpoint(session, data, roles, "Second outcome", roles.second_outcome)
     plan = replace(plan, roles=replace(roles, outcome=outcome, second_outcome=second))

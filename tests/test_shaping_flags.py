@@ -111,3 +111,162 @@ def test_column_names_match_in_any_case_where_only_one_fits(fit, run):
     twins = PATIENTS.assign(Post=PATIENTS.pre)
     assert fit(twins, "--outcome Post")["effect"] == difference(PATIENTS.pre)
     assert "could mean “post” or “Post”" in run(twins, "--outcome POST")
+
+
+def test_a_change_and_a_comparison_are_stated_and_saved(run, fit, tmp_path):
+    options = "--derive chg=post-pre --outcome chg --where age>=65 --where chg<0"
+    change = PATIENTS.post - PATIENTS.pre
+    result = fit(PATIENTS, f"{options} --save a.json --report r.html")
+    assert result["effect"] == difference(change, (PATIENTS.age >= 65) & (change < 0))
+    assert "A filter uses “chg”, which is the outcome" in " ".join(result["warnings"])
+    report = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert [step in report for step in result["steps"]] == [True] * 3
+    assert fit(PATIENTS, "--plan a.json") == result
+    assert "Step 2. Made “chg”: post − pre." in run(PATIENTS, options)
+
+
+def test_rows_with_a_blank_are_counted_apart_and_is_not_keeps_them(fit):
+    frame = PATIENTS.assign(age=PATIENTS.age.mask(PATIENTS.index < 4), DTYPE=["LOCF"] + [""] * 79)
+    exclusions = fit(frame, "--outcome post --where age>0")["flow"]["exclusions"]
+    assert exclusions == [{"reason": "age is blank", "count": 4}]
+    assert "marks 1 row as derived" in " ".join(fit(frame, "--outcome post")["warnings"])
+    for condition in ("DTYPE!=LOCF", "'DTYPE is blank'"):
+        assert fit(frame, f"--outcome post --where {condition}")["n_analysed"] == 79
+
+
+def long_file(name="visit", visits=("Baseline", "Week 12"), once=("arm", "age", "sex")):
+    """With the columns in `once` on the first visit's row only."""
+    kept = PATIENTS[["patient_id", "arm", "age", "sex"]]
+    first = kept.assign(**{name: visits[0]}, sbp=PATIENTS.pre)
+    second = kept.drop(columns=list(once)).assign(**{name: visits[1]}, sbp=PATIENTS.post)
+    return pd.concat([first, second]).sort_index(kind="stable").reset_index(drop=True)
+
+
+@pytest.mark.parametrize(
+    ("name", "visits", "once", "patient_id"),
+    [
+        (
+            "redcap_event_name",
+            ("baseline_arm_1", "week_12_arm_1"),
+            ("arm", "age", "sex"),
+            "study_no",
+        ),
+        ("Event Name", ("Enrolment", "3 months"), ("arm", "age", "sex"), "Record ID"),
+        ("week", (0, 12), ("arm",), "study_id"),
+        ("visit", (1, 2), (), "subject"),
+        ("stage_of_study", ("pre", "post"), ("arm",), "id"),
+    ],
+)
+def test_a_long_file_asks_for_the_visit_and_then_gives_its_outcome(
+    run, fit, name, visits, once, patient_id
+):
+    frame = long_file(name, visits, once).rename(columns={"patient_id": patient_id})
+    assert f"--visit {shlex.quote(f'{name}=VALUE')}" in run(frame, "--outcome sbp")
+    visit = f"--visit '{name}={visits[1]}'"
+    assert fit(frame, f"--outcome sbp {visit}")["effect"] == difference(PATIENTS.post)
+    change = fit(frame, f"--outcome chg --derive chg=sbp-sbp_baseline {visit} --covariates age,sbp")
+    assert (change["effect"], change["warnings"]) == (difference(PATIENTS.post - PATIENTS.pre), [])
+
+
+def test_a_long_file_is_noticed_however_its_rows_are_filled(run):
+    frame = long_file()
+    later = frame.visit == "Week 12"
+    unnamed = frame.assign(patient_id=frame.patient_id.mask(later))
+    assert "no patient ID ties" in run(unnamed, "--outcome sbp")
+    assert "the same 80 patients" in run(
+        long_file(once=()).drop(columns="patient_id"), "--outcome sbp"
+    )
+    for once in (("arm",), ("age",)):
+        assert "--visit" in run(
+            long_file(once=once).assign(sbp=frame.sbp.where(later)), "--outcome sbp"
+        )
+    assert "in place of --where" in run(frame, "--outcome sbp --where 'visit=Week 12'")
+
+
+def test_patients_who_miss_the_visit_are_counted_and_filters_use_baseline(fit):
+    frame = long_file().astype(object).fillna("NA").drop(index=[1, 3, 5])
+    result = fit(frame, "--outcome sbp --visit 'visit=week 12' --where sbp>=145 --where age>=50")
+    eligible = (PATIENTS.pre >= 145) & (PATIENTS.age >= 50)
+    assert result["effect"] == difference(PATIENTS.post, eligible & (PATIENTS.index > 2))
+    flow = result["flow"]
+    missed = {"reason": "patients with no record at Week 12", "count": eligible[:3].sum()}
+    assert flow["exclusions"][-1] == missed
+    assert (
+        flow["loaded"] == 157 == result["n_analysed"] + sum(e["count"] for e in flow["exclusions"])
+    )
+
+
+def test_a_value_from_another_visit_is_never_taken_in_silence(fit):
+    last = PATIENTS[["patient_id"]].assign(visit="Week 24", qol=PATIENTS.days)
+    frame = pd.concat([long_file(), last])
+    visit = "--visit 'visit=Week 12'"
+    assert "comes from Week 24" in fit(frame, f"--outcome qol {visit}")["warnings"][0]
+    late = fit(frame, f"--outcome sbp {visit} --covariates qol")["warnings"]
+    assert "recorded after randomisation, at Week 24" in " ".join(late)
+
+
+def test_redcap_arms_and_repeating_instruments(run, fit):
+    frame = long_file("redcap_event_name", ("baseline", "week_12")).drop(columns="arm")
+    frame["redcap_event_name"] += np.where(frame.patient_id % 2, "_arm_1", "_arm_2")
+    again = frame.iloc[[1]].assign(sbp=100.0, redcap_repeat_instance=2)
+    frame = pd.concat([frame, again])
+    options = "--outcome sbp --visit redcap_event_name=week_12_arm_1 --treatment redcap_arm"
+    options += " --treated 'Arm 1' --control 'Arm 2'"
+    assert "1 patient has several values of “sbp” at week 12" in run(frame, options)
+    for repeats, value in (("last", 100), ("mean", (100 + PATIENTS.post[0]) / 2)):
+        expected = difference(PATIENTS.post.mask(PATIENTS.index == 0, value))
+        assert fit(frame, f"{options} --repeats {repeats}")["effect"] == expected
+
+
+def adam_file():
+    rows = long_file("AVISIT", once=()).rename(columns={"patient_id": "USUBJID", "sbp": "AVAL"})
+    rows = rows.assign(PARAMCD="SBP", BASE=PATIENTS.pre.repeat(2).to_numpy(), VISIT=rows.AVISIT)
+    rows["ANL01FL"] = np.where(rows.AVISIT == "Baseline", "", "Y")
+    extra = rows.iloc[[1, 3]].assign(AVAL=0, ANL01FL="", VISIT="Week 10")
+    return pd.concat(
+        [rows, extra, rows.assign(PARAMCD="HR", AVAL=rows.AVAL / 2, BASE=rows.BASE / 2)]
+    )
+
+
+def test_adam_gets_advice_that_leaves_each_patient_once(run, fit):
+    frame, filters = adam_file(), "--where PARAMCD=SBP --where ANL01FL=Yes"
+    options = "--outcome AVAL --visit 'AVISIT=Week 12'"
+    assert filters in run(frame, f"{options} --repeats mean")
+    assert fit(frame, f"{options} {filters}")["effect"] == difference(PATIENTS.post)
+    change = fit(frame, f"{options} {filters} --derive c=AVAL-BASE --outcome c --covariates AVAL")
+    assert change["effect"] == difference(PATIENTS.post - PATIENTS.pre)
+
+
+@pytest.mark.parametrize(
+    ("flag", "advice"), [("ANL01FL", "ANL01FL=Yes"), ("use", "use=Yes"), (None, "COL=VALUE")]
+)
+def test_a_visit_that_would_lose_patients_is_never_advised(run, flag, advice):
+    frame = PATIENTS.assign(VISIT=["Week 12", "Week 24", "Week 24", "Week 24"] * 20, flag="Y")
+    frame = pd.concat([frame, frame[1:4].assign(VISIT="Week 20", flag="N")])
+    frame = frame.rename(columns={"flag": flag}) if flag else frame.drop(columns="flag")
+    refusal = run(frame, "--outcome post")
+    assert (f"--where {advice}" in refusal, "VISIT" in refusal) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("name", "first", "cause"),
+    [
+        ("Imputation_", 0, "--where Imputation_=0"),
+        (".imp", 0, "--where .imp=0"),
+        ("imputation", 0, "--where imputation=0"),
+        ("_Imputation_", 1, "from before imputation"),
+        ("dataset", 1, "the same 80 patients"),
+    ],
+)
+def test_stacked_imputations_are_refused(run, name, first, cause):
+    def copy(number):
+        imputed = PATIENTS.post.mask(PATIENTS.index < 20, 130 + number if number else np.nan)
+        return PATIENTS.drop(columns="patient_id").assign(**{name: number}, post=imputed)
+
+    assert cause in run(pd.concat(map(copy, range(first, 5))), "--outcome post")
+
+
+def test_a_file_pasted_twice_is_doubted_and_a_flag_for_imputed_values_is_not(fit):
+    frame = PATIENTS.drop(columns="patient_id")
+    assert "80 rows repeat" in fit(pd.concat([frame, frame]), "--outcome post")["warnings"][0]
+    assert fit(frame.assign(imputed=[0] * 40 + [1] * 40), "--outcome post")["warnings"] == []

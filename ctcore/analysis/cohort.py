@@ -17,7 +17,7 @@ from ctcore.analysis.result import Measure
 from ctcore.data.columns.values import match_any
 from ctcore.data.phrases import column_flag, either, quoted
 from ctcore.data.roles import Endpoint, Roles
-from ctcore.data.shaping.patients import check_one_row_per_patient, patient_keys
+from ctcore.data.shaping.patients import check_patients, patient_keys
 from ctcore.data.table import Exclusion, Table
 from ctcore.effects.outcome import Outcomes
 from ctcore.errors import InputError
@@ -59,7 +59,7 @@ def select_cohort(table: Table, plan: Plan) -> Cohort:
     _check_covariates(table, plan)
     readings = read_endpoint(table, roles.outcome, arms.treated, arms.compared)
     included = arms.compared & readings.known
-    warnings = check_one_row_per_patient(table, roles.patient_id, included)
+    warnings = check_patients(table, roles, included, readings.known)
 
     propensity: np.ndarray | str | None = "estimate" if plan.observational else None
     if plan.observational and plan.propensity:

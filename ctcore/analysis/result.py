@@ -195,6 +195,7 @@ class Result:
     overlap: Overlap | None = None
     second_measure: Measure | None = None
     second_overall: Comparison | None = None
+    steps: tuple[str, ...] = ()  # how the table was shaped, a sentence or two for each step
 
     def label(self, covariate: str) -> str:
         return next((c.label for c in self.characteristics if c.name == covariate), covariate)

@@ -66,6 +66,7 @@ def analyse(
         ),
         pruning=_pruning_curve(fit),
         overlap=balance.overlap,
+        steps=tuple(table.steps.values()),
         second_measure=second.measure if second else None,
         second_overall=compare(second.outcomes, level) if second else None,
     )

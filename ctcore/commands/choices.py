@@ -1,14 +1,17 @@
-"""The options of `ctcore fit` as a recipe and a plan."""
+"""The options of `ctcore fit` as a plan."""
 
 from argparse import Namespace
-from dataclasses import fields, replace
-from typing import Any, get_args
+from dataclasses import replace
+from typing import Any
 
 from ctcore.analysis.endpoints import settled_column
 from ctcore.analysis.plan import Plan
+from ctcore.commands.recipes import given_fields
 from ctcore.data.advice.events import is_yes_or_no, propose_event
+from ctcore.data.advice.proposals import at_baseline
 from ctcore.data.columns.values import choices, match_any
-from ctcore.data.recipe import ColumnSettings, Join, Kind, Reading, Recipe, RowFilter
+from ctcore.data.phrases import quoted
+from ctcore.data.recipe import Visit
 from ctcore.data.roles import Endpoint, Roles
 from ctcore.data.table import Table
 from ctcore.data.text.lists import split_list
@@ -33,38 +36,14 @@ def check_options(arguments: Namespace) -> None:
         raise InputError("--arm-names takes two names: the treated arm's, then the control arm's.")
     for option, needed in (
         ("horizon", "status"),
+        ("baseline", "visit"),
+        ("repeats", "visit"),
         ("second_horizon", "second_status"),
         ("second_status", "second_outcome"),
         ("second_event", "second_outcome"),
     ):
         if option in given and needed not in given:
             raise InputError(f"{_flags([option])} has no meaning without {_flags([needed])}.")
-
-
-def recipe_from(arguments: Namespace) -> Recipe:
-    columns: dict[str, ColumnSettings] = {}
-    for option, setting, allowed in (
-        ("type", "kind", get_args(Kind)),
-        ("text_cells", "text_cells", ("missing", "number")),
-        ("codes", "codes", ("missing", "real")),
-        ("percents", "percents", ("fractions", "hundredfold", "as-written")),
-        ("order", "order", ()),
-        ("missing", "missing", ()),
-    ):
-        for name, values in getattr(arguments, option) or ():
-            if allowed and ",".join(values) not in allowed:
-                raise InputError(f"{_flags([option])} takes one of: {', '.join(allowed)}.")
-            change = {setting: values[0] if allowed else values}
-            columns[name] = replace(columns.get(name, ColumnSettings()), **change)
-    if {"na", "n/a", "nat"} & {arguments.treated.casefold(), arguments.control.casefold()}:
-        settings = columns.get(arguments.treatment, ColumnSettings())
-        columns[arguments.treatment] = replace(settings, codes="real")  # it names an arm here
-    return Recipe(
-        reading=Reading(**_given(arguments, Reading) | {"dictionary": None}),
-        join=Join(arguments.id) if arguments.join and arguments.id else None,
-        columns=columns,
-        filters=tuple(RowFilter(*where) for where in arguments.where or ()),
-    )
 
 
 def plan_from(arguments: Namespace, table: Table) -> Plan:
@@ -74,7 +53,7 @@ def plan_from(arguments: Namespace, table: Table) -> Plan:
         # An endpoint says whether its event is good; a longer time means fewer events.
         higher = (arguments.better == "higher") != (outcome.kind == "survival")
         outcome = replace(outcome, higher_is_better=higher)
-    settings: dict[str, Any] = _given(arguments, Settings) | {"prune": not arguments.no_prune}
+    settings: dict[str, Any] = given_fields(arguments, Settings) | {"prune": not arguments.no_prune}
     if arguments.bucket_size == 0:
         settings["bucket_size"] = None
     return Plan(
@@ -104,8 +83,23 @@ def _with_columns_meant(arguments: Namespace, table: Table) -> Namespace:
         for option in _COLUMNS
         if (typed := getattr(arguments, option))
     }
-    meant["covariates"] = tuple(column_meant(name, table.columns) for name in arguments.covariates)
+    listed = split_list(arguments.covariates, table.columns)
+    meant["covariates"] = tuple(
+        _from_baseline(table, column_meant(n, table.columns)) for n in listed
+    )
+    meant["treatment"] = _from_baseline(table, meant.get("treatment", ""))
     return Namespace(**vars(arguments) | meant)
+
+
+def _from_baseline(table: Table, name: str) -> str:
+    name = at_baseline(table, name)
+    is_unknown = any(isinstance(step, Visit) and step.baseline is None for step in table.steps)
+    if is_unknown and table.columns[name].origin.at_outcome_visit:
+        raise InputError(
+            f"{quoted(name)} must come from before treatment. Say which visit is the baseline.",
+            "--baseline VALUE",
+        )
+    return name
 
 
 def _endpoint(table: Table, arguments: Namespace, prefix: str) -> Endpoint:
@@ -132,11 +126,6 @@ def _as_shown(table: Table, name: str, typed: str) -> tuple[str, ...]:
             return tuple(match_any(table, name, [typed])[0])  # such as 0,5 for a half
         except InputError:
             raise error from None
-
-
-def _given(arguments: Namespace, kind: type) -> dict[str, Any]:
-    values = {field.name: getattr(arguments, field.name, None) for field in fields(kind)}
-    return {name: value for name, value in values.items() if value is not None}
 
 
 def _flags(names: list[str]) -> str:

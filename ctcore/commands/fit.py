@@ -8,13 +8,15 @@ from pathlib import Path
 
 from ctcore.analysis.record import Record, complete_for_report, make_record, reopen, save
 from ctcore.analysis.run import analyse
-from ctcore.commands.choices import check_options, plan_from, recipe_from
+from ctcore.commands.choices import check_options, plan_from
+from ctcore.commands.recipes import reading_from, recipe_from
 from ctcore.data.advice.doubts import doubts_about
 from ctcore.data.formats import read_dictionary
 from ctcore.data.limits import check_bytes
-from ctcore.data.load import load_table
+from ctcore.data.load import read_files, shape_table
 from ctcore.data.table import Source
 from ctcore.errors import InputError
+from ctcore.report.blocks import Paragraph
 from ctcore.report.document import build_document, summary
 from ctcore.report.formats.pdf import missing_font_warning
 from ctcore.report.formats.text import to_text
@@ -27,11 +29,14 @@ def run(arguments: Namespace) -> None:
     check_options(arguments)
     _check_destinations(arguments)
     saved = reopen(_read(arguments.plan).content) if arguments.plan else None
-    recipe = saved.recipe if saved else recipe_from(arguments)
+    recipe = saved.recipe if saved else reading_from(arguments)
     if arguments.dictionary:
         recipe = recipe.with_dictionary(read_dictionary(_read(arguments.dictionary)))
     second = _read(arguments.join) if arguments.join else None
-    table = load_table(_read(arguments.file), recipe, second)
+    files = read_files(_read(arguments.file), recipe, second)
+    recipe = recipe if saved else recipe_from(arguments, recipe, files)
+    table = shape_table(files, recipe)
+    del files  # the text of a large file is as large again as its table
     plan = saved.result.plan if saved else plan_from(arguments, table)
     result = analyse(table, plan, doubts=doubts_about(table, plan.roles))
 
@@ -58,6 +63,7 @@ def _as_text(record: Record) -> str:
             *overview.warnings(result),
             *subgroups.subgroup_table(result),
             *subgroups.second_outcome_table(result),
+            *(Paragraph(f"Step {k}. {step}") for k, step in enumerate(result.steps, 1)),
             *overview.patient_flow(result),
         ]
     )

@@ -1,57 +1,58 @@
 """From a file's bytes and the user's recipe to a typed table."""
 
-import pandas as pd
+from dataclasses import dataclass, replace
 
-from ctcore.data.columns.convert import type_column
 from ctcore.data.formats import SUFFIXES, read_source
 from ctcore.data.raw import RawTable
-from ctcore.data.recipe import ColumnSettings, Reading, Recipe
-from ctcore.data.shaping.filters import apply_filters
+from ctcore.data.recipe import Reading, Recipe, Step
 from ctcore.data.shaping.join import join_tables
-from ctcore.data.table import Exclusion, Source, Table
-from ctcore.data.text.names import patient_id_rank, unknown_column
+from ctcore.data.shaping.steps import take_steps, without_step
+from ctcore.data.shaping.worktable import Worktable
+from ctcore.data.table import Exclusion, Fingerprint, Source, Table
+from ctcore.data.text.names import patient_id_rank
 from ctcore.errors import InputError
 
-__all__ = ["SUFFIXES", "join_keys", "load_table", "without_join"]
+__all__ = ["SUFFIXES", "Files", "join_keys", "load_table", "read_files", "shape_table", "undo_step"]
 
 _NO_OVERRIDES = Recipe()
+
+
+@dataclass(frozen=True, eq=False)
+class Files:
+    """The cells of one file, or of two joined, before any other step."""
+
+    raw: RawTable
+    fingerprints: tuple[Fingerprint, ...]
+    sheets: tuple[tuple[str, ...], ...]
+    exclusions: tuple[Exclusion, ...] = ()
 
 
 def load_table(
     source: Source, recipe: Recipe = _NO_OVERRIDES, second: Source | None = None
 ) -> Table:
-    """Read, join, filter and type, in that order. Any fault in a file raises `InputError`."""
+    """Read, join, shape and type, in that order. Any fault in a file raises `InputError`."""
+    return shape_table(read_files(source, recipe, second), recipe)
+
+
+def read_files(source: Source, recipe: Recipe, second: Source | None = None) -> Files:
     raw = read_source(source, recipe.reading)
-    sources, sheets = [source], [raw.sheets]
-    exclusions: list[Exclusion] = []
     if recipe.join and second:
         other = _read_second(second, recipe)
-        sources.append(second)
-        sheets.append(other.sheets)
-        raw, exclusions = join_tables(raw, other, recipe.join.on, (source.name, second.name))
-    elif recipe.join:
+        joined, lost = join_tables(raw, other, recipe.join.on, (source.name, second.name))
+        fingerprints = source.fingerprint, second.fingerprint
+        return Files(joined, fingerprints, (raw.sheets, other.sheets), tuple(lost))
+    if recipe.join:
         raise InputError("The second file, to be joined to the first, is missing.", "--join FILE")
-    elif second:
+    if second:
         raise InputError("Choose the patient ID on which to join the two files.", "--id COL")
+    return Files(raw, (source.fingerprint,), (raw.sheets,))
 
-    known = [column.name for column in raw.columns]
-    if unknown := sorted(recipe.columns.keys() - set(known)):
-        raise unknown_column(unknown[0], known)
-    raw, filtered_out = apply_filters(raw, recipe)
 
-    values, columns, guesses = {}, {}, list(raw.guesses)
-    for cells in raw.columns:
-        settings = recipe.columns.get(cells.name, ColumnSettings())
-        values[cells.name], columns[cells.name], noticed = type_column(cells, settings)
-        guesses += noticed
-    return Table(
-        frame=pd.DataFrame(values),
-        columns=columns,
-        files=tuple(file.fingerprint for file in sources),
-        guesses=tuple(guesses),
-        exclusions=(*exclusions, *filtered_out),
-        sheets=tuple(sheets),
-    )
+def shape_table(files: Files, recipe: Recipe) -> Table:
+    cells = {column.name: column for column in files.raw.columns}
+    work = Worktable(cells, recipe.columns, list(files.raw.guesses), list(files.exclusions))
+    table = take_steps(work, recipe).table()
+    return replace(table, files=files.fingerprints, sheets=files.sheets)
 
 
 def join_keys(source: Source, second: Source, recipe: Recipe = _NO_OVERRIDES) -> tuple[str, ...]:
@@ -66,14 +67,11 @@ def join_keys(source: Source, second: Source, recipe: Recipe = _NO_OVERRIDES) ->
     return tuple(column.name for column in shared)
 
 
-def without_join(source: Source, recipe: Recipe) -> Recipe:
-    """The recipe for the first file alone."""
-    own = {column.name for column in read_source(source, recipe.reading).columns}
-    return Recipe(
-        reading=recipe.reading,
-        columns={name: settings for name, settings in recipe.columns.items() if name in own},
-        filters=tuple(wanted for wanted in recipe.filters if wanted.column in own),
-    )
+def undo_step(source: Source, recipe: Recipe, second: Source | None, step: Step) -> Recipe:
+    """The recipe without one of its steps."""
+    joined = replace(recipe, join=None) if step == recipe.join else recipe
+    raw = read_files(source, joined, second if joined.join else None).raw
+    return without_step(recipe, step, [column.name for column in raw.columns])
 
 
 def _read_second(second: Source, recipe: Recipe) -> RawTable:

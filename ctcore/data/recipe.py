@@ -7,6 +7,11 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 Kind = Literal["number", "category", "ordered", "date", "identifier"]
+Test = Literal["in", "not in", "<", "<=", ">", ">=", "between", "blank", "filled"]
+Operation = Literal[
+    "+", "-", "*", "/", "percent_change", "days", "weeks", "months", "years",
+    "all", "any", "merge", "follow_up", "first",
+]  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -59,10 +64,52 @@ class ColumnSettings:
 
 @dataclass(frozen=True)
 class RowFilter:
-    """Keep the rows where `column` has one of `values`."""
+    """A condition on one column. Values are as a person would type them."""
 
     column: str
     values: tuple[str, ...]
+    test: Test = "in"
+
+
+@dataclass(frozen=True)
+class Formula:
+    """An operation on columns (text), numbers and other formulas: see docs/shaping.md."""
+
+    operation: Operation
+    operands: "tuple[Formula | str | float, ...]" = ()
+    conditions: tuple[RowFilter, ...] = ()
+    levels: tuple[str, ...] = ()  # of a merge: the new name for each condition's rows
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        names: list[str] = []
+        for operand in self.operands:
+            if isinstance(operand, Formula | str):
+                names += [operand] if isinstance(operand, str) else operand.columns
+        return tuple(dict.fromkeys([*names, *(c.column for c in self.conditions)]))
+
+
+@dataclass(frozen=True)
+class NewColumn:
+    name: str
+    formula: Formula
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """A time to an event comes with its status."""
+        is_timed = self.formula.operation in ("follow_up", "first")
+        return (self.name, f"{self.name}_event") if is_timed else (self.name,)
+
+
+@dataclass(frozen=True)
+class Visit:
+    """Make one row for each patient, with the outcome from the rows where `column` is `value`."""
+
+    column: str
+    value: str
+    patient_id: str
+    baseline: str | None = None
+    repeats: Literal["first", "last", "mean"] | None = None  # of several values at one visit
 
 
 @dataclass(frozen=True)
@@ -73,12 +120,17 @@ class Join:
     reading: Reading = Reading()
 
 
+Step = Join | Visit | RowFilter | NewColumn
+
+
 @dataclass(frozen=True)
 class Recipe:
     reading: Reading = Reading()
     join: Join | None = None
     columns: dict[str, ColumnSettings] = field(default_factory=dict)
     filters: tuple[RowFilter, ...] = ()
+    visit: Visit | None = None
+    new_columns: tuple[NewColumn, ...] = ()
 
     def with_dictionary(self, dictionary: Dictionary | None) -> "Recipe":
         return replace(self, reading=replace(self.reading, dictionary=dictionary))

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from ctcore.data.recipe import Kind
+from ctcore.data.recipe import Kind, Step
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,17 @@ class Question:
 
 
 @dataclass(frozen=True)
+class Origin:
+    """Where a column's values came from, if not straight from the file."""
+
+    made_from: tuple[str, ...] = ()
+    visit: str = ""  # in a long file, where they were recorded
+    after_baseline: bool = False
+    at_outcome_visit: bool = False
+    baseline: str = ""  # the column with the same measure at baseline
+
+
+@dataclass(frozen=True)
 class Column:
     name: str
     kind: Kind
@@ -72,6 +83,7 @@ class Column:
     n_missing: int = 0
     n_distinct: int = 0
     question: Question | None = None
+    origin: Origin = Origin()
 
 
 @dataclass(frozen=True)
@@ -91,3 +103,4 @@ class Table:
     guesses: tuple[Guess, ...] = ()
     exclusions: tuple[Exclusion, ...] = ()  # rows that filters or a join removed
     sheets: tuple[tuple[str, ...], ...] = ()  # each file's sheets, the one in use first
+    steps: dict[Step, str] = field(default_factory=dict)  # what came of each, in their order

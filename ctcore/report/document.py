@@ -4,7 +4,7 @@ from ctcore.analysis.record import Record
 from ctcore.analysis.result import Result
 from ctcore.report.blocks import Block, Bullets, Document, Heading, Paragraph
 from ctcore.report.sections import cards, evidence, honesty, overview, subgroups
-from ctcore.report.sections.provenance import provenance
+from ctcore.report.sections.provenance import provenance, shaping_steps
 from ctcore.wording.methods import limitations, methods_paragraph
 from ctcore.wording.numbers import Scale
 
@@ -15,6 +15,7 @@ def build_document(record: Record) -> Document:
     sections: dict[str, list[Block]] = {
         "Notes": [Paragraph(line) for line in record.notes.splitlines() if line.strip()],
         "Verdict": [*summary(result), *overview.warnings(result)],
+        "How the table was shaped": shaping_steps(result),
         "Patient flow": overview.patient_flow(result),
         "Baseline characteristics": overview.baseline_table(result),
         "Weighting": overview.weighting(result),

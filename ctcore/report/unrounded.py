@@ -34,6 +34,7 @@ def summary_numbers(record: Record) -> dict[str, Any]:
         "second_outcome": msgspec.to_builtins(result.second_measure),
         "second_overall": result.second_overall and _comparison(result.second_overall),
         "flow": msgspec.to_builtins(result.flow),
+        "steps": list(result.steps),
         "warnings": list(result.warnings),
         "n_analyses": len(record.analyses),
     }

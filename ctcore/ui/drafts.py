@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 
 from ctcore.analysis.plan import Plan
 from ctcore.data.recipe import Recipe
-from ctcore.data.roles import Endpoint
+from ctcore.data.roles import Endpoint, Roles
+from ctcore.data.table import Source
 
 
 @dataclass
@@ -42,3 +43,13 @@ class SheetWork:
     recipe: Recipe
     plan: Plan
     drafts: Drafts
+
+
+@dataclass(frozen=True)
+class Change:
+    """What it takes to undo a change to the table."""
+
+    recipe: Recipe
+    second: Source | None
+    roles: Roles
+    roles_after: Roles

@@ -13,14 +13,15 @@ from ctcore.analysis.record import Record, make_record, reopen, same_files
 from ctcore.analysis.result import Result
 from ctcore.analysis.run import analyse
 from ctcore.data.advice.doubts import doubts_about
-from ctcore.data.advice.proposals import propose_roles
+from ctcore.data.advice.proposals import at_baseline, propose_roles
 from ctcore.data.examples import EXAMPLES, Example
 from ctcore.data.load import load_table
 from ctcore.data.recipe import Reading, Recipe
+from ctcore.data.roles import Roles
 from ctcore.data.table import Fingerprint, Source, Table
 from ctcore.errors import InputError
 from ctcore.simulation.paper import Cell
-from ctcore.ui.drafts import Drafts, SheetWork
+from ctcore.ui.drafts import Change, Drafts, SheetWork
 from ctcore.wording.saved import other_file_note, repeat_note
 
 Value = TypeVar("Value")
@@ -45,6 +46,7 @@ class Session:
     data: Data | None = None
     plan: Plan = field(default_factory=Plan)
     drafts: Drafts = field(default_factory=Drafts)
+    changes: list[Change] = field(default_factory=list)  # to the table, the latest last
     last_record: Record | None = None
     saved: Record | None = None  # reopened, and waiting for its data file
     refused: Source | None = None  # a file that could not be read as it was
@@ -107,12 +109,29 @@ class Session:
         if joining and self._resume_saved(self.data.source, second):
             return
         table = load_table(self.data.source, recipe, second)
-        self.data = replace(self.data, second=second, recipe=recipe, table=table)
-        roles = self.plan.roles.or_else(propose_roles(table), table.columns)
+        before, roles = self.data, self.plan.roles.or_else(propose_roles(table), table.columns)
+        self.data = replace(before, second=second, recipe=recipe, table=table)
+        if recipe.visit and not before.recipe.visit:
+            roles = self._from_baseline(table, roles)
+        if (recipe, second) != (before.recipe, before.second):
+            self.changes.append(Change(before.recipe, before.second, self.plan.roles, roles))
         self.plan = replace(self.plan, roles=roles)
         self._forget_widgets()
         if joining:
             self._borrow_saved_plan()
+
+    def undo(self) -> None:
+        """Roles that the change displaced come back, unless others were chosen since."""
+        assert self.data is not None
+        last, roles = self.changes[-1], self.plan.roles
+        table = load_table(self.data.source, last.recipe, last.second)
+        self.data = replace(self.data, second=last.second, recipe=last.recipe, table=table)
+        roles = (
+            last.roles if roles == last.roles_after else roles.or_else(last.roles, table.columns)
+        )
+        self.plan = replace(self.plan, roles=roles)
+        self.changes.pop()
+        self._forget_widgets()
 
     def move_to(self, reading: Reading) -> None:
         """Another sheet or header has other columns, so each keeps choices of its own."""
@@ -161,7 +180,16 @@ class Session:
     def _start(self, data: Data | None, plan: Plan) -> None:
         self.data, self.plan, self.drafts = data, plan, Drafts.of(plan)
         self.refused = self.selected_node = None
+        self.changes = []
         self._forget_widgets()
+
+    def _from_baseline(self, table: Table, roles: Roles) -> Roles:
+        def moved(names: tuple[str, ...]) -> tuple[str, ...]:
+            return tuple(at_baseline(table, name) for name in names if name in table.columns)
+
+        self.drafts.covariates = self.drafts.covariates and moved(self.drafts.covariates)
+        treatment = roles.treatment and at_baseline(table, roles.treatment)
+        return replace(roles, treatment=treatment, covariates=moved(roles.covariates))
 
     def _forget_widgets(self) -> None:
         self.generation += 1

@@ -131,8 +131,17 @@ class Dashboard:
         self.page.get_by_role("option", name=value, exact=True).click()
         self.settle()
 
+    def add(self, label, value):
+        """One more value in a list that takes several."""
+        box = self.main.get_by_role("combobox", name=label)
+        box.click()
+        box.fill(value)
+        self.page.get_by_role("option", name=value, exact=True).click()
+        self.page.keyboard.press("Escape")
+        self.settle()
+
     def type(self, label, text):
-        self.main.get_by_label(label, exact=True).first.fill(text)
+        self.main.get_by_label(label, exact=True).locator("visible=true").first.fill(text)
         self.page.keyboard.press("Tab")
         self.settle()
 

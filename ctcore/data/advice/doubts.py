@@ -1,24 +1,32 @@
 """What is doubtful about the chosen roles. It stays with the result that rests on them."""
 
+import re
+
 from ctcore.data.advice.events import propose_event
-from ctcore.data.advice.proposals import propose_endpoint
+from ctcore.data.advice.layout import analysis_flags, derivation_column
+from ctcore.data.advice.proposals import at_baseline, propose_endpoint
 from ctcore.data.advice.screening import screen_covariates
+from ctcore.data.advice.timing import recorded_later
 from ctcore.data.columns.values import choices, outcome_label
-from ctcore.data.phrases import quoted
+from ctcore.data.phrases import counted, listing, quoted
+from ctcore.data.recipe import RowFilter
 from ctcore.data.roles import Endpoint, Roles
 from ctcore.data.table import Table
+from ctcore.data.text import names
 
 MOST_DOUBTS = 10
 
 
 def doubts_about(table: Table, roles: Roles) -> tuple[str, ...]:
-    return (*outcome_doubts(table, roles), *_column_doubts(table, roles))
+    return (*design_doubts(table, roles), *_column_doubts(table, roles))
 
 
-def outcome_doubts(table: Table, roles: Roles) -> list[str]:
+def design_doubts(table: Table, roles: Roles) -> list[str]:
+    """About the outcomes, and the rows that they come from."""
     endpoints = [e for e in roles.endpoints if e.column in table.columns]
-    checks = (_ignored_censoring, _reversed_status)
-    return [doubt for e in endpoints for check in checks if (doubt := check(table, e))]
+    checks = (_ignored_censoring, _reversed_status, _other_visit)
+    doubts = [doubt for e in endpoints for check in checks if (doubt := check(table, e))]
+    return doubts + _later_filters(table, roles) + (_mixed_rows(table) if endpoints else [])
 
 
 def _ignored_censoring(table: Table, endpoint: Endpoint) -> str | None:
@@ -43,6 +51,48 @@ def _reversed_status(table: Table, endpoint: Endpoint) -> str | None:
         f"{quoted(status)} = {endpoint.event} is counted as the event, but in such a column the "
         f"event is usually {quoted(usual)}. Check this: the wrong value reverses the effect."
     )
+
+
+def _other_visit(table: Table, endpoint: Endpoint) -> str | None:
+    origin = table.columns[endpoint.column].origin
+    if not origin.visit or origin.at_outcome_visit:
+        return None
+    return (
+        f"The outcome {quoted(endpoint.column)} comes from {origin.visit}, and not from the "
+        "visit that was chosen."
+    )
+
+
+def _later_filters(table: Table, roles: Roles) -> list[str]:
+    outcomes = {endpoint.column for endpoint in roles.endpoints}
+    filtered = (step.column for step in table.steps if isinstance(step, RowFilter))
+    return [
+        f"A filter uses {quoted(name)}, which {reason}. Choosing patients by what happened after "
+        "treatment began can bias the effect."
+        for name in dict.fromkeys(at_baseline(table, n) for n in filtered if n in table.columns)
+        if not names.selects_rows(name) and names.visit_rank(name) is None
+        if (reason := "is the outcome" if name in outcomes else recorded_later(table, name, {}))
+    ]
+
+
+def _mixed_rows(table: Table) -> list[str]:
+    """ADaM's rows that are not meant for analysis, or were not observed."""
+    doubts = []
+    if "ANL01FL" in map(str.upper, flags := analysis_flags(table)) and not any(
+        isinstance(step, RowFilter) and re.match(r"anl\d+fl", step.column, re.IGNORECASE)
+        for step in table.steps
+    ):
+        rows = counted(int((table.frame[flags[0]] != "Yes").sum()), "row")
+        doubts.append(
+            f"{quoted(flags[0])} is not Yes in {rows}, which the trial may have left out."
+        )
+    if name := derivation_column(table):
+        rows = counted(len(table.frame) - table.columns[name].n_missing, "row")
+        doubts.append(
+            f"{quoted(name)} marks {rows} as derived ({listing(choices(table, name))}). Their "
+            "values are analysed as if they had been observed."
+        )
+    return doubts
 
 
 def _column_doubts(table: Table, roles: Roles) -> list[str]:

@@ -1,13 +1,12 @@
-"""Propose roles and filters from the columns' names. Where unsure, propose nothing."""
+"""Propose roles from the columns' names. Where unsure, propose nothing."""
 
 import re
 
 from ctcore.data.advice.events import is_yes_or_no, only, propose_event
 from ctcore.data.columns.ordering import fold
 from ctcore.data.columns.values import choices, column
-from ctcore.data.recipe import RowFilter
 from ctcore.data.roles import Endpoint, OutcomeKind, Roles
-from ctcore.data.shaping.patients import find_patient_id
+from ctcore.data.shaping.identity import find_patient_id
 from ctcore.data.table import Column, Table
 from ctcore.data.text import names
 
@@ -34,6 +33,7 @@ _UNITS = ("days", "weeks", "months", "years", "hours")
 
 def propose_roles(table: Table) -> Roles:
     treatment = _arm_column(table)
+    treatment = treatment and at_baseline(table, treatment)
     treated, control = propose_arms(choices(table, treatment)) if treatment else (None, None)
     outcome = _outcome_column(table, treatment)
     return Roles(
@@ -63,16 +63,9 @@ def propose_endpoint(table: Table, name: str, kind: OutcomeKind | None = None) -
     return Endpoint(name, unit=outcome.unit)
 
 
-def propose_filters(table: Table) -> tuple[RowFilter, ...]:
-    by_upper = {name.upper(): name for name in table.columns}
-    filters = []
-    flag = next((by_upper[name] for name in ("ITTFL", "FASFL") if name in by_upper), None)
-    if flag and "Yes" in choices(table, flag) and (table.frame[flag] != "Yes").any():
-        filters.append(RowFilter(flag, ("Yes",)))
-    parameter = by_upper.get("PARAMCD")
-    if parameter and len(codes := choices(table, parameter)) > 1:
-        filters.append(RowFilter(parameter, ("OS" if "OS" in codes else codes[0],)))
-    return tuple(filters)
+def at_baseline(table: Table, name: str) -> str:
+    """The arm and the characteristics come from baseline, where a long file has several values."""
+    return column(table, name).origin.baseline or name
 
 
 def _arm_column(table: Table) -> str | None:
@@ -118,6 +111,8 @@ def _outcome_column(table: Table, treatment: str | None) -> str | None:
 def _status_column(table: Table, time: Column) -> str | None:
     """The column that says whether `time` ended in an event, if it is such a time."""
     statuses = [c for c in table.columns.values() if c is not time and 0 < c.n_distinct <= 6]
+    if time.origin.made_from and f"{time.name}_event" in table.columns:
+        return f"{time.name}_event"
     own = set(names.words(time.name))
     if own == {"aval"}:
         return only(c.name for c in statuses if c.name.upper() == "CNSR")

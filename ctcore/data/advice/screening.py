@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from ctcore.data.advice import association
-from ctcore.data.advice.timing import is_named_as_later, later_in_series
+from ctcore.data.advice.timing import is_named_as_baseline, later_in_series, recorded_later
 from ctcore.data.columns.values import match_any
 from ctcore.data.phrases import quoted
 from ctcore.data.roles import Endpoint, Roles
@@ -65,7 +65,7 @@ def screen_covariates(table: Table, roles: Roles, randomised: bool = True) -> di
     own = {roles.treatment, roles.patient_id, *outcome_names}
     baselines = later_in_series(list(table.columns.values()))
 
-    later = [c.name for c in table.columns.values() if _named_later(c, baselines)]
+    later = [c.name for c in table.columns.values() if recorded_later(table, c.name, baselines)]
     gaps = {
         table.frame[name].isna().to_numpy()[rows].tobytes(): name
         for name in (*later, *outcome_names)
@@ -79,8 +79,10 @@ def screen_covariates(table: Table, roles: Roles, randomised: bool = True) -> di
         candidate = variable(name)
         if candidate.column.question:
             flags[name] = Flag("has an open question about how to read it", "weak")
-        elif reason := _restating(candidate, arm, outcomes) or _named_later(
-            candidate.column, baselines
+        elif (
+            reason := _restating(candidate, arm, outcomes)
+            or recorded_later(table, name, baselines)
+            or _shares_source(table, name, roles)
         ):
             flags[name] = Flag(reason, "misleading")
         elif reason := _uninformative(candidate) or _numeric_twin(candidate.column, table):
@@ -104,14 +106,25 @@ def _compared_rows(table: Table, roles: Roles) -> np.ndarray:
     return np.ones(len(table.frame), dtype=bool)
 
 
-def _named_later(column: Column, baselines: dict[str, str]) -> str | None:
-    if is_named_as_later(column):
-        return "looks recorded after randomisation, going by its name"
-    if column.name in baselines:
-        return (
-            f"looks recorded after randomisation, as a repeat of {quoted(baselines[column.name])}"
-        )
+def _shares_source(table: Table, name: str, roles: Roles) -> str | None:
+    """Made from the arm or an outcome, or used to make an outcome."""
+    outcomes = [other for other in _columns_of(roles.endpoints) if other in table.columns]
+    for source in _sources(table, name):
+        if source in outcomes or source == roles.treatment:
+            return (
+                f"is made from the {'outcome' if source in outcomes else 'arm'}, {quoted(source)}"
+            )
+    described = table.columns[name]
+    for outcome in outcomes:
+        parts = table.columns[outcome].origin.made_from
+        if name in parts and not (is_named_as_baseline(described) or described.origin.visit):
+            return f"was used to make the outcome, {quoted(outcome)}"
     return None
+
+
+def _sources(table: Table, name: str) -> list[str]:
+    direct = table.columns[name].origin.made_from
+    return list(dict.fromkeys([*direct, *(s for other in direct for s in _sources(table, other))]))
 
 
 def _numeric_twin(column: Column, table: Table) -> str | None:

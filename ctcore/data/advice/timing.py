@@ -2,7 +2,8 @@
 
 import re
 
-from ctcore.data.table import Column
+from ctcore.data.phrases import quoted
+from ctcore.data.table import Column, Table
 from ctcore.data.text.names import squashed, words
 
 _BASELINE = re.compile(
@@ -13,7 +14,8 @@ _CHANGE = re.compile(r"\b(?:change|chg|pchg|delta|reduction|improvement)\b|\bfro
 _LATER = re.compile(
     r"\b(?:post(?! ?(?:menop|erior|code|al|ur))\w*|after|follow ?up|fu|futime|final|eot|eos"
     r"|end ?point|outcomes?|end of"
-    r"|discharge|last visit|(?:week|wk|day|month|mo|year|cycle) 0*[1-9]\d*|visit 0*[2-9]\d*"
+    r"|discharge|last (?:visit|contact|seen|date)"
+    r"|(?:week|wk|day|month|mo|year|cycle) 0*[1-9]\d*|visit 0*[2-9]\d*"
     r"|\d+ (?:weeks?|wks?|months?|mo|days?)|died|death|dead|mortality|alive|surviv\w*|cens\w*|cnsr"
     r"|events?|relapsed?|recurre(?:d|nce)|progress(?:ed|ion)|respon(?:se|der|ded)|os|pfs|dfs"
     r"|adverse|s?aes?|side effects?|toxicity|complications?|readmi\w+|(?:time|days|months) to"
@@ -31,11 +33,30 @@ _ADAM = re.compile(
 )
 
 
+def recorded_later(table: Table, name: str, baselines: dict[str, str]) -> str | None:
+    """Why a column seems to follow randomisation. `baselines` is from `later_in_series`."""
+    column = table.columns[name]
+    for source in column.origin.made_from:
+        if reason := recorded_later(table, source, baselines):
+            return f"is made from {quoted(source)}, which {reason}"
+    if column.origin.after_baseline:
+        return f"was recorded after randomisation, at {column.origin.visit}"
+    if is_named_as_later(column):
+        return "looks recorded after randomisation, going by its name"
+    if name in baselines:
+        return f"looks recorded after randomisation, as a repeat of {quoted(baselines[name])}"
+    return None
+
+
+def is_named_as_baseline(column: Column) -> bool:
+    return any(_BASELINE.search(" ".join(words(text))) for text in (column.name, column.label))
+
+
 def is_named_as_later(column: Column) -> bool:
     name, label = (" ".join(words(text)) for text in (column.name, column.label))
     if _CHANGE.search(name) or _CHANGE.search(label):
         return True
-    if _BASELINE.search(name) or _BASELINE.search(label):
+    if is_named_as_baseline(column):
         return False
     return bool(_ADAM.fullmatch(squashed(name)) or _LATER.search(name) or _LATER.search(label))
 

@@ -28,10 +28,17 @@ def choices(table: Table, name: str) -> tuple[str, ...]:
 
 def outcome_label(table: Table, name: str) -> str:
     """ADaM labels every outcome "Analysis Value", and keeps its real name in PARAM."""
-    label, parameter = column(table, name).label, table.columns.get("PARAM")
-    if label in ("AVAL", "Analysis Value") and parameter and parameter.n_distinct == 1:
-        return choices(table, "PARAM")[0]
-    return label
+    described, parameter = column(table, name), table.columns.get("PARAM")
+    plain = described.label.removesuffix(f" at {described.origin.visit}")
+    if plain in ("AVAL", "Analysis Value") and parameter and parameter.n_distinct == 1:
+        return choices(table, "PARAM")[0] + described.label.removeprefix(plain)
+    return described.label
+
+
+def shown_values(described: Column, values: pd.Series) -> tuple[list[str], np.ndarray]:
+    """As `choices`, with each row's place among them; -1 where it is missing."""
+    stored = _stored_by_shown(described, values)
+    return list(stored), pd.Index(list(stored.values())).get_indexer(values)
 
 
 def match(table: Table, name: str, typed: str) -> tuple[str, np.ndarray]:

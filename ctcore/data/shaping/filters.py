@@ -1,53 +1,102 @@
 """Keep the rows that the user's filters select."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from ctcore.data.columns.convert import type_column
-from ctcore.data.columns.values import match_in
-from ctcore.data.phrases import column_flag, quoted
-from ctcore.data.raw import RawTable
-from ctcore.data.recipe import ColumnSettings, Recipe, RowFilter
-from ctcore.data.table import Exclusion
-from ctcore.data.text.names import unknown_column
+from ctcore.data.phrases import column_flag, counted, quoted
+from ctcore.data.recipe import RowFilter
+from ctcore.data.shaping.conditions import Met, judge
+from ctcore.data.shaping.identity import find_patient_id
+from ctcore.data.shaping.worktable import Worktable
+from ctcore.data.table import Guess, Origin, Question
+from ctcore.data.text import names
+from ctcore.data.text.cells import is_filled
 from ctcore.errors import InputError
 
+_FLAG = "--where COL=V1,V2"
 
-def apply_filters(raw: RawTable, recipe: Recipe) -> tuple[RawTable, list[Exclusion]]:
-    kept = np.ones(raw.n_rows, dtype=bool)
-    exclusions = []
-    for row_filter in recipe.filters:
-        reason, selected = _select(raw, row_filter, recipe)
-        if lost := int((kept & ~selected).sum()):
-            exclusions.append(Exclusion(reason, lost))
-        kept &= selected
+
+def passing(work: Worktable, filters: Sequence[RowFilter], noun: str) -> np.ndarray:
+    """Which rows pass. Those that do not are counted, under the first filter that they fail."""
+    kept = np.ones(work.n_rows, dtype=bool)
+    for step in filters:
+        # Choosing patients by a later value would break the randomisation, so baseline is meant.
+        baseline = work.origins.get(step.column, Origin()).baseline
+        row_filter = replace(step, column=baseline or step.column)
+        met = select(work, row_filter, kept)
+        work.leave_out(met.opposite, (kept & met.no).sum())
+        n_blank = int((kept & met.unknown).sum())
+        work.leave_out(
+            f"{work.cells[row_filter.column].label or row_filter.column} is blank", n_blank
+        )
+        counts = f"{(kept & met.yes).sum():,} of {kept.sum():,}"
+        blanks = f" Those left out include {n_blank:,} where it is blank." * bool(n_blank)
+        work.steps.setdefault(step, f"Kept the {noun}s where {met.words}: {counts}.{blanks}")
+        if noun == "row" and names.visit_rank(row_filter.column) is not None:
+            _note_lost_visits(work, row_filter, kept, kept & met.yes)
+        kept &= met.yes
     if not kept.any():
-        raise InputError("No row passes all the filters. Remove one of them.", "--where COL=V1,V2")
-    if kept.all():
-        return raw, exclusions
-    rows = np.flatnonzero(kept)
-    return replace(raw, columns=[column.take(rows) for column in raw.columns]), exclusions
+        raise InputError("No row passes all the filters. Remove one of them.", _FLAG)
+    return kept
 
 
-def _select(raw: RawTable, row_filter: RowFilter, recipe: Recipe) -> tuple[str, np.ndarray]:
+def select(work: Worktable, row_filter: RowFilter, kept: np.ndarray) -> Met:
+    """`kept` masks the rows that earlier filters have left."""
     name = row_filter.column
-    flag = column_flag("--where", name, "V1,V2")
-    by_name = {column.name: column for column in raw.columns}
-    if name not in by_name:
-        raise unknown_column(name, by_name, "--where COL=V1,V2")
-    if not row_filter.values:
-        raise InputError(f"The filter on {quoted(name)} needs at least one value to keep.", flag)
-    # An order may well name only the levels that the filter keeps, so it raises no question here.
-    settings = recipe.columns.get(name, ColumnSettings())
-    if settings.order and settings.kind in (None, "ordered"):
-        settings = replace(settings, kind="category")
-    values, column, _ = type_column(by_name[name], settings)
-    if column.question:
-        raise InputError(column.question.text, column.question.flag)
+    if name not in work.cells:
+        raise names.unknown_column(name, work.cells, _FLAG)
     try:
-        matches = dict(match_in(column, values, typed) for typed in row_filter.values)
+        values, column = work.settled(name)
+    except InputError:
+        if kept.all() or not kept.any():
+            raise
+        # The cells in question may all be in rows that have gone.
+        values, column = work.taken(kept).settled(name)
+        values = values.set_axis(np.flatnonzero(kept)).reindex(range(len(kept)))
+    if row_filter.test in ("blank", "filled"):
+        values = values.where(~_is_empty(work, name))  # an ADaM flag's blank is typed as No
+    try:
+        met = judge(row_filter, column, values)
     except InputError as error:
-        raise InputError(str(error), flag) from None
-    wanted = "among those chosen" if column.kind == "identifier" else " or ".join(matches)
-    return f"{column.label} is not {wanted}", np.logical_or.reduce(list(matches.values()))
+        raise InputError(str(error), column_flag("--where", name, "V1,V2")) from None
+    if row_filter.test == "in":
+        return replace(met, no=~met.yes)
+    if row_filter.test == "not in":  # DTYPE is not LOCF: a blank is not that either
+        return replace(
+            met, yes=~met.no, words=met.words + ", or is blank" * bool(met.unknown.any())
+        )
+    return met
+
+
+def _is_empty(work: Worktable, name: str) -> np.ndarray:
+    return ~is_filled(work.cells[name].cells)
+
+
+def _note_lost_visits(
+    work: Worktable, row_filter: RowFilter, before: np.ndarray, after: np.ndarray
+) -> None:
+    """A filter on the visit loses the patients who missed it, and what only baseline recorded."""
+    likely = [name for name in work.cells if names.patient_id_rank(name) <= 3]
+    table = work.table(likely)
+    patient_id = find_patient_id(table)
+    if (
+        patient_id is None
+        or not (ids := table.frame[patient_id])[before].dropna().duplicated().any()
+    ):
+        return
+    visit = quoted(row_filter.column)
+    if n_lost := ids[before].nunique() - ids[after].nunique():
+        text = f"The filter on {visit} leaves out every row of {counted(n_lost, 'patient')}."
+        work.guesses.append(Guess(text, doubtful=True))
+    flag = column_flag("--visit", row_filter.column, next(iter(row_filter.values), "VALUE"))
+    for name in work.cells:
+        written = work.is_written(name)
+        if not written[after].any() and ids[before & written].isin(ids[after]).any():
+            work.questions[name] = Question(
+                f"{quoted(name)} was recorded at another visit, whose rows the filter on {visit} "
+                "leaves out. Remove the filter, and choose the outcome's visit instead.",
+                (),
+                f"{flag} in place of --where",
+            )

@@ -5,43 +5,40 @@ import re
 import numpy as np
 import pandas as pd
 
-from ctcore.data.columns.values import column
-from ctcore.data.phrases import column_flag, counted, quoted
+from ctcore.data.columns.values import choices, column
+from ctcore.data.phrases import column_flag, counted, listing, quoted
+from ctcore.data.roles import Roles
+from ctcore.data.shaping.copies import HARM, check_no_copies, check_no_imputations
+from ctcore.data.shaping.identity import find_patient_id
+from ctcore.data.shaping.occasions import visit_column, visit_name
+from ctcore.data.shaping.remedies import advise_filter, ways_to_one_row
 from ctcore.data.table import Table
 from ctcore.data.text import names
 from ctcore.errors import InputError
 
-_OCCASION = re.compile(r"param|visit|week|month|period|time ?point|cycle|type|test|event|eye|side")
+_OCCASION = re.compile(r"param|period|type|test|event|eye|side|measure|variable|endpoint")
 _TRIAL_SITE = re.compile(r"(?:study)?(?:site|cent(?:er|re)|hospital)(?:id|no|number|code)?")
-_MOST_OCCASIONS = 200
 _RARE = 0.01  # of the IDs: so few repeats are a slip, and not the design
 _YEARS_APART = 5
 
 
-def find_patient_id(table: Table) -> str | None:
-    """The column that is clearly the patient ID, whether or not its values repeat."""
-    candidates = [
-        (min(names.patient_id_rank(c.name), names.patient_id_rank(c.label)), -c.n_distinct, c.name)
-        for c in table.columns.values()
-        if c.kind == "identifier" and (names.names_patient(c.name) or names.names_patient(c.label))
-    ]
-    if candidates:
-        return min(candidates)[-1]
-    # "Study ID" is the patient's number in many files, and the trial's name in others.
-    return next(
-        (
-            c.name
-            for c in table.columns.values()
-            if c.kind == "identifier"
-            and names.patient_id_rank(c.name) <= 3
-            and c.n_distinct == len(table.frame) > 1
-        ),
-        None,
+def check_patients(
+    table: Table, roles: Roles, rows: np.ndarray, known: np.ndarray
+) -> tuple[str, ...]:
+    """`rows` masks those to analyse, and `known` all with an outcome. Returns warnings."""
+    check_no_imputations(table, roles, rows)
+    _check_no_row_is_lost(table, roles, rows, known)
+    warnings = check_one_row_per_patient(table, roles.patient_id, rows, roles.treatment)
+    ids = roles.patient_id or find_patient_id(table)
+    # A running row number may pass for an ID, so only a name that says patient is trusted.
+    is_proven = ids is not None and names.patient_id_rank(ids) <= 1
+    return (
+        warnings if is_proven or not rows.any() else warnings + check_no_copies(table, roles, rows)
     )
 
 
 def check_one_row_per_patient(
-    table: Table, patient_id: str | None, rows: np.ndarray
+    table: Table, patient_id: str | None, rows: np.ndarray, arm: str | None = None
 ) -> tuple[str, ...]:
     """Raise `InputError` if a patient has more than one of the chosen `rows`. Returns warnings."""
     name = patient_id or find_patient_id(table)
@@ -59,21 +56,11 @@ def check_one_row_per_patient(
             f"{'is' if repeats.nunique() == 1 else 'are'} on more than one row. The ages differ "
             "by years, so the rows were taken to be different patients. Check this at the source.",
         )
-    problem = (
-        f"{counted(repeats.nunique(), 'patient')} in {quoted(name)} "
-        f"{'has' if repeats.nunique() == 1 else 'have'} more than one row. The same patient "
-        "could then help both to find a subgroup and to confirm it, and the intervals would be "
-        "too narrow."
-    )
-    if occasion := _occasion_column(table, repeats, by_name_only=is_rare):
-        raise InputError(
-            f"{problem} Keep one row for each patient by filtering on {quoted(occasion)}.",
-            column_flag("--where", occasion, "VALUE"),
-        )
+    advice, flag = _way_out(table, ids, arm, is_rare)
     raise InputError(
-        f"{problem} Remove the repeated rows from the file, filter them out, or choose another "
-        "column as the patient ID.",
-        "--where COL=VALUE or --id COL",
+        f"{counted(repeats.nunique(), 'patient')} in {quoted(name)} "
+        f"{'has' if repeats.nunique() == 1 else 'have'} more than one row. {HARM} {advice}",
+        flag,
     )
 
 
@@ -124,17 +111,89 @@ def _n_values(table: Table, name: str, repeats: pd.Series) -> pd.Series:
     return table.frame[name][repeats.index].groupby(repeats, observed=True).nunique()
 
 
-def _occasion_column(table: Table, repeats: pd.Series, by_name_only: bool) -> str | None:
-    """A column, such as the visit, that differs between the rows of one patient."""
-    candidates = sorted(
-        (c for c in table.columns.values() if 1 < c.n_distinct <= _MOST_OCCASIONS),
-        key=lambda c: (c.name.upper() != "PARAMCD", c.n_distinct),
+def _way_out(table: Table, ids: pd.Series, arm: str | None, is_rare: bool) -> tuple[str, str]:
+    """A sentence and its flag."""
+    selectors = [name for name in table.columns if names.selects_rows(name)]
+    ways = ways_to_one_row(table, ids, [n for n in selectors if names.visit_rank(n) is None])
+    if not ways and (visit := visit_column(table, ids, arm)):
+        return _choose_a_visit(table, visit)
+    others = [
+        name
+        for name in table.columns
+        if names.names_flag(name) or (_OCCASION.search(name.casefold()) and name != arm)
+    ]
+    if not (ways or is_rare):
+        most_rows = ids.value_counts().max()
+        others += [n for n, c in table.columns.items() if c.n_distinct == most_rows and n != arm]
+    if ways := ways or ways_to_one_row(table, ids, [n for n in others if n not in selectors]):
+        return advise_filter(table, ways)
+    kinds = [name for name in selectors if _n_values(table, name, ids).max() > 1]
+    cause = (
+        f"Their rows differ in {listing(kinds)}, but no filter leaves each patient exactly once. "
     )
-    named = [c for c in candidates if _OCCASION.search(c.name.casefold())]
-    most_rows = int(repeats.value_counts().max())
-    few = [c for c in candidates if c.n_distinct == most_rows and c not in named]
-    for candidate in named if by_name_only else named + few:
-        if _tells_apart(table.frame[candidate.name], repeats):
-            return candidate.name
-    # Several parameters at several visits need two filters; name the first.
-    return next((c.name for c in named if _n_values(table, c.name, repeats).max() > 1), None)
+    return (
+        cause * bool(kinds) + "Remove the repeated rows from the file, filter them out, or "
+        "choose another column as the patient ID.",
+        "--where COL=VALUE or --id COL",
+    )
+
+
+def _choose_a_visit(table: Table, visit: str) -> tuple[str, str]:
+    visits = list(dict.fromkeys(map(visit_name, choices(table, visit))))
+    return (
+        f"Choose the visit that the outcome comes from: {quoted(visit)} has {listing(visits, 8)}.",
+        column_flag("--visit", visit, "VALUE"),
+    )
+
+
+def _check_no_row_is_lost(table: Table, roles: Roles, rows: np.ndarray, known: np.ndarray) -> None:
+    """A long file may have the arm or the characteristics on one of a patient's rows only."""
+    assert roles.treatment is not None
+    has_arm = table.frame[roles.treatment].notna().to_numpy()
+    stray = known & ~has_arm
+    lost = [n for n in roles.covariates if table.columns[n].n_missing >= rows.sum() > 0]
+    lost = [name for name in lost if table.frame[name][rows].isna().all()]
+    if not (stray.any() or lost):
+        return
+    name = roles.patient_id or find_patient_id(table)
+    ids = table.frame[name] if name and name in table.columns else None
+    if ids is None or not ids.dropna().duplicated().any():
+        _check_no_unnamed_visit(table, roles.treatment, stray, has_arm)
+        return
+    if _numbered_within_sites(table, ids[ids.duplicated(keep=False)].dropna()):
+        return
+    n_patients = ids[stray & ids.isin(ids[has_arm])].nunique()
+    lost = [n for n in lost if ids[table.frame[n].notna()].isin(ids[rows]).any()]
+    if n_patients > _RARE * ids.nunique():
+        problem = (
+            f"{counted(n_patients, 'patient')} in {quoted(str(name))} have more than one row, and "
+            f"{quoted(roles.treatment)} is blank on some that hold an outcome. Those outcomes "
+            "would be lost, and a baseline value could be analysed in their place."
+        )
+    elif lost:
+        problem = f"Patients have more than one row, and {listing(lost)} is not on the outcome's."
+    else:
+        return
+    if visit := visit_column(table, ids.dropna(), roles.treatment):
+        advice, flag = _choose_a_visit(table, visit)
+        raise InputError(f"{problem} {advice}", flag)
+    raise InputError(
+        f"{problem} Choose the visit that the outcome comes from.", "--visit COL=VALUE"
+    )
+
+
+def _check_no_unnamed_visit(table: Table, arm: str, stray: np.ndarray, has_arm: np.ndarray) -> None:
+    """The ID may be on the first row only too, or not in the file."""
+    if stray.sum() < has_arm.sum() / 4:
+        return
+    for name in table.columns:
+        visits = table.frame[name]
+        if names.visit_rank(name) is None or not visits[stray].notna().all():
+            continue
+        if visits[has_arm].nunique() <= 2 and not visits[stray].isin(visits[has_arm]).any():
+            raise InputError(
+                f"{quoted(arm)} is blank at the later visits in {quoted(name)}, and no patient ID "
+                "ties those rows to the first. A baseline value could be analysed as the outcome. "
+                "Give every row its patient's ID, and choose the outcome's visit.",
+                f"--id COL {column_flag('--visit', name, 'VALUE')}",
+            )

@@ -29,9 +29,18 @@ _ARM_NAMES = (
     r"|(?:treatment|trt|tx|study|intervention|randomi[sz]ed|randomi[sz]ation|rand)(?:group|grp)"
     r"|(?:randomi[sz]ed|assigned|allocated|planned|study)(?:treatment|drug|to)",
     r"treatment|trt|rx|tx|intervention|behandlung|traitement|tratamiento|trt(?:0?1)?pn",
-    r"group|grp|gruppe|groupe|grupo|treat|treated|trt(?:0?1)?an?|actarm",
+    r"group|grp|gruppe|groupe|grupo|treat|treated|trt(?:0?1)?an?|actarm|redcaparm",
     r"drug|therapy|regimen|condition|w",
 )
+_VISIT_NAMES = (
+    r"(?:redcap)?eventname",
+    r"avisit",
+    r"(?:study)?(?:visite?|timepoint|occasion|wave|assessment|session)(?:name|label|id|code)?",
+    r"a?visit(?:n|no|nr|num|number)|(?:study|visit)?(?:week|month|day|period|cycle|phase)|tp",
+    r"time|event|weeks|months|followup",
+    r"(?:redcap)?repeatinstance",
+)
+REPEAT_RANK = len(_VISIT_NAMES) - 1
 _MEASURE_WORDS = {"days", "stay", "los", "time", "size", "volume", "visits", "sbp", "dbp", "bp"}
 
 
@@ -72,6 +81,47 @@ def arm_rank(name: str) -> int | None:
 
 def names_arm(name: str) -> bool:
     return arm_rank(name) is not None
+
+
+def visit_rank(name: str) -> int | None:
+    """Lower is likelier to say which visit a row is from; None where the name does not."""
+    ranks = (rank for rank, form in enumerate(_VISIT_NAMES) if re.fullmatch(form, squashed(name)))
+    return next(ranks, None)
+
+
+def names_parameter(name: str) -> bool:
+    """The column of a long file that says what each row measures."""
+    return bool(re.fullmatch(r"param(?:cd|n|eter)?|[a-z]{2}test(?:cd)?", squashed(name)))
+
+
+def names_imputation(name: str) -> bool:
+    """As SPSS, SAS, Stata and R's mice call the column that numbers stacked imputations."""
+    return name.casefold() in (
+        "imputation_",
+        "_imputation_",
+        "_mi_m",
+        "_mj",
+        ".imp",
+        "x.imp",
+    ) or bool(re.fullmatch(r"imp(?:utation)?(?:number|num|no|nr|id)", squashed(name)))
+
+
+def hints_at_imputation(name: str) -> bool:
+    return names_imputation(name) or bool(re.match(r"imput|imp$|mi?$|mim$", squashed(name)))
+
+
+def names_flag(name: str) -> bool:
+    return bool(
+        {"flag", "use", "used", "analysis", "include", "included", "keep"} & set(words(name))
+    )
+
+
+def selects_rows(name: str) -> bool:
+    """A column that tells apart one patient's rows at one visit."""
+    form = r"anl\d+fl|dtype|basetype|atptn?|(?:redcap)?repeatinst(?:rument|ance)"
+    return (
+        names_parameter(name) or names_imputation(name) or bool(re.fullmatch(form, squashed(name)))
+    )
 
 
 def patient_id_rank(name: str) -> int:

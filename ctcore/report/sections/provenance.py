@@ -1,7 +1,7 @@
 """What it takes to get the same numbers again."""
 
 from ctcore.analysis.record import Record
-from ctcore.analysis.result import Measure
+from ctcore.analysis.result import Measure, Result
 from ctcore.data.phrases import counted, either
 from ctcore.data.recipe import Recipe
 from ctcore.data.roles import Endpoint
@@ -10,6 +10,11 @@ from ctcore.wording.methods import method_name
 from ctcore.wording.numbers import plain
 
 _KINDS = {"continuous": "a measurement", "binary": "yes or no", "survival": "time to event"}
+
+
+def shaping_steps(result: Result) -> list[Block]:
+    rows = tuple((str(number), step) for number, step in enumerate(result.steps, 1))
+    return [Table("Steps", ("Step", "What was done"), rows, (0.6, 7))] if rows else []
 
 
 def provenance(record: Record) -> list[Block]:
@@ -25,7 +30,7 @@ def provenance(record: Record) -> list[Block]:
             for file in result.files
             for pair in (("File", file.name), ("SHA-256", file.sha256))
         ),
-        ("Reading", "; ".join(_overrides(record.recipe)) or "As detected"),
+        ("Reading", "; ".join(_overrides(record.recipe, bool(result.steps))) or "As detected"),
         ("Treatment", f"{roles.treatment}: {' against '.join(map(either, roles.arms))}"),
         ("Outcome", _outcome(roles.outcome, result.measure)),
         ("Second outcome", _outcome(roles.second_outcome, result.second_measure)),
@@ -61,7 +66,7 @@ def _outcome(endpoint: Endpoint | None, measure: Measure | None) -> str:
     return ", ".join(parts)
 
 
-def _overrides(recipe: Recipe) -> list[str]:
+def _overrides(recipe: Recipe, has_steps: bool) -> list[str]:
     """Each choice that can change a value. Labels and units cannot."""
 
     def given(settings: object) -> list[str]:
@@ -76,4 +81,5 @@ def _overrides(recipe: Recipe) -> list[str]:
         choices.append(f"joined on {recipe.join.on}")
         choices += [f"second file's {choice}" for choice in given(recipe.join.reading)]
     choices += [f"{name}: {choice}" for name, s in recipe.columns.items() for choice in given(s)]
-    return choices + [f"rows with {f.column} = {' or '.join(f.values)}" for f in recipe.filters]
+    filters = () if has_steps else recipe.filters  # version 1 saved no words for its steps
+    return choices + [f"rows with {f.column} = {' or '.join(f.values)}" for f in filters]

@@ -4,16 +4,14 @@ import re
 from dataclasses import fields, replace
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
-from ctcore.data.recipe import ColumnSettings, Recipe
-from ctcore.data.table import Answer, Column
+from ctcore.data.recipe import ColumnSettings, Recipe, Visit
+from ctcore.data.table import Answer
 from ctcore.report.blocks import Bullets, Paragraph
 from ctcore.ui.display import literal, note, problem, show
 from ctcore.ui.frame import noting_refusals
 from ctcore.ui.session import Data, Session
-from ctcore.wording.numbers import percent
 
 KINDS = {
     "number": "Number",
@@ -41,17 +39,23 @@ def change_recipe(session: Session, data: Data, recipe: Recipe) -> None:
     st.rerun()
 
 
-def questions(session: Session, data: Data, names: list[str] | None = None) -> None:
+def questions(
+    session: Session, data: Data, names: list[str] | None = None, place: str = ""
+) -> None:
     columns = data.table.columns
     asking = [
         columns[name] for name in (columns if names is None else names) if columns[name].question
     ]
+    if names is None:  # one that no button settles can wait until its column is used
+        asking = [column for column in asking if column.question and column.question.answers]
     for column in asking[:MOST_QUESTIONS]:
         assert column.question is not None
         problem(column.question.text, "A question, if you will use this column")
         with st.container(horizontal=True):
             for number, answer in enumerate(column.question.answers):
-                if st.button(literal(answer.label), session.key(f"answer-{column.name}-{number}")):
+                if st.button(
+                    literal(answer.label), session.key(f"answer{place}-{column.name}-{number}")
+                ):
                     change_recipe(session, data, _answered(data.recipe, column.name, answer))
     if len(asking) > MOST_QUESTIONS:
         note(f"{len(asking) - MOST_QUESTIONS} more questions follow as these are answered.")
@@ -65,32 +69,21 @@ def preview(data: Data) -> None:
         note(f"The first {len(shown):,} rows and {shown.shape[1]:,} columns.")
 
 
-def column_list(data: Data) -> None:
-    n_rows = len(data.table.frame)
-    rows = [
-        {
-            "Column": column_title(data, column.name),
-            "Type": KINDS[column.kind],
-            "Missing": f"{column.n_missing:,} ({percent(column.n_missing / n_rows)})",
-            "Values": _values(column),
-        }
-        for column in data.table.columns.values()
-    ]
-    st.dataframe(pd.DataFrame(rows), hide_index=True, height=280)
-
-
 def guesses(data: Data) -> None:
     texts = tuple(guess.sentence for guess in data.table.guesses)
     show(Bullets(texts) if texts else Paragraph("The file was read as it stands, with no guess."))
 
 
-def column_form(session: Session, data: Data) -> None:
-    name = st.selectbox(
+def column_to_correct(data: Data) -> str:
+    return st.selectbox(
         "Column to correct",
         data.table.columns,
         format_func=lambda n: column_title(data, n),
         key="correcting",
     )
+
+
+def column_form(session: Session, data: Data, name: str) -> None:
     column, before = data.table.columns[name], data.recipe.columns.get(name, ColumnSettings())
 
     def key(setting: str) -> str:
@@ -148,11 +141,6 @@ def _answered(recipe: Recipe, name: str, answer: Answer) -> Recipe:
         return recipe.with_column(
             name, replace(recipe.columns.get(name, ColumnSettings()), **change)
         )
+    if recipe.visit and answer.setting in {setting.name for setting in fields(Visit)}:
+        return replace(recipe, visit=replace(recipe.visit, **change))
     return replace(recipe, reading=replace(recipe.reading, **change))
-
-
-def _values(column: Column) -> str:
-    if not column.levels:
-        return f"{column.n_distinct:,} different{f', in {column.unit}' * bool(column.unit)}"
-    listed = (" → " if column.kind == "ordered" else ", ").join(column.levels)
-    return listed if len(listed) <= 48 else f"{len(column.levels):,} values: {listed[:36]}…"

@@ -3,7 +3,7 @@
 from ctcore.analysis.characteristics import count_arms
 from ctcore.analysis.cohort import role_columns, select_cohort
 from ctcore.analysis.plan import Plan
-from ctcore.data.advice.doubts import outcome_doubts
+from ctcore.data.advice.doubts import design_doubts
 from ctcore.data.phrases import either
 from ctcore.errors import InputError
 from ctcore.report.blocks import Block, Callout, Facts, Paragraph
@@ -12,6 +12,7 @@ from ctcore.tree.notes import TOO_FEW, word_patients_needed
 from ctcore.ui.display import show, show_all
 from ctcore.ui.session import Data, Session
 from ctcore.ui.views.columns import questions
+from ctcore.ui.views.shaping import suggested_filters
 from ctcore.wording.events import event_sentence
 from ctcore.wording.methods import method_name
 from ctcore.wording.numbers import joined
@@ -30,6 +31,8 @@ def check_plan(session: Session, data: Data) -> bool:
         "readiness", session.plan, lambda: _describe(data, session.plan)
     )
     show_all(blocks)
+    if not ready and session.plan.roles.outcome:
+        suggested_filters(session, data)
     return ready
 
 
@@ -48,7 +51,7 @@ def _describe(data: Data, plan: Plan) -> tuple[bool, list[Block]]:
     if second := cohort.second:
         events.append(event_sentence(second.measure, int(second.known.sum()), is_second=True))
     who = " ".join(filter(None, [who, *events]))
-    warnings = [*cohort.warnings, *outcome_doubts(data.table, plan.roles)]
+    warnings = [*cohort.warnings, *design_doubts(data.table, plan.roles)]
     if min(count.treated, count.control) < patients_needed(plan.settings):
         warnings.append(
             f"{TOO_FEW}. {word_patients_needed(plan.settings, count.treated, count.control)}"

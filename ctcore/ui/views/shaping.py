@@ -4,67 +4,46 @@ from dataclasses import replace
 
 import streamlit as st
 
-from ctcore.data.advice.proposals import propose_filters
-from ctcore.data.columns.values import choices
-from ctcore.data.load import join_keys, without_join
-from ctcore.data.recipe import Join, RowFilter
+from ctcore.data.advice.layout import propose_filters
+from ctcore.data.load import join_keys
+from ctcore.data.recipe import Join
+from ctcore.data.shaping.remedies import way_in_words
 from ctcore.data.table import Source
 from ctcore.errors import InputError
 from ctcore.report.blocks import Paragraph
 from ctcore.ui.display import literal, note, problem, show
 from ctcore.ui.frame import noting_refusals
 from ctcore.ui.session import Data, Session
-from ctcore.ui.views.columns import change_recipe, column_title
+from ctcore.ui.views.columns import change_recipe
+from ctcore.ui.views.conditions import choose_condition
 from ctcore.ui.views.opening import FILE_TYPES
 from ctcore.ui.views.reading import reading_form
-
-MOST_FILTER_VALUES = 200
+from ctcore.ui.views.steps import first_rows, preview_of, remove_step, take_step
 
 
 def suggested_filters(session: Session, data: Data) -> None:
-    for wanted in propose_filters(data.table):
-        if st.button(literal(f"Suggested: keep only {_worded(wanted)}")):
-            change_recipe(
-                session, data, replace(data.recipe, filters=(*data.recipe.filters, wanted))
-            )
+    for way in session.remember("filters", data.table, lambda: propose_filters(data.table)):
+        if st.button(literal(f"Suggested: keep only rows where {way_in_words(way)}")):
+            change_recipe(session, data, replace(data.recipe, filters=(*data.recipe.filters, *way)))
 
 
 def filter_controls(session: Session, data: Data) -> None:
-    filters = data.recipe.filters
-    for number, applied in enumerate(filters):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            show(Paragraph(f"Keeping only {_worded(applied)}."))
-            if st.button("Remove this filter", key=f"remove-filter-{number}"):
-                others = filters[:number] + filters[number + 1 :]
-                change_recipe(session, data, replace(data.recipe, filters=others))
-    # A filter is printed in the report, which must hold no patient's ID.
-    names = [
-        column.name
-        for column in data.table.columns.values()
-        if column.kind != "identifier" and 1 < column.n_distinct <= MOST_FILTER_VALUES
-    ]
-    left, right = st.columns(2)
-    name = left.selectbox(
-        "Keep only the rows where",
-        names,
-        None,
-        lambda n: column_title(data, n),
-        session.key("filter"),
-    )
-    if name is not None:
-        values = right.multiselect(
-            "is one of", choices(data.table, name), key=session.key(f"keep-{name}")
-        )
-        if st.button("Apply the filter", disabled=not values):
-            added = (*filters, RowFilter(name, tuple(values)))
-            change_recipe(session, data, replace(data.recipe, filters=added))
+    # A filter on a measure that was repeated at the outcome's visit uses its baseline value.
+    names = [name for name, column in data.table.columns.items() if not column.origin.baseline]
+    wanted = choose_condition(session, data, "Keep only the rows where", "filter", names)
+    if wanted is None:
+        return
+    recipe = replace(data.recipe, filters=tuple(dict.fromkeys((*data.recipe.filters, wanted))))
+    if table := preview_of(session, data, recipe, wanted):
+        first_rows(table, [wanted.column, *table.columns])
+    take_step(session, data, recipe, "Apply the filter", table is not None)
 
 
 def join_controls(session: Session, data: Data) -> None:
     if data.second and data.recipe.join:
         show(Paragraph(f"Joined with {data.second.name} on {data.recipe.join.on}."))
         if st.button("Remove the second file"):
-            change_recipe(session, data, without_join(data.source, data.recipe))
+            remove_step(session, data, data.recipe.join)
         return
     note("For outcomes and characteristics that are in separate files, such as ADTTE and ADSL.")
     file = st.file_uploader("The second file", FILE_TYPES, key=session.key("second-file"))
@@ -99,7 +78,3 @@ def reading_controls(session: Session, data: Data) -> None:
             change_recipe(
                 session, data, replace(recipe, join=replace(recipe.join, reading=reading))
             )
-
-
-def _worded(row_filter: RowFilter) -> str:
-    return f"rows where {row_filter.column} is {' or '.join(row_filter.values)}"

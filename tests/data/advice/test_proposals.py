@@ -1,8 +1,8 @@
 import pytest
 
+from ctcore.data.advice.layout import propose_filters
 from ctcore.data.advice.proposals import (
     propose_endpoint,
-    propose_filters,
     propose_roles,
 )
 from ctcore.data.recipe import RowFilter
@@ -12,7 +12,7 @@ from tests.data.files import read_frame
 
 
 def test_adam_names_give_every_role_and_the_usual_filters():
-    filters = propose_filters(joined())
+    filters = tuple(wanted for way in propose_filters(joined()) for wanted in way)
     assert filters == (RowFilter("ITTFL", ("Yes",)), RowFilter("PARAMCD", ("OS",)))
     assert propose_roles(joined(*filters)) == Roles(
         "TRT01P",

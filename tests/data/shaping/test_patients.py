@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from ctcore.data.shaping.patients import check_one_row_per_patient, find_patient_id
+from ctcore.data.shaping.identity import find_patient_id
+from ctcore.data.shaping.patients import check_one_row_per_patient
 from ctcore.errors import InputError
 from tests.data.adam import joined
 from tests.data.files import read, read_frame

@@ -1,0 +1,94 @@
+"""The data as they are, before any fit, so that a 999 or a reversed status can be seen."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ctcore.analysis.cohort import read_arms
+from ctcore.analysis.endpoints import read_endpoint
+from ctcore.analysis.result import Measure
+from ctcore.data.roles import Roles
+from ctcore.data.shaping.conditions import in_days
+from ctcore.data.table import Table
+from ctcore.effects.estimates import Comparison
+from ctcore.effects.kinds import compare
+from ctcore.errors import InputError
+from ctcore.tree.inputs import make_outcomes
+
+N_BINS = 24
+
+
+@dataclass(frozen=True)
+class Histogram:
+    edges: tuple[float, ...]
+    counts: tuple[int, ...]
+    low: float
+    median: float
+    high: float
+
+
+@dataclass(frozen=True)
+class ByArm:
+    """An outcome in the treated and the control arm: a measurement's spread, or its events."""
+
+    measure: Measure
+    names: tuple[str, str]
+    histograms: tuple[Histogram, ...] = ()
+    comparison: Comparison | None = None
+
+
+def histogram(values: np.ndarray, among: np.ndarray | None = None) -> Histogram | None:
+    """The bins cover every value, so those drawn `among` different rows can be compared."""
+    finite = np.isfinite(values)
+    own = values[finite if among is None else finite & among]
+    if not len(own):
+        return None
+    edges = _edges(values[finite])
+    low, median, high = np.quantile(own, [0, 0.5, 1]).tolist()
+    counts = np.histogram(own, edges)[0]
+    return Histogram(tuple(edges.tolist()), tuple(counts.tolist()), low, median, high)
+
+
+def column_histogram(table: Table, name: str) -> Histogram | None:
+    """Of numbers, or of dates as days."""
+    kind, values = table.columns[name].kind, table.frame[name]
+    if kind not in ("number", "date"):
+        return None
+    return histogram(in_days(values) if kind == "date" else values.to_numpy(float))
+
+
+def level_counts(table: Table, name: str) -> dict[str, int]:
+    if not table.columns[name].levels:
+        return {}
+    return {str(k): int(n) for k, n in table.frame[name].value_counts(sort=False).items()}
+
+
+def outcome_by_arm(table: Table, roles: Roles) -> ByArm | None:
+    """None until the arms and the outcome have been chosen, and make sense."""
+    if roles.outcome is None:
+        return None
+    try:
+        arms = read_arms(table, roles)
+        readings = read_endpoint(table, roles.outcome, arms.treated, arms.compared)
+        rows, names = arms.compared & readings.known, (arms.treated_name, arms.control_name)
+        y, treated, measure = readings.y[rows], arms.treated[rows], readings.measure_in(rows)
+        if measure.event is None:
+            found = tuple(filter(None, (histogram(y, arm) for arm in (treated, ~treated))))
+            return ByArm(measure, names, found) if len(found) == 2 else None
+        if not np.isfinite(y).all():
+            return None
+        event = None if readings.event is None else readings.event[rows] == 1
+        outcomes = make_outcomes(y, treated, event, measure.horizon, events_optional=True)
+        return ByArm(measure, names, comparison=compare(outcomes, 0.95))
+    except InputError:
+        return None
+
+
+def _edges(values: np.ndarray) -> np.ndarray:
+    low, high = values.min(), values.max()
+    if np.abs(values).max() < 1e12 and (values == np.round(values)).all():
+        width = np.ceil((high - low + 1) / N_BINS)  # each bin holds as many whole numbers
+        return low - 0.5 + width * np.arange(np.ceil((high - low + 1) / width) + 1)
+    margin = max(abs(low), 1.0) / 2 if low == high else 0.0
+    shares = np.linspace(0, 1, N_BINS + 1)
+    return np.maximum.accumulate((low - margin) * (1 - shares) + (high + margin) * shares)

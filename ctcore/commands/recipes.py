@@ -1,0 +1,95 @@
+"""The options of `ctcore fit` that read and shape the table, as a recipe."""
+
+from argparse import Namespace
+from dataclasses import fields, replace
+from typing import Any, get_args
+
+from ctcore.data.advice.layout import propose_baseline
+from ctcore.data.load import Files, shape_table
+from ctcore.data.phrases import quoted
+from ctcore.data.recipe import ColumnSettings, Join, Kind, NewColumn, Reading, Recipe, Visit
+from ctcore.data.shaping.grammar import (
+    Vocabulary,
+    parse_conditions,
+    parse_new_column,
+    split_assignment,
+)
+from ctcore.data.shaping.identity import find_patient_id
+from ctcore.data.shaping.visits import baseline_name
+from ctcore.data.text.lists import split_list
+from ctcore.errors import InputError
+
+
+def reading_from(arguments: Namespace) -> Recipe:
+    """What it takes to find the cells. The other options can only be read once they are known."""
+    return Recipe(
+        reading=Reading(**given_fields(arguments, Reading) | {"dictionary": None}),
+        join=Join(arguments.id) if arguments.join and arguments.id else None,
+    )
+
+
+def recipe_from(arguments: Namespace, reading: Recipe, files: Files) -> Recipe:
+    cells = {column.name: column for column in files.raw.columns}
+    names = [*cells, *(map(baseline_name, cells) if arguments.visit else ())]
+    new_columns: list[NewColumn] = []
+
+    def values_of(name: str) -> list[str]:
+        if column := cells.get(name):
+            return [*column.cells.unique().to_pylist(), *column.value_labels.values()]
+        return [level for new in new_columns if new.name == name for level in new.formula.levels]
+
+    def known() -> Vocabulary:
+        made = (name for new in new_columns for name in new.names)
+        return Vocabulary(dict.fromkeys((*names, *made)), values_of)
+
+    for text in arguments.derive or ():
+        new_columns.append(parse_new_column(text, known()))
+    recipe = replace(
+        reading,
+        columns=_column_settings(arguments, known()),
+        filters=tuple(f for text in arguments.where or () for f in parse_conditions(text, known())),
+        new_columns=tuple(new_columns),
+    )
+    if not arguments.visit:
+        return recipe
+    own = {name: settings for name, settings in recipe.columns.items() if name in cells}
+    long = shape_table(files, replace(reading, columns=own))
+    in_file = Vocabulary.of(long)
+    name, value = split_assignment(arguments.visit, in_file)
+    patient_id = in_file.column(arguments.id) if arguments.id else find_patient_id(long)
+    if patient_id is None:
+        raise InputError(f"Say which column ties a patient's rows in {quoted(name)}.", "--id COL")
+    baseline = arguments.baseline or propose_baseline(long, name)
+    return replace(recipe, visit=Visit(name, value, patient_id, baseline, arguments.repeats))
+
+
+def given_fields(arguments: Namespace, kind: type) -> dict[str, Any]:
+    values = {field.name: getattr(arguments, field.name, None) for field in fields(kind)}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def _column_settings(arguments: Namespace, known: Vocabulary) -> dict[str, ColumnSettings]:
+    columns: dict[str, ColumnSettings] = {}
+    for option, setting, allowed in (
+        ("type", "kind", get_args(Kind)),
+        ("text_cells", "text_cells", ("missing", "number")),
+        ("codes", "codes", ("missing", "real")),
+        ("percents", "percents", ("fractions", "hundredfold", "as-written")),
+        ("order", "order", ()),
+        ("missing", "missing", ()),
+    ):
+        for text in getattr(arguments, option) or ():
+            name, value = split_assignment(text, known)
+            if allowed and value not in allowed:
+                raise InputError(
+                    f"--{option.replace('_', '-')} takes one of: {', '.join(allowed)}."
+                )
+            change: dict[str, Any] = {
+                setting: value if allowed else split_list(value, known.values_of(name))
+            }
+            columns[name] = replace(columns.get(name, ColumnSettings()), **change)
+    arms = split_list(f"{arguments.treated},{arguments.control}".casefold())
+    if {"na", "n/a", "nat"} & set(arms):
+        name = known.column(arguments.treatment)
+        columns[name] = replace(columns.get(name, ColumnSettings()), codes="real")  # it is an arm
+    return columns

@@ -1,0 +1,128 @@
+"""New columns of numbers: sums, ratios, percent changes and the time between two dates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ctcore.data.phrases import column_flag, quoted
+from ctcore.data.recipe import Formula
+from ctcore.data.shaping.conditions import in_days
+from ctcore.data.shaping.worktable import Worktable
+from ctcore.data.text.numerals import show_number
+from ctcore.errors import InputError
+
+DAYS_IN = {"days": 1.0, "weeks": 7.0, "months": 365.25 / 12, "years": 365.25}
+_SIGNS = {"+": "+", "-": "−", "*": "×", "/": "÷"}
+_DIGITS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Amount:
+    values: np.ndarray  # dates as days
+    words: str
+    unit: str = ""
+    is_date: bool = False
+    is_span: bool = False  # the time between two dates
+    why_negative: str = ""
+    is_compound: bool = False
+
+    @property
+    def bracketed(self) -> str:
+        return f"({self.words})" if self.is_compound else self.words
+
+
+def compute(work: Worktable, formula: Formula | str | float) -> Amount:
+    if isinstance(formula, str):
+        return _from_column(work, formula)
+    if not isinstance(formula, Formula):
+        return Amount(np.full(work.n_rows, float(formula)), show_number(formula))
+    operation = formula.operation
+    if operation not in (*_SIGNS, *DAYS_IN, "percent_change"):
+        raise InputError(f"{operation} makes a column of its own. Make it in a step before.")
+    if len(formula.operands) != 2:
+        raise InputError(f"{operation} takes two columns: the earlier one, then the later.")
+    first, second = (compute(work, operand) for operand in formula.operands)
+    if operation in DAYS_IN:
+        return _time_between(first, second, operation)
+    if operation == "-" and (first.is_date or second.is_date):
+        return _time_between(second, first, "days")
+    if date := next((side for side in (first, second) if side.is_date), None):
+        raise InputError(
+            f"{quoted(date.words)} holds dates. Only another date can be taken from it."
+        )
+    with np.errstate(all="ignore"):
+        if operation == "percent_change":
+            change = _without_noise(second.values - first.values, first.values, second.values)
+            words = f"the percent change from {first.bracketed} to {second.bracketed}"
+            falls = f"{second.words} is below {first.words}"
+            values = _without_noise(100 * change / np.abs(first.values))
+            return Amount(values, words, "%", why_negative=falls, is_compound=True)
+        return _combined(operation, first, second)
+
+
+def as_dates(amount: Amount) -> np.ndarray:
+    """A column with no values at all, as when nobody had the event, has no type to go by."""
+    if not amount.is_date and not np.isnan(amount.values).all():
+        raise InputError(
+            f"{quoted(amount.words)} was not read as dates. Choose a column of dates, or change "
+            "its type.",
+            "--type COL=date",
+        )
+    return amount.values
+
+
+def _from_column(work: Worktable, name: str) -> Amount:
+    values, column = work.settled(name)
+    if column.kind == "date":
+        return Amount(in_days(values), column.label, is_date=True)
+    if column.kind != "number":
+        raise InputError(
+            f"{quoted(name)} was not read as numbers or dates, so nothing can be calculated from "
+            "it. Choose another column, or change its type.",
+            column_flag("--type", name, "number"),
+        )
+    return Amount(values.to_numpy(float), column.label, column.unit)
+
+
+def _time_between(start: Amount, end: Amount, unit: str) -> Amount:
+    days = _without_noise(as_dates(end) - as_dates(start), start.values, end.values)
+    return Amount(
+        _without_noise(days / DAYS_IN[unit]),
+        f"the {unit} from {start.words} to {end.words}",
+        unit,
+        is_span=True,
+        why_negative=f"{end.words} is before {start.words}",
+        is_compound=True,
+    )
+
+
+def _combined(operation: str, first: Amount, second: Amount) -> Amount:
+    a, b = first.values, second.values
+    words = f"{first.bracketed} {_SIGNS[operation]} {second.bracketed}"
+    if operation in "*/":
+        values = _without_noise(a * b if operation == "*" else a / b)
+        return Amount(values, words, is_span=first.is_span, is_compound=True)
+    if first.unit and second.unit and first.unit.casefold() != second.unit.casefold():
+        raise InputError(
+            f"{quoted(first.words)} is in {first.unit} and {quoted(second.words)} in "
+            f"{second.unit}. Convert one of them, or correct its unit."
+        )
+    return Amount(
+        _without_noise(a + b if operation == "+" else a - b, a, b),
+        words,
+        first.unit or second.unit,
+        is_span=first.is_span,
+        why_negative=f"{first.words} is below {second.words}" * (operation == "-"),
+        is_compound=True,
+    )
+
+
+def _without_noise(values: np.ndarray, *operands: np.ndarray) -> np.ndarray:
+    """1000.3 − 1000 must equal 0.3, or a cut could part equal values. Infinity is missing."""
+    with np.errstate(all="ignore"):
+        size = np.abs(operands or (values,)).max(axis=0)
+        places = _DIGITS - 1 - np.floor(np.log10(size))
+        is_roundable = (places >= 0) & (places <= 22)  # where a power of ten is exact
+        scale = 10.0 ** np.where(is_roundable, places, 0)
+        rounded = np.where(is_roundable, np.round(values * scale) / scale, values)
+    return np.where(np.isfinite(rounded), rounded + 0.0, np.nan)

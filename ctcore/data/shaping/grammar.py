@@ -1,0 +1,266 @@
+"""Conditions and formulas as they are typed. They are parsed here, and never run as code.
+
+    conditions  condition (and condition)*  |  condition (or condition)*
+    condition   COL = LIST | COL != LIST | COL < VALUE | COL = LOW..HIGH | LOW <= COL < HIGH
+                | COL is blank | COL is not blank
+    formula     conditions | sum | merge(COL; NAME=LIST; ...) | first(COL if condition; ...)
+    sum         numbers, columns and FUNCTION(COL, ...), with + - * / and brackets
+
+A column is the longest name that fits, so names need no quotes, though they may have them.
+"""
+
+import re
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from ctcore.data.columns.values import choices
+from ctcore.data.phrases import quoted
+from ctcore.data.recipe import Formula, NewColumn, RowFilter
+from ctcore.data.table import Table
+from ctcore.data.text.lists import split_list
+from ctcore.data.text.names import column_meant, unknown_column
+from ctcore.errors import InputError
+
+_SIGNS = {"=": "in", "==": "in", "!=": "not in", "≠": "not in", "≥": ">=", "≤": "<="}
+_TEST = re.compile(r"\s*(==|!=|>=|<=|[=<>≠≥≤])|\s+is\s+(not\s+)?(?:blank|missing)\b", re.I)
+_NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
+_BOUND = rf"\d{{4}}-\d\d-\d\d|[-+−]?{_NUMBER}"
+_LOWER_BOUND = re.compile(rf"\s*({_BOUND})\s*(<=|≤|<)\s*", re.I)
+_RANGE = re.compile(r"(.+?)\s*\.\.\s*(.+)")
+_JOINT = re.compile(r"\s+(and|or)\s+", re.I)
+_FUNCTIONS = ("percent_change", "days", "weeks", "months", "years", "follow_up")
+_CALL = re.compile(r"(\w+)\s*\(")
+_MOST_SIGNS = 100
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """What exists. A name or a value that exists exactly as typed is never taken apart."""
+
+    columns: Collection[str]
+    values_of: Callable[[str], Collection[str]]
+
+    @classmethod
+    def of(cls, table: Table) -> "Vocabulary":
+        return cls(table.columns, lambda name: choices(table, name))
+
+    def leading(self, text: str) -> Iterator[tuple[str, str]]:
+        """Each column that the text could begin with, the longest first, and the text after it."""
+        text = text.lstrip()
+        lengths = {len(name) for name in self.columns if _same(name, text[: len(name)])}
+        for length in sorted(lengths, reverse=True):
+            name, rest = column_meant(text[:length], self.columns), text[length:]
+            if name in self.columns and not re.fullmatch(r"\w\w", name[-1:] + rest[:1]):
+                yield name, rest
+        if found := re.match(r'"([^"]+)"|`([^`]+)`', text):
+            yield self.column(found[1] or found[2]), text[found.end() :]
+
+    def column(self, typed: str) -> str:
+        name = column_meant(typed.strip(), self.columns)
+        if name not in self.columns:
+            raise unknown_column(name, self.columns)
+        return name
+
+
+def parse_conditions(text: str, known: Vocabulary) -> tuple[RowFilter, ...]:
+    """Conditions that must all hold, such as `age>=65 and sex=F`."""
+    joint, conditions = _conditions(text, known)
+    if joint == "or":
+        raise InputError(
+            f"{quoted(text)} joins conditions with “or”. Make a yes-or-no column from it first, "
+            "and use that.",
+            "--derive 'NAME=A or B'",
+        )
+    return conditions
+
+
+def parse_new_column(text: str, known: Vocabulary) -> NewColumn:
+    name, _, formula = (part.strip() for part in text.partition("="))
+    if not (name and formula):
+        raise InputError(f"{quoted(text)} is not of the form NAME=FORMULA, such as chg=post-pre.")
+    if len(re.findall(r"[-+*/(−×÷]", formula)) > _MOST_SIGNS:
+        raise InputError(f"The formula for {quoted(name)} is too long. Make it in several steps.")
+    return NewColumn(name, _formula(formula, known))
+
+
+def split_assignment(text: str, known: Vocabulary) -> tuple[str, str]:
+    """COL=TEXT, where the column's name may itself hold an equals sign."""
+    for name, rest in known.leading(text):
+        if rest.lstrip().startswith("=") and (value := rest.lstrip()[1:].strip()):
+            return name, value
+    name, _, value = text[1:].partition("=")
+    if not value.strip():
+        raise InputError(f"{quoted(text)} is not of the form COL=VALUE.")
+    return known.column(text[:1] + name), value.strip()
+
+
+def _same(first: str, second: str) -> bool:
+    return first.casefold() == second.casefold()
+
+
+def _tested(text: str, known: Vocabulary) -> tuple[str, re.Match[str]] | None:
+    """The column that a condition begins with, and its test."""
+    tests = ((name, _TEST.match(rest)) for name, rest in known.leading(text))
+    return next(((name, test) for name, test in tests if test), None)
+
+
+def _begins_condition(text: str, known: Vocabulary) -> bool:
+    return bool(_tested(text, known) or _LOWER_BOUND.match(text))
+
+
+def _conditions(text: str, known: Vocabulary) -> tuple[str, tuple[RowFilter, ...]]:
+    conditions, joints = list[RowFilter](), set()
+    while True:
+        lower = None if _tested(text, known) else _LOWER_BOUND.match(text)
+        text = text[lower.end() :] if lower else text
+        if not (tested := _tested(text, known)):
+            if sign := _TEST.search(text, 1):
+                known.column(text[: sign.start()])
+            raise InputError(f"{quoted(text)} is not a condition such as sex=F or age>=65.")
+        name, test = tested
+        if lower:
+            conditions.append(RowFilter(name, (lower[1],), ">" if lower[2] == "<" else ">="))
+            joints.add("and")
+        rest = test.string[test.end() :]
+        joint = _next_joint(rest, name, known)
+        conditions.append(_condition(name, test, rest[: joint.start() if joint else None], known))
+        if joint is None:
+            break
+        joints.add(joint[1].lower())
+        text = rest[joint.end() :]
+    if len(joints) > 1:
+        raise InputError("Join conditions with “and” or with “or”, not both. Use two steps.")
+    return joints.pop() if joints else "and", tuple(conditions)
+
+
+def _next_joint(rest: str, name: str, known: Vocabulary) -> re.Match[str] | None:
+    """The “and” of “Head and neck” is not one, as no test follows it."""
+    joints = [joint for joint in _JOINT.finditer(rest) if _TEST.search(rest, joint.end())]
+    if not joints or any(_same(value, rest.strip()) for value in known.values_of(name)):
+        return None
+    return next((j for j in joints if _begins_condition(rest[j.end() :], known)), joints[-1])
+
+
+def _condition(name: str, found: re.Match[str], text: str, known: Vocabulary) -> RowFilter:
+    text = text.strip()
+    if found[1] is None:
+        if text:
+            raise InputError(f"{quoted(text)} cannot follow “is blank”.")
+        return RowFilter(name, (), "filled" if found[2] else "blank")
+    test: Any = _SIGNS.get(found[1], found[1])
+    if test not in ("in", "not in"):
+        return RowFilter(name, (text.strip('"'),) if text else (), test)
+    if not text:
+        return RowFilter(name, (), "blank" if test == "in" else "filled")
+    existing = known.values_of(name)
+    span = _RANGE.fullmatch(text) if test == "in" and '"' not in text else None
+    if span and not any(_same(value, text) for value in existing):
+        return RowFilter(name, span.groups(), "between")
+    return RowFilter(name, split_list(text, existing), test)
+
+
+def _formula(text: str, known: Vocabulary) -> Formula:
+    if (whole := column_meant(text, known.columns)) in known.columns:
+        return Formula("merge", (whole,))
+    if call := re.fullmatch(r"(merge|first)\s*\((.*)\)", text, re.I | re.S):
+        parts = [part.strip() for part in call[2].split(";")]
+        return _merge(parts, known) if _same(call[1], "merge") else _first(parts, known)
+    if _begins_condition(text, known):
+        joint, conditions = _conditions(text, known)
+        return Formula("all" if joint == "and" else "any", conditions=conditions)
+    reader = _Arithmetic(text, known)
+    formula = reader.sum()
+    if reader.rest.strip():
+        raise reader.stuck()
+    return formula if isinstance(formula, Formula) else Formula("+", (0.0, formula))
+
+
+def _merge(parts: list[str], known: Vocabulary) -> Formula:
+    groups = [part.partition("=") for part in parts[1:]]
+    if not groups or not all(new.strip() and old.strip() for new, _, old in groups):
+        raise InputError("Write a merge as merge(stage; Early=I,II; Late=III,IV).")
+    name = known.column(parts[0].strip('"`'))
+    conditions = (RowFilter(name, split_list(old, known.values_of(name))) for _, _, old in groups)
+    return Formula("merge", (name,), tuple(conditions), tuple(new.strip() for new, _, _ in groups))
+
+
+def _first(parts: list[str], known: Vocabulary) -> Formula:
+    pairs = [re.split(r"\s+if\s+", part, maxsplit=1, flags=re.I) for part in parts]
+    events = [parse_conditions(pair[1], known) for pair in pairs if len(pair) == 2]
+    if len(events) < max(2, len(pairs)) or any(len(event) > 1 for event in events):
+        raise InputError("Write this as first(mi_days if mi=1; death_days if died=1).")
+    times = tuple(known.column(time.strip('"`')) for time, _ in pairs)
+    return Formula("first", times, tuple(event for (event,) in events))
+
+
+class _Arithmetic:
+    """Reads from the front of `rest`, by recursive descent."""
+
+    def __init__(self, text: str, known: Vocabulary) -> None:
+        self.text, self.rest, self.known = text, text, known
+
+    def sum(self) -> Formula | str | float:
+        left = self._product()
+        while sign := self._take("+-−"):
+            left = Formula("+" if sign == "+" else "-", (left, self._product()))
+        return left
+
+    def stuck(self) -> InputError:
+        rest = self.rest.strip()
+        if _TEST.match(rest):
+            return InputError("Make the column in one step, and compare it in a second.")
+        where = f"at {quoted(rest)}" if rest else "at its end"
+        return InputError(
+            f"The formula {quoted(self.text)} cannot be read {where}. It takes columns, numbers, "
+            f"+ - * /, brackets and {', '.join(_FUNCTIONS)}."
+        )
+
+    def _product(self) -> Formula | str | float:
+        left = self._term()
+        while sign := self._take("*×/÷"):
+            left = Formula("*" if sign in "*×" else "/", (left, self._term()))
+        return left
+
+    def _term(self) -> Formula | str | float:
+        self.rest = self.rest.lstrip()
+        name, after = next(self.known.leading(self.rest), (None, self.rest))
+        call, number = _CALL.match(self.rest), re.match(_NUMBER, self.rest, re.I)
+        n_read = len(self.rest) - len(after)
+        if call and call[1].lower() in _FUNCTIONS and n_read < call.end():
+            self.rest = self.rest[call.end() :]
+            function: Any = call[1].lower()
+            return Formula(function, self._arguments())
+        if name is not None and not (number and number.end() > n_read):
+            self.rest = after
+            return name
+        if number:
+            self.rest = self.rest[number.end() :]
+            if float(number[0]) == float("inf"):
+                raise InputError(f"{quoted(number[0])} is too large a number.")
+            return float(number[0])
+        if self._take("-−"):
+            return Formula("*", (-1.0, self._term()))
+        if self._take("("):
+            inside = self.sum()
+            if not self._take(")"):
+                raise self.stuck()
+            return inside
+        if not call and (word := re.match(r"\w[\w. ]*", self.rest)):
+            self.known.column(word[0])
+        raise self.stuck()
+
+    def _arguments(self) -> tuple[Formula | str | float, ...]:
+        arguments = [self.sum()]
+        while self._take(",;"):
+            arguments.append(self.sum())
+        if not self._take(")"):
+            raise self.stuck()
+        return tuple(arguments)
+
+    def _take(self, signs: str) -> str:
+        rest = self.rest.lstrip()
+        if not rest or rest[0] not in signs:
+            return ""
+        self.rest = rest[1:]
+        return rest[0]

@@ -1,0 +1,121 @@
+"""The rows of a long file: whose each is, from which visit, and whether it is to be used."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ctcore.data.columns.ordering import fold
+from ctcore.data.columns.values import match_in, shown_values
+from ctcore.data.phrases import quoted
+from ctcore.data.recipe import RowFilter, Visit
+from ctcore.data.shaping.filters import select
+from ctcore.data.shaping.occasions import is_early, visit_name, visit_words
+from ctcore.data.shaping.worktable import Worktable
+from ctcore.data.table import Table
+from ctcore.data.text import names
+from ctcore.data.text.cells import Distinct
+from ctcore.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class LongRows:
+    work: Worktable
+    visit: Visit
+    patient: np.ndarray  # each row's patient, counted from 0; -1 where there is no ID
+    occasion: np.ndarray  # each row's place in `words`; -1, the last, where it has no visit
+    words: list[str]
+    early: np.ndarray  # rows from baseline or before, or from no visit at all
+    chosen: int
+    baseline: int | None
+    usable: np.ndarray  # rows that pass the filters
+
+    @classmethod
+    def of(cls, work: Worktable, visit: Visit) -> "LongRows":
+        if visit.column == visit.patient_id:
+            raise InputError("The visit and the patient ID are the same column. Choose another.")
+        patient = pd.factorize(work.settled(visit.patient_id)[0])[0]
+        values, column = work.settled(visit.column)
+        shown, places = shown_values(column, values)
+        visits = list(dict.fromkeys(map(visit_name, shown)))
+        occasion = np.array([*(visits.index(visit_name(text)) for text in shown), -1])[places]
+
+        def place(typed: str) -> int:
+            same = [k for k, name in enumerate(visits) if fold(name) == fold(typed)]
+            return same[0] if same else visits.index(visit_name(match_in(column, values, typed)[0]))
+
+        chosen, baseline = place(visit.value), place(visit.baseline) if visit.baseline else None
+        if chosen == baseline:
+            raise InputError("The outcome's visit is also the baseline. Choose a later visit.")
+        words = [*(visit_words(name, column.label) for name in visits), "no visit"]
+        before = [k == baseline or (k != chosen and is_early(v)) for k, v in enumerate(visits)]
+        early = np.array([*before, True])[occasion]
+        return cls(work, visit, patient, occasion, words, early, chosen, baseline, patient >= 0)
+
+    @cached_property
+    def selectors(self) -> Table:
+        """The columns that tell apart one patient's rows at one visit."""
+        return self.work.table(filter(names.selects_rows, self.work.cells))
+
+    @cached_property
+    def n_patients(self) -> int:
+        return int(self.patient.max()) + 1
+
+    @property
+    def at_visit(self) -> np.ndarray:
+        return self.occasion == self.chosen
+
+    @property
+    def at_baseline(self) -> np.ndarray:
+        return self.occasion == (-2 if self.baseline is None else self.baseline)
+
+    def selects_rows(self, wanted: RowFilter) -> bool:
+        """As PARAMCD does, which tells apart a patient's rows at one visit; age does not."""
+        name = wanted.column
+        if name not in self.work.cells:
+            return False
+        if name == self.visit.column or names.selects_rows(name):
+            return True
+        if wanted.test not in ("in", "not in", "blank", "filled"):
+            return False
+        codes, written = self.codes(name), self.work.is_written(name)
+        is_flag = len(np.unique(codes[written])) == 1  # Y or blank
+        rows = self.usable & (written | is_flag)
+        return self.n_differing(codes, rows & self.at_visit) > 0
+
+    def filtered(self, filters: list[RowFilter]) -> "LongRows":
+        usable = self.usable
+        for wanted in filters:
+            met = select(self.work, wanted, usable)
+            # An analysis flag is often set on later visits only, and must not lose the baseline.
+            spared = self.early & (not (usable & met.yes & self.at_baseline).any())
+            spared &= not names.names_parameter(wanted.column)
+            counts = f"{(usable & met.yes).sum():,} of {usable.sum():,}"
+            self.work.steps.setdefault(wanted, f"Used the rows where {met.words}: {counts}.")
+            usable = usable & (met.yes | spared)
+        if not (usable & self.at_visit).any():
+            cause = "passes the filters" if filters else f"has a {quoted(self.visit.patient_id)}"
+            raise InputError(f"No row of {self.words[self.chosen]} {cause}.")
+        return replace(self, usable=usable)
+
+    def first_row(self, rows: np.ndarray, last: bool = False) -> np.ndarray:
+        """Each patient's first row among these, or -1."""
+        places = np.flatnonzero(rows)[:: -1 if last else 1]
+        patients, first = np.unique(self.patient[places], return_index=True)
+        found = np.full(self.n_patients, -1)
+        found[patients] = places[first]
+        return found
+
+    def when(self, rows: np.ndarray) -> str:
+        return " or ".join(self.words[k] for k in np.unique(self.occasion[rows])[:3] if k >= 0)
+
+    def codes(self, name: str) -> np.ndarray:
+        return Distinct.of(self.work.cells[name].cells).positions
+
+    def n_differing(self, codes: np.ndarray, rows: np.ndarray) -> int:
+        """How many patients have more than one value among these rows."""
+        one = np.zeros(self.n_patients, dtype=codes.dtype)
+        patients, held = self.patient[rows], codes[rows]
+        one[patients] = held
+        return len(np.unique(patients[one[patients] != held]))

@@ -1,0 +1,79 @@
+"""The visits of a long file: which column holds them, and what they are called."""
+
+import re
+
+import pandas as pd
+
+from ctcore.data.columns.ordering import fold
+from ctcore.data.table import Table
+from ctcore.data.text import names
+from ctcore.data.text.numerals import typed_number
+
+# REDCap ends each event's name with its arm: week_12_arm_1, or "Week 12 (Arm 1: Drug)".
+REDCAP_ARM = re.compile(r"(?:_arm_|\s*\(arm )(?P<number>\d+)(?:[a-z]?|: (?P<name>.*)\))$", re.I)
+_MOST_VISITS = 200
+# From the surest name for the baseline to the least sure. All come before treatment.
+BASELINES = (
+    r"(?:.* )?(?:baseline|base line|bl|base|basal)(?: (?:visit|assessment|data|\d+))?",
+    r"(?:(?:week|wk|w|day|d|month|m|visit|v|t|time|tp) )?0+(?: (?:weeks?|days?|months?))?",
+    r"randomi[sz]\w+(?: .*)?|allocation",
+    r"pre(?: ?(?:treatment|test|op|dose|intervention))?|before|start|initial(?: visit)?",
+    r"enrol\w+(?: .*)?|inclusion|recruitment|registration|entry|admission|intake",
+    r"(?:pre ?)?screen\w*(?: .*)?|consent|eligibility|run ?in|demographics",
+)
+
+
+def visit_name(value: str) -> str:
+    return REDCAP_ARM.sub("", value) or value
+
+
+def visit_words(name: str, column_label: str) -> str:
+    """As it reads in "sbp at week 12"."""
+    bare = typed_number(name) is not None
+    return (f"{column_label} {name}" if bare else name).replace("_", " ")
+
+
+def baseline_rank(name: str) -> int | None:
+    words = " ".join(names.words(name))
+    if re.search(r"\b(?:post|after|from)\b", words) or _is_negative(name):
+        return None
+    return next((k for k, form in enumerate(BASELINES) if re.fullmatch(form, words)), None)
+
+
+def is_early(name: str) -> bool:
+    return baseline_rank(name) is not None or _is_negative(name)
+
+
+def _is_negative(name: str) -> bool:
+    return bool(re.fullmatch(r"(?:[a-z]+ )?[-−] ?\d+(?:\.\d+)?", fold(name)))
+
+
+def visit_column(table: Table, patients: pd.Series, arm: str | None = None) -> str | None:
+    """The column that says which visit a row is from. `patients` has the rows to judge."""
+    ranks = {name: names.visit_rank(name) for name in table.columns}
+    if 1 in ranks.values():  # ADaM's own visits overrule those that were collected
+        ranks = {name: rank for name, rank in ranks.items() if rank == 1}
+    most_rows = int(patients.value_counts().max()) if len(patients) else 0
+    candidates = [
+        (9 if rank is None else rank, name)
+        for name, rank in ranks.items()
+        if name != arm
+        and 1 <= (described := table.columns[name]).n_distinct <= _MOST_VISITS
+        and (rank is not None or described.n_distinct == most_rows)
+        and (rank is not None or any(map(is_early, described.levels)))
+    ]
+    for rank, name in sorted(candidates, key=lambda candidate: candidate[0]):
+        visits = table.frame[name][patients.index]
+        pairs = pd.DataFrame({"patient": patients, "visit": visits})
+        is_instance = rank == names.REPEAT_RANK  # whose blank marks the patient's main row
+        pairs = (pairs if is_instance else pairs.dropna()).drop_duplicates()
+        if not pairs["patient"].duplicated().any():
+            continue
+        # With no visit that most patients had, the column only says when each was seen.
+        if (
+            rank <= 1
+            or is_instance
+            or pairs["visit"].value_counts().max() >= 0.8 * patients.nunique()
+        ):
+            return name
+    return None

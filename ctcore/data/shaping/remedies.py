@@ -1,0 +1,94 @@
+"""Filters that mend repeated patients. One is named only if it leaves each exactly once."""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from ctcore.data.columns.values import choices, shown_values
+from ctcore.data.phrases import column_flag, listing, quoted
+from ctcore.data.recipe import RowFilter
+from ctcore.data.shaping.occasions import is_early
+from ctcore.data.table import Table
+from ctcore.data.text import names
+
+Way = tuple[RowFilter, ...]
+Option = tuple[RowFilter, np.ndarray]
+
+_MOST_VALUES = 200
+_MOST_NAMED = 3
+
+
+def ways_to_one_row(table: Table, patients: pd.Series, columns: Iterable[str]) -> list[Way]:
+    """`patients` has the ID of each row to judge. Fewer filters come first."""
+    codes, distinct = pd.factorize(patients)
+
+    def leaves_each_once(rows: np.ndarray) -> bool:
+        return rows.sum() == len(distinct) and len(np.unique(codes[rows])) == len(distinct)
+
+    options = {
+        name: list(_options(table, name, patients.index))
+        for name in sorted(columns, key=lambda name: name.upper() != "PARAMCD")
+        if 1 <= table.columns[name].n_distinct <= _MOST_VALUES and name.upper() != "ABLFL"
+    }
+    # ADaM may need a parameter, an analysis flag and observed values all at once. Each
+    # parameter gets the fewest filters that it needs, as any of them may be the outcome.
+    parameters, flags, observed = (
+        next((found for name, found in options.items() if kind(name) and len(found) >= least), [])
+        for kind, least in ((names.names_parameter, 2), (_is_first_flag, 1), (_is_derivation, 1))
+    )
+    extras = [[], *([o] for o in (*flags, *observed)), *map(list, product(flags, observed))]
+    ways: list[Way] = []
+    for parameter in [[option] for option in parameters] or [[]]:
+        tried = (parameter + extra for extra in extras if parameter or extra)
+        for chosen in tried:
+            if leaves_each_once(np.all([rows for _, rows in chosen], axis=0)):
+                ways.append(tuple(wanted for wanted, _ in chosen))
+                break
+    singles = ([(f,) for f, rows in own if leaves_each_once(rows)] for own in options.values())
+    return ways or next((list[Way](found) for found in singles if found), [])
+
+
+def advise_filter(table: Table, ways: list[Way]) -> tuple[str, str]:
+    """A sentence or two, and the flags."""
+    columns = dict.fromkeys(wanted.column for way in ways for wanted in way)
+    shown = ways[:_MOST_NAMED]
+    where = ", or where ".join(map(way_in_words, shown))
+    flags = [
+        " ".join(column_flag("--where", f.column, ",".join(f.values)) for f in way) for way in shown
+    ]
+    more = f", among {len(ways):,} choices" * (len(ways) > len(shown))
+    on = " and ".join(map(quoted, columns))
+    advice = f"Keep one row for each patient by filtering on {on}: where {where}{more}."
+    if names.names_parameter(first := ways[0][0].column):
+        named = {value for way in ways for value in way[0].values}
+        if others := [value for value in choices(table, first) if value not in named]:
+            advice += f" For {listing(others)}, some patients have no row, or several."
+    return advice, " or ".join(flags)
+
+
+def way_in_words(way: Way) -> str:
+    return " and ".join(f"{f.column} is {' or '.join(f.values) or 'blank'}" for f in way)
+
+
+def _is_first_flag(name: str) -> bool:
+    return name.upper() == "ANL01FL"
+
+
+def _is_derivation(name: str) -> bool:
+    return name.upper() == "DTYPE"
+
+
+def _options(table: Table, name: str, rows: pd.Index) -> Iterator[Option]:
+    shown, places = shown_values(table.columns[name], table.frame[name][rows])
+    if _is_derivation(name):
+        yield RowFilter(name, (), "blank"), places < 0
+        return
+    is_flag = re.fullmatch(r"anl\d+fl", name, re.IGNORECASE) or names.names_flag(name)
+    for place, value in enumerate(shown):
+        # The rows that a flag rejects, or the baseline, would give the wrong outcome.
+        rejected = is_flag and value in ("No", "0")
+        if not (rejected or (is_early(value) and not value.isdecimal())):
+            yield RowFilter(name, (value,)), places == place

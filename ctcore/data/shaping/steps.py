@@ -1,0 +1,50 @@
+"""A recipe's steps, in the order in which they are taken."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from ctcore.data.phrases import quoted
+from ctcore.data.recipe import Recipe, Step
+from ctcore.data.shaping.filters import passing
+from ctcore.data.shaping.new_columns import add_column
+from ctcore.data.shaping.visits import baseline_name, choose_visit
+from ctcore.data.shaping.worktable import Worktable
+from ctcore.data.text.names import unknown_column
+from ctcore.errors import InputError
+
+
+def take_steps(work: Worktable, recipe: Recipe) -> Worktable:
+    """The visit, filters on the file's columns, new columns, and filters on those."""
+    made = {name for new in recipe.new_columns for name in new.names} - work.cells.keys()
+    filters = [wanted for wanted in recipe.filters if wanted.column not in made]
+    noun = "patient" if recipe.visit else "row"
+    if recipe.visit:
+        work = choose_visit(work, recipe.visit, filters)
+    else:
+        work = work.taken(passing(work, filters, noun))
+    for new in recipe.new_columns:
+        add_column(work, new)
+    work = work.taken(passing(work, [f for f in recipe.filters if f.column in made], noun))
+    visit_column = {recipe.visit.column} if recipe.visit else set()
+    if unknown := sorted(recipe.columns.keys() - work.cells.keys() - visit_column):
+        raise unknown_column(unknown[0], work.cells)
+    return work
+
+
+def without_step(recipe: Recipe, step: Step, in_file: Collection[str]) -> Recipe:
+    """`in_file` has the columns that the files will still give. Their settings are kept."""
+    rest = replace(
+        recipe,
+        join=None if step == recipe.join else recipe.join,
+        visit=None if step == recipe.visit else recipe.visit,
+        filters=tuple(wanted for wanted in recipe.filters if wanted != step),
+        new_columns=tuple(new for new in recipe.new_columns if new != step),
+    )
+    known = {*in_file, *(map(baseline_name, in_file) if rest.visit else ())}
+    known |= {name for new in rest.new_columns for name in new.names}
+    needed = [name for new in rest.new_columns for name in new.formula.columns]
+    needed += [rest.visit.column, rest.visit.patient_id] if rest.visit else []
+    needed += [wanted.column for wanted in rest.filters]
+    if lost := next((name for name in needed if name not in known), None):
+        raise InputError(f"Another step uses {quoted(lost)}. Remove that step first.")
+    return replace(rest, columns={n: s for n, s in rest.columns.items() if n in known})

@@ -1,0 +1,216 @@
+"""From several rows for each patient to one: the outcome's visit, with the rest from baseline."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from ctcore.data.columns.values import choices
+from ctcore.data.phrases import counted, listing, quoted
+from ctcore.data.raw import RawColumn
+from ctcore.data.recipe import RowFilter, Visit
+from ctcore.data.shaping.filters import passing
+from ctcore.data.shaping.long_rows import LongRows
+from ctcore.data.shaping.occasions import REDCAP_ARM
+from ctcore.data.shaping.remedies import advise_filter, ways_to_one_row
+from ctcore.data.shaping.worktable import Worktable
+from ctcore.data.table import Answer, Guess, Origin, Question
+from ctcore.data.text import names
+from ctcore.data.text.cells import Distinct, is_filled, text_array
+from ctcore.data.text.numerals import numbers_as_text
+from ctcore.errors import InputError
+
+REPEATS = {"first": "the first", "last": "the last", "mean": "the mean"}
+# These describe the row, not the patient, so their baseline values are of no use.
+_BOOKKEEPING = re.compile(
+    r"a?visit\w*|a[dt]t?m?|ady|p?chg|dtype|ablfl|anl\d+fl|aw\w+|[a-z]{1,2}seq|redcap_\w+"
+    r"|\w+_complete|complete\?.*|repeat inst\w+",
+    re.IGNORECASE,
+)
+
+
+def baseline_name(name: str) -> str:
+    return f"{name}_baseline"
+
+
+def choose_visit(work: Worktable, visit: Visit, filters: list[RowFilter]) -> Worktable:
+    """One row for each patient who passes the filters and had the visit."""
+    long = LongRows.of(work, visit)
+    on_rows = [wanted for wanted in filters if long.selects_rows(wanted)]
+    long = long.filtered(on_rows)
+    wide = _one_row_each(long)
+    kept = passing(wide, [wanted for wanted in filters if wanted not in on_rows], "patient")
+    absent = kept & (long.first_row(long.at_visit & long.usable) < 0)
+    when = long.words[long.chosen]
+    wide.leave_out(f"patients with no record at {when}", absent.sum())
+    if absent.any():
+        wide.steps[visit] += (
+            f" Left out {counted(int(absent.sum()), 'patient')} with no record then."
+        )
+    if not (kept & ~absent).any():
+        raise InputError(f"No patient who passes the filters has a record at {when}.")
+    return wide.taken(kept & ~absent)
+
+
+def _one_row_each(long: LongRows) -> Worktable:
+    work, visit = long.work, long.visit
+    wide = replace(work, cells={}, implied={}, origins={}, questions={})
+    for name in work.cells:
+        if name == visit.column:
+            _add_redcap_arm(long, wide)
+        else:
+            _LongColumn(long, name, long.codes(name), work.is_written(name)).add_to(wide)
+    n_identified = int((long.patient >= 0).sum())
+    wide.leave_out("rows with no patient ID", work.n_rows - n_identified)
+    wide.leave_out("further rows of the same patients", n_identified - long.n_patients)
+    sources = f"the outcome from {long.words[long.chosen]}"
+    if long.baseline is not None:
+        sources += f" and the characteristics from {long.words[long.baseline]}"
+    wide.steps[visit] = (
+        f"Made one row for each of {counted(long.n_patients, 'patient')} from "
+        f"{counted(work.n_rows, 'row')}, with {sources}."
+    )
+    if visit.repeats:
+        wide.steps[visit] += f" Of several values at one visit, {REPEATS[visit.repeats]} is used."
+    return wide
+
+
+@dataclass(frozen=True, eq=False)
+class _LongColumn:
+    long: LongRows
+    name: str
+    codes: np.ndarray
+    written: np.ndarray
+
+    def add_to(self, wide: Worktable) -> None:
+        long, name = self.long, self.name
+        is_bookkeeping = names.selects_rows(name) or bool(_BOOKKEEPING.fullmatch(name))
+        scope, identified = long.usable, long.patient >= 0
+        # Characteristics may have a row of their own, which a filter on the measure drops.
+        is_dropped = not (self.written & scope).any() and not is_bookkeeping
+        if is_dropped and not long.n_differing(self.codes, self.written & identified):
+            scope = identified
+        rows = self.written & scope
+        before = scope & (long.at_baseline if (rows & long.at_baseline).any() else long.early)
+        from_before = Origin(visit=long.when(rows & before))
+        if self._is_fixed(rows):
+            # A patient with no usable row is left out later, but filters must still see them.
+            absent = identified & (long.first_row(scope) < 0)[long.patient]
+            self._put(wide, name, scope | absent, self._origin_of_fixed(rows), is_fixed=True)
+            return
+        if not (rows & ~long.early).any():
+            self._put(wide, name, before, from_before)
+            return
+        twin, when = baseline_name(name), long.words[long.chosen]
+        given = [names.column_meant("BASE", long.work.cells)] * (name.upper() == "AVAL") + [twin]
+        in_file = next((other for other in given if other in long.work.cells), "")
+        needs_twin = not in_file and not is_bookkeeping and (rows & before).any()
+        baseline = twin if needs_twin else in_file
+        origin = Origin(visit=when, after_baseline=True, at_outcome_visit=True, baseline=baseline)
+        self._put(wide, name, scope & long.at_visit, origin, when)
+        if needs_twin:
+            self._put(wide, twin, before, from_before, "baseline")
+            wide.implied[twin] = replace(long.work.settings(name), label=None)
+            wide.guesses += [replace(g, column=twin) for g in wide.guesses if g.column == name]
+
+    def _is_fixed(self, rows: np.ndarray) -> bool:
+        """Whether the column describes the patient, like the arm, and not one visit."""
+        long = self.long
+        if long.n_differing(self.codes, rows):
+            return False
+        here, elsewhere = rows & long.at_visit, rows & ~long.at_visit
+        if (
+            not here.any()
+            or not (long.usable & ~long.at_visit).any()
+            or self.name.upper() == "BASE"
+        ):
+            return True
+        if (long.usable & long.at_baseline).any() and not (rows & long.early).any():
+            return False
+        return bool(np.isin(long.patient[here], long.patient[elsewhere]).any())
+
+    def _origin_of_fixed(self, rows: np.ndarray) -> Origin:
+        long = self.long
+        if (rows & long.at_visit).any() or not rows.any() or self.name.upper() == "BASE":
+            return Origin()
+        is_later = long.baseline is not None and not (rows & long.early).any()
+        return Origin(visit=long.when(rows), after_baseline=is_later)
+
+    def _put(
+        self,
+        wide: Worktable,
+        name: str,
+        scope: np.ndarray,
+        origin: Origin,
+        when: str = "",
+        is_fixed: bool = False,
+    ) -> None:
+        """Each patient's value from the rows in `scope`."""
+        long, rows = self.long, self.written & scope
+        raw = long.work.cells[self.name]
+        found = long.first_row(rows, last=long.visit.repeats == "last")
+        # A mark such as NA may yet prove to be a value, so it is kept where there is nothing else.
+        found = np.where(found < 0, long.first_row(scope & is_filled(raw.cells) & ~rows), found)
+        cells = raw.cells.take(pa.array(found, mask=found < 0)).fill_null("")
+        label = f"{raw.label or self.name} at {when}" if when else raw.label
+        wide.cells[name] = replace(raw, name=name, cells=cells, label=label)
+        wide.origins[name] = origin
+        if not is_fixed and long.n_differing(self.codes, rows):
+            self._settle_repeats(wide, name, rows)
+
+    def _settle_repeats(self, wide: Worktable, name: str, rows: np.ndarray) -> None:
+        long, how = self.long, self.long.visit.repeats
+        # Different measures, or imputations of one, are not repeats to choose from or average.
+        mixed = [
+            other
+            for other in long.selectors.columns
+            if (names.names_parameter(other) or names.names_imputation(other))
+            and long.selectors.frame[other][rows].nunique() > 1
+        ]
+        if how and not mixed and (how != "mean" or self._put_means(wide, name, rows)):
+            return
+        count = long.n_differing(self.codes, rows)
+        problem = (
+            f"{counted(count, 'patient')} {'has' if count == 1 else 'have'} several values of "
+            f"{quoted(self.name)} at {long.when(rows) or 'one visit'}."
+        )
+        filters = [n for n in long.selectors.columns if names.visit_rank(n) is None]
+        answers: tuple[Answer, ...] = ()
+        if ways := ways_to_one_row(long.selectors, pd.Series(long.patient)[rows], filters):
+            advice, flag = advise_filter(long.selectors, ways)
+        elif mixed:
+            held = listing(choices(long.selectors, mixed[0]))
+            advice, flag = f"They are for {held} in {quoted(mixed[0])}.", "--where COL=VALUE"
+        else:
+            advice, flag = "Say which to use.", "--repeats first, last or mean"
+            answers = tuple(Answer(f"Use {way}", "repeats", key) for key, way in REPEATS.items())
+        wide.questions[name] = Question(f"{problem} {advice}", answers, flag)
+
+    def _put_means(self, wide: Worktable, name: str, rows: np.ndarray) -> bool:
+        long = self.long
+        alone = replace(long.work, cells={self.name: long.work.cells[self.name]})
+        values, column, guesses = alone.taken(rows).typed(self.name)
+        if column.kind != "number" or column.question:
+            return False
+        means = values.groupby(long.patient[rows]).mean().reindex(range(long.n_patients))
+        cells, label = numbers_as_text(pa.array(means.to_numpy(float))), wide.cells[name].label
+        wide.cells[name] = RawColumn(
+            name, cells, label, stored_as_number=True, decimal=".", unit=column.unit
+        )
+        wide.guesses += [replace(guess, column=name) for guess in guesses if guess.doubtful]
+        return True
+
+
+def _add_redcap_arm(long: LongRows, wide: Worktable) -> None:
+    """A REDCap project with several arms may record the arm only in its events' names."""
+    distinct = Distinct.of(long.work.cells[long.visit.column].cells)
+    found = [REDCAP_ARM.search(text) for text in distinct.text.to_pylist()]
+    arms = [(arm["name"] or f"Arm {arm['number']}") if arm else "" for arm in found]
+    if len(set(arms) - {""}) > 1 and "redcap_arm" not in long.work.cells:
+        # Screening may be an arm of its own, so the outcome's visit says which arm counts.
+        rows = long.first_row(long.at_visit & (long.patient >= 0))
+        places = np.where(rows < 0, len(arms), distinct.positions[rows])
+        wide.cells["redcap_arm"] = RawColumn("redcap_arm", text_array([*arms, ""]).take(places))
+        wide.guesses.append(Guess("Taken from the names of the events.", "redcap_arm"))

@@ -1,0 +1,90 @@
+"""A table while it is being shaped: still text, with each column typed when a step needs it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from ctcore.data.columns.convert import type_column
+from ctcore.data.raw import RawColumn
+from ctcore.data.recipe import ColumnSettings, Step
+from ctcore.data.table import Column, Exclusion, Guess, Origin, Question, Table
+from ctcore.data.text.cells import Distinct, is_filled, matching
+from ctcore.data.text.marks import USUAL
+from ctcore.data.text.names import unknown_column
+from ctcore.errors import InputError
+
+
+@dataclass
+class Worktable:
+    """Types are decided on the rows that remain, so a step's result is text again."""
+
+    cells: dict[str, RawColumn]
+    chosen: dict[str, ColumnSettings]  # by the user
+    guesses: list[Guess] = field(default_factory=list)
+    exclusions: list[Exclusion] = field(default_factory=list)
+    steps: dict[Step, str] = field(default_factory=dict)
+    implied: dict[str, ColumnSettings] = field(default_factory=dict)  # by the step that made it
+    origins: dict[str, Origin] = field(default_factory=dict)
+    questions: dict[str, Question] = field(default_factory=dict)  # raised by a step
+
+    @property
+    def n_rows(self) -> int:
+        return len(next(iter(self.cells.values())).cells)
+
+    def settings(self, name: str) -> ColumnSettings:
+        given = vars(self.chosen.get(name, ColumnSettings()))
+        implied = self.implied.get(name, ColumnSettings())
+        return replace(implied, **{key: value for key, value in given.items() if value is not None})
+
+    def typed(
+        self, name: str, settings: ColumnSettings | None = None
+    ) -> tuple[pd.Series, Column, list[Guess]]:
+        if name not in self.cells:
+            raise unknown_column(name, self.cells)
+        values, column, guesses = type_column(self.cells[name], settings or self.settings(name))
+        question = self.questions.get(name) or column.question
+        origin = self.origins.get(name, Origin())
+        return values, replace(column, question=question, origin=origin), guesses
+
+    def settled(self, name: str) -> tuple[pd.Series, Column]:
+        """For a step that cannot go on while there is a question about the column."""
+        # An order may well name only the levels that a filter keeps, so it raises no question here.
+        settings = self.settings(name)
+        values, column, _ = self.typed(name)
+        if column.question and settings.order and settings.kind in (None, "ordered"):
+            values, column, _ = self.typed(name, replace(settings, kind="category"))
+        if column.question:
+            raise InputError(column.question.text, column.question.flag)
+        return values, column
+
+    def is_written(self, name: str) -> np.ndarray:
+        """Which cells hold more than a blank or one of the usual marks of missing."""
+        distinct = Distinct.of(self.cells[name].cells)
+        return distinct.spread(is_filled(distinct.text) & ~matching(distinct.text, USUAL), False)
+
+    def taken(self, rows: np.ndarray) -> "Worktable":
+        """A view of some rows. It shares the record of what was done."""
+        places = np.flatnonzero(rows)
+        if len(places) == self.n_rows:
+            return self
+        return replace(self, cells={name: c.take(places) for name, c in self.cells.items()})
+
+    def leave_out(self, reason: str, count: int) -> None:
+        if count:
+            self.exclusions.append(Exclusion(reason, int(count)))
+
+    def table(self, names: Iterable[str] | None = None) -> Table:
+        values, columns, guesses = {}, {}, list(self.guesses)
+        for name in self.cells if names is None else names:
+            values[name], columns[name], noticed = self.typed(name)
+            guesses += noticed
+        return Table(
+            frame=pd.DataFrame(values),
+            columns=columns,
+            files=(),
+            guesses=tuple(guesses),
+            exclusions=tuple(self.exclusions),
+            steps=dict(self.steps),
+        )

@@ -1,0 +1,75 @@
+"""Build a condition on one column by clicking."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+import streamlit as st
+
+from ctcore.data.columns.values import choices
+from ctcore.data.recipe import RowFilter
+from ctcore.data.shaping.conditions import DATE_TESTS, N_VALUES, TESTS
+from ctcore.data.table import Column
+from ctcore.data.text.numerals import show_number
+from ctcore.ui.session import Data, Session
+from ctcore.ui.views.picking import pick, pick_column
+
+MOST_LISTED = 200
+_LISTING, _BLANKS = ("in", "not in"), ("blank", "filled")
+_COMPARING = (">=", ">", "<=", "<", "between")
+
+
+def choose_condition(
+    session: Session, data: Data, label: str, name: str, columns: Sequence[str] | None = None
+) -> RowFilter | None:
+    """None until it is complete. `name` keeps its controls apart from another condition's."""
+    first, second, third = st.columns([3, 2, 3])
+    options = list(data.table.columns) if columns is None else columns
+    chosen = pick_column(session, data, first, label, options, None, name=name)
+    if chosen is None:
+        return None
+    column, name = data.table.columns[chosen], f"{name}-{chosen}"
+    verbs = TESTS | (DATE_TESTS if column.kind == "date" else {})
+    test: Any = second.selectbox(
+        "Condition",
+        _tests_for(column),
+        format_func=verbs.__getitem__,
+        key=session.key(f"{name}-test"),
+    )
+    if test in _BLANKS:
+        return RowFilter(chosen, (), test)
+    if test in _LISTING:
+        key, listed = session.key(f"{name}-values"), choices(data.table, chosen)
+        values = third.multiselect("Any of these values", listed, key=key, select_all=False)
+        return RowFilter(chosen, tuple(values), test) if values else None
+    labels = ("From", "To (included)") if N_VALUES[test] == 2 else ("Value",)
+    bounds = [
+        _bound(session, place, column, text, f"{name}-{text}")
+        for place, text in zip(third.columns(len(labels)), labels, strict=True)
+    ]
+    given = tuple(bound for bound in bounds if bound is not None)
+    return RowFilter(chosen, given, test) if len(given) == len(labels) else None
+
+
+def _tests_for(column: Column) -> tuple[str, ...]:
+    # A condition is printed in the report, which must hold no patient's ID.
+    can_list = column.kind != "identifier" and column.n_distinct <= MOST_LISTED
+    listing = _LISTING if can_list and column.kind != "date" else ()
+    if column.kind in ("number", "date") and column.n_distinct > 7:
+        return (*_COMPARING, *listing, *_BLANKS)
+    return (
+        *listing,
+        *(_COMPARING if column.kind in ("number", "date", "ordered") else ()),
+        *_BLANKS,
+    )
+
+
+def _bound(session: Session, place: Any, column: Column, label: str, name: str) -> str | None:
+    if column.kind == "ordered":
+        return pick(session, place, label, name, column.levels, None, placeholder="Choose one")
+    if column.kind == "date":
+        span = date(1900, 1, 1), date(2100, 1, 1)
+        day = place.date_input(label, None, *span, key=session.key(name), format="YYYY-MM-DD")
+        return day and day.isoformat()
+    number = place.number_input(label, value=None, step=1.0, format="%g", key=session.key(name))
+    return None if number is None else show_number(number)

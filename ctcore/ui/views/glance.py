@@ -1,0 +1,74 @@
+"""The data at a glance: each column's distribution, and the outcome in each arm."""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from ctcore.analysis.glance import column_histogram, level_counts, outcome_by_arm
+from ctcore.data.roles import Roles
+from ctcore.data.table import Column
+from ctcore.figures.glance import histograms, outcome_figure, range_in_words
+from ctcore.report.blocks import Figure
+from ctcore.ui.display import show
+from ctcore.ui.session import Data, Session
+from ctcore.ui.views.columns import KINDS, column_title
+from ctcore.wording.numbers import percent
+
+MOST_BARS = 30
+LOWEST_BAR = 0.08  # of the tallest, so that a lone 999 shows
+ROW_HEIGHT, MOST_ROWS = 35, 11
+
+
+def column_list(session: Session, data: Data) -> None:
+    rows = session.remember(
+        "columns", data.table, lambda: [_row(data, c) for c in data.table.columns.values()]
+    )
+    st.dataframe(
+        pd.DataFrame(rows),
+        hide_index=True,
+        height=ROW_HEIGHT * (min(len(rows), MOST_ROWS) + 1) + 3,
+        column_config={
+            "Distribution": st.column_config.BarChartColumn(
+                y_min=0, y_max=1, width=170, color="blue"
+            )
+        },
+        placeholder="",
+    )
+
+
+def column_figure(data: Data, name: str, key: str) -> None:
+    column = data.table.columns[name]
+    if column.kind == "number" and (found := column_histogram(data.table, name)):
+        title = ", ".join(filter(None, (column.label, column.unit)))
+        show(Figure(key, histograms([("All rows", found)], title)))
+
+
+def outcome_in_each_arm(session: Session, data: Data, roles: Roles) -> None:
+    chosen = (roles.treatment, roles.arms, roles.arm_names, roles.outcome)
+    if by_arm := session.remember("by arm", chosen, lambda: outcome_by_arm(data.table, roles)):
+        check = "Look for impossible values, such as 999."
+        if by_arm.measure.event:
+            check = "If the event looks far too common or too rare, check which value marks it."
+        with st.container(width=860):
+            show(Figure("Outcome by arm", outcome_figure(by_arm), check))
+
+
+def _row(data: Data, column: Column) -> dict[str, object]:
+    found, levels = column_histogram(data.table, column.name), level_counts(data.table, column.name)
+    counts = found.counts if found else tuple(levels.values())[:MOST_BARS]
+    values = f"{column.n_distinct:,} different"
+    if found and column.kind == "date":
+        values = " to ".join(str(np.datetime64(int(day), "D")) for day in (found.low, found.high))
+    elif found:
+        values = range_in_words(found) + f", in {column.unit}" * bool(column.unit)
+    elif levels:
+        each = [f"{level} ({count:,})" for level, count in list(levels.items())[:MOST_BARS]]
+        values = (" → " if column.kind == "ordered" else ", ").join(each)
+        values = values if len(values) <= 60 else f"{len(levels):,} values: {values[:48]}…"
+    return {
+        "Column": column_title(data, column.name),
+        "Type": KINDS[column.kind],
+        "Missing": f"{column.n_missing:,} ({percent(column.n_missing / len(data.table.frame))})",
+        "Distribution": [count and max(LOWEST_BAR, count / max(counts)) for count in counts],
+        "Values": values,
+    }

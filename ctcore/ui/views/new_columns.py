@@ -1,0 +1,216 @@
+"""Make a new column by clicking."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from ctcore.analysis.endpoints import MOST_CHOICES
+from ctcore.data.advice.events import propose_event
+from ctcore.data.advice.layout import change_from_baseline, unused_name
+from ctcore.data.columns.values import choices
+from ctcore.data.recipe import Formula, NewColumn, Operation, RowFilter
+from ctcore.data.roles import Endpoint
+from ctcore.data.shaping.arithmetic import DAYS_IN
+from ctcore.ui.display import literal, note
+from ctcore.ui.frame import noting_refusals
+from ctcore.ui.session import Data, Session
+from ctcore.ui.views.columns import column_title, questions
+from ctcore.ui.views.conditions import choose_condition
+from ctcore.ui.views.picking import few_valued_columns, pick_column, pick_values
+from ctcore.ui.views.steps import first_rows, preview_of, take_step
+
+MOST_PARTS = 8
+
+Draft = tuple[Formula, str] | None  # with a name to propose
+
+
+def new_column_controls(session: Session, data: Data) -> None:
+    form = _Form(session, data)
+    kinds: dict[str, Callable[[], Draft]] = {
+        "A change or difference": form.difference,
+        "A percent change": form.percent_change,
+        "A ratio": form.ratio,
+        "The time between two dates": form.time_between,
+        "Time to an event, from dates": form.follow_up,
+        "Yes or no, from a threshold or from values": form.yes_or_no,
+        "Any of several events (composite)": form.any_event,
+        "Time to the first of several events (composite)": form.first_event,
+        "Levels merged or renamed": form.merged,
+    }
+    key = session.key("new-column")
+    kind = st.selectbox("What to make", kinds, None, key=key, placeholder="Choose one", width=440)
+    if kind is None or not (draft := kinds[kind]()):
+        return
+    formula, proposed = draft[0], unused_name(data.table, draft[1])
+    if asking := [name for name in formula.columns if data.table.columns[name].question]:
+        questions(session, data, asking, place="new-column")
+        return
+    key = session.key("new-name")
+    name = st.text_input("Name of the new column", key=key, placeholder=proposed, width=440)
+    new = NewColumn(" ".join(name.split()) or proposed, formula)
+    recipe = replace(data.recipe, new_columns=(*data.recipe.new_columns, new))
+    if table := preview_of(session, data, recipe, new):
+        first_rows(table, [*formula.columns, *new.names])
+    take_step(session, data, recipe, "Add the column", table is not None)
+
+
+def offer_change_from_baseline(session: Session, data: Data, outcome: Endpoint | None) -> None:
+    found = outcome and change_from_baseline(data.table, data.recipe, outcome.column)
+    if not (outcome and found):
+        return
+
+    def analyse_the_change() -> None:
+        recipe, name = found
+        with noting_refusals(session, "That change was not made. "):
+            session.reread(recipe, data.second)
+            change = Endpoint(name, higher_is_better=outcome.higher_is_better, unit=outcome.unit)
+            roles = replace(session.plan.roles, outcome=session.drafts.keep(change))
+            session.plan = replace(session.plan, roles=roles)
+
+    st.button("Analyse the change from baseline instead", on_click=analyse_the_change)
+
+
+@dataclass(frozen=True)
+class _Form:
+    """The controls for each kind of column."""
+
+    session: Session
+    data: Data
+
+    def difference(self) -> Draft:
+        return self._pair("-", ("The later value", "Minus the earlier value"), "{} minus {}")
+
+    def percent_change(self) -> Draft:
+        labels = ("From the earlier value", "To the later value")
+        return self._pair("percent_change", labels, "Percent change from {} to {}")
+
+    def ratio(self) -> Draft:
+        return self._pair("/", ("This value", "Divided by"), "{} to {} ratio")
+
+    def time_between(self) -> Draft:
+        names = self._columns("date", ("From this date", "To this date"))
+        key = self.session.key("new-unit")
+        unit: Any = st.radio("In", DAYS_IN, key=key, horizontal=True)
+        return names and (
+            Formula(unit, names),
+            self._named(f"{unit.title()} from {{}} to {{}}", names),
+        )
+
+    def follow_up(self) -> Draft:
+        dates, (first, second, third) = self._of_kind("date"), st.columns(3)
+        start = self._pick(first, "Start, such as randomisation", dates)
+        events = self._several(second, "Date of the event (blank if none)", dates)
+        last = self._pick(third, "Date of last contact", dates)
+        note(
+            "This makes two columns: the days, and the status. Of several events, the first counts."
+        )
+        if not (start and events and last):
+            return None
+        return Formula("follow_up", (start, *events, last)), "Days to event"
+
+    def yes_or_no(self) -> Draft:
+        conditions: list[RowFilter] = []
+        while len(conditions) < MOST_PARTS:
+            label = f"Condition {len(conditions) + 1} (optional)" if conditions else "Yes where"
+            found = choose_condition(self.session, self.data, label, f"yes-{len(conditions)}")
+            if found is None:
+                break
+            conditions.append(found)
+        ways: dict[Operation, str] = {"all": "All of these must hold", "any": "Any one is enough"}
+        way: Operation = "all"
+        if len(conditions) > 1:
+            key = self.session.key("new-joint")
+            way = st.radio("For a Yes", ways, 0, ways.__getitem__, key, horizontal=True)
+        if not conditions:
+            return None
+        name = self._named("{} (yes or no)", [conditions[0].column])
+        return Formula(way, conditions=tuple(conditions)), name
+
+    def any_event(self) -> Draft:
+        names = self._several(st, "The events", few_valued_columns(self.data))
+        places = st.columns(4)
+        events = [self._event(places[k % 4], name, f"any-{name}") for k, name in enumerate(names)]
+        if len(names) < 2 or None in events:
+            return None
+        return Formula("any", conditions=tuple(filter(None, events))), "Any event"
+
+    def first_event(self) -> Draft:
+        times: list[str] = []
+        events: list[RowFilter] = []
+        while len(times) < MOST_PARTS:
+            number, (first, second, third) = len(times) + 1, st.columns(3)
+            label = f"Time to event {number}" + " (optional)" * (number > 2)
+            if not (time := self._pick(first, label, self._of_kind("number"))):
+                break
+            status = self._pick(second, f"Status for event {number}", few_valued_columns(self.data))
+            if not (status and (event := self._event(third, status, f"first-{number}", True))):
+                return None
+            times.append(time)
+            events.append(event)
+        if len(times) < 2:
+            return None
+        return Formula("first", tuple(times), tuple(events)), "Time to first event"
+
+    def merged(self) -> Draft:
+        name = self._pick(st, "The column whose levels to change", few_valued_columns(self.data))
+        if name is None:
+            return None
+        note("Type a new name for each level to change. Levels with the same name are merged.")
+        places, groups = st.columns(4), dict[str, tuple[str, ...]]()
+        for k, old in enumerate(choices(self.data.table, name)[:MOST_CHOICES]):
+            key = self.session.key(f"level-{name}-{k}")
+            new = places[k % 4].text_input(literal(f"{old} becomes"), key=key, placeholder=old)
+            if (new := " ".join(new.split())) and new != old:
+                groups[new] = (*groups.get(new, ()), old)
+        conditions = tuple(RowFilter(name, values) for values in groups.values())
+        formula = Formula("merge", (name,), conditions, tuple(groups))
+        return (formula, self._named("{} (grouped)", [name])) if groups else None
+
+    def _pair(self, operation: Operation, labels: tuple[str, str], name: str) -> Draft:
+        names = self._columns("number", labels)
+        return names and (Formula(operation, names), self._named(name, names))
+
+    def _columns(self, kind: str, labels: Sequence[str]) -> tuple[str, str] | None:
+        options = self._of_kind(kind)
+        first, second = (
+            self._pick(place, label, options)
+            for place, label in zip(st.columns(2), labels, strict=True)
+        )
+        return (first, second) if first and second else None
+
+    def _event(self, place: Any, name: str, key: str, is_status: bool = False) -> RowFilter | None:
+        table = self.data.table
+        proposed, label = propose_event(table, name, is_status), table.columns[name].label
+        values = pick_values(
+            self.session,
+            place,
+            literal(f"The event in {label}"),
+            f"{key}-{name}",
+            choices(table, name),
+            [proposed] if proposed else [],
+            several=True,
+            placeholder="Choose its value",
+        )
+        return RowFilter(name, values) if values else None
+
+    def _of_kind(self, kind: str) -> list[str]:
+        names = [name for name, column in self.data.table.columns.items() if column.kind == kind]
+        if not names:
+            note(f"No column was read as {kind}s. Change a column's type under Columns.")
+        return names
+
+    def _pick(self, place: Any, label: str, options: Sequence[str]) -> str | None:
+        return pick_column(self.session, self.data, place, label, options, None)
+
+    def _several(self, place: Any, label: str, options: Sequence[str]) -> list[str]:
+        title, key = partial(column_title, self.data), self.session.key(label)
+        hint = "Choose one or more"
+        return place.multiselect(
+            label, options, format_func=title, key=key, placeholder=hint, select_all=False
+        )
+
+    def _named(self, form: str, names: Sequence[str]) -> str:
+        return form.format(*(self.data.table.columns[name].label for name in names))

@@ -1,0 +1,71 @@
+"""The steps that shaped the table: a preview before each, their list, and the way back."""
+
+import streamlit as st
+
+from ctcore.data.load import read_files, shape_table, undo_step
+from ctcore.data.phrases import counted
+from ctcore.data.recipe import Recipe, Step
+from ctcore.data.table import Table
+from ctcore.errors import InputError
+from ctcore.report.blocks import Callout, Paragraph
+from ctcore.ui.display import note, problem, show
+from ctcore.ui.frame import noting_refusals
+from ctcore.ui.session import Data, Session
+from ctcore.ui.views.columns import change_recipe
+
+PREVIEW_ROWS, PREVIEW_COLUMNS = 5, 30
+
+
+def steps_taken(session: Session, data: Data) -> None:
+    for number, (step, outcome) in enumerate(data.table.steps.items(), 1):
+        text, button = st.columns([8, 1], vertical_alignment="center")
+        with text:
+            show(Paragraph(f"Step {number}. {outcome}"))
+        if button.button("Remove", key=f"remove-step-{number}", help=f"Remove step {number}"):
+            remove_step(session, data, step)
+
+
+def remove_step(session: Session, data: Data, step: Step) -> None:
+    with noting_refusals(session, "That was not removed. "):
+        recipe = undo_step(data.source, data.recipe, data.second, step)
+        session.reread(recipe, data.second if recipe.join else None)
+    st.rerun()
+
+
+def undo_button(session: Session) -> None:
+    if session.changes and st.button("Undo the last change"):
+        with noting_refusals(session):
+            session.undo()
+        st.rerun()
+
+
+def preview_of(session: Session, data: Data, recipe: Recipe, step: Step) -> Table | None:
+    """Say what a step would do. None, with the reason shown, if it cannot be taken."""
+
+    def tried() -> Table | InputError:
+        files = session.remember(
+            "files", data.table, lambda: read_files(data.source, data.recipe, data.second)
+        )
+        try:
+            return shape_table(files, recipe)
+        except InputError as error:
+            return error
+
+    table = session.remember(f"preview of {type(step).__name__}", recipe, tried)
+    if isinstance(table, InputError):
+        problem(str(table))
+        return None
+    show(Callout("Preview", table.steps[step], "result"))
+    return table
+
+
+def first_rows(table: Table, names: list[str] | None = None) -> None:
+    names = list(dict.fromkeys(names or table.columns))[:PREVIEW_COLUMNS]
+    rows = table.frame[[name for name in names if name in table.columns]].head(PREVIEW_ROWS)
+    st.dataframe(rows, hide_index=True, placeholder="", width="content")
+    note(f"The first of {counted(len(table.frame), 'row')}.")
+
+
+def take_step(session: Session, data: Data, recipe: Recipe, label: str, ready: bool) -> None:
+    if st.button(label, disabled=not ready):
+        change_recipe(session, data, recipe)
