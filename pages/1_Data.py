@@ -29,7 +29,7 @@ with page(DATA) as session:
         )
         if data.example:
             note(f"{data.example.description} {data.example.credit}")
-        for exclusion in table.exclusions:
+        for exclusion in () if table.steps else table.exclusions:  # steps give their own counts
             note(f"Left out: {exclusion.count:,} ({exclusion.reason}).")
         doubts = [guess.sentence for guess in table.guesses if guess.doubtful]
         for doubt in doubts[:MOST_WARNINGS]:

@@ -42,7 +42,7 @@ def test_from_a_longitudinal_export_to_a_report_on_change_from_baseline(dashboar
     dashboard.shows("230 rows")
 
     dashboard.press("Next: set up")
-    dashboard.choose("Outcome", "sbp at week 12 (sbp)")
+    dashboard.choose("Outcome", "sbp at week 12")
     dashboard.press("Analyse the change from baseline")
     dashboard.click_text("Lower is better")
     expect(dashboard.page.locator(".st-key-figure-Outcome-by-arm")).to_contain_text(

@@ -53,7 +53,8 @@ def is_yes_or_no(table: Table, name: str) -> bool:
 def propose_event(table: Table, name: str, is_status: bool = False) -> str | None:
     """For a yes-or-no outcome, or with `is_status`, for the column beside a time."""
     described = column(table, name)
-    if described.n_distinct > _MOST_VALUES:
+    # On a scale, Dead is only one of the ways to draw the line.
+    if described.n_distinct > (_MOST_VALUES if is_status or _is_adam_flag(described) else 2):
         return None
     values = choices(table, name)
     if _is_adam_flag(described) and all(value.isdecimal() for value in values):

@@ -64,7 +64,7 @@ def _one_row_each(long: LongRows) -> Worktable:
             _LongColumn(long, name, long.codes(name), work.is_written(name)).add_to(wide)
     n_identified = int((long.patient >= 0).sum())
     wide.leave_out("rows with no patient ID", work.n_rows - n_identified)
-    wide.leave_out("further rows of the same patients", n_identified - long.n_patients)
+    wide.leave_out("extra rows, merged into one for each patient", n_identified - long.n_patients)
     sources = f"the outcome from {long.words[long.chosen]}"
     if long.baseline is not None:
         sources += f" and the characteristics from {long.words[long.baseline]}"

@@ -27,7 +27,8 @@ MOST_QUESTIONS = 5
 def column_title(data: Data, name: str) -> str:
     """A label from the file comes with the name it stands for; the user's own needs none."""
     label = data.table.columns[name].label
-    if name not in data.recipe.columns or not data.recipe.columns[name].label:
+    is_own = name in data.recipe.columns and data.recipe.columns[name].label
+    if not (is_own or label.startswith(f"{name.removesuffix('_baseline')} at ")):
         return name if label == name else f"{label} ({name})"
     is_unique = sum(other.label == label for other in data.table.columns.values()) == 1
     return label if is_unique else f"{label} ({name})"

@@ -12,6 +12,7 @@ from ctcore.report.blocks import Figure
 from ctcore.ui.display import show
 from ctcore.ui.session import Data, Session
 from ctcore.ui.views.columns import KINDS, column_title
+from ctcore.wording.events import event_sentence
 from ctcore.wording.numbers import percent
 
 MOST_BARS = 30
@@ -28,9 +29,13 @@ def column_list(session: Session, data: Data) -> None:
         hide_index=True,
         height=ROW_HEIGHT * (min(len(rows), MOST_ROWS) + 1) + 3,
         column_config={
+            "Column": st.column_config.TextColumn(width=250),
+            "Type": st.column_config.TextColumn(width=125),
+            "Missing": st.column_config.TextColumn(width=95),
+            "Values": st.column_config.TextColumn(width=390),
             "Distribution": st.column_config.BarChartColumn(
                 y_min=0, y_max=1, width=170, color="blue"
-            )
+            ),
         },
         placeholder="",
     )
@@ -48,7 +53,8 @@ def outcome_in_each_arm(session: Session, data: Data, roles: Roles) -> None:
     if by_arm := session.remember("by arm", chosen, lambda: outcome_by_arm(data.table, roles)):
         check = "Look for impossible values, such as 999."
         if by_arm.measure.event:
-            check = "If the event looks far too common or too rare, check which value marks it."
+            stated = event_sentence(by_arm.measure, by_arm.n_patients)
+            check = f"{stated} If that looks far too many or too few, check the value."
         with st.container(width=860):
             show(Figure("Outcome by arm", outcome_figure(by_arm), check))
 

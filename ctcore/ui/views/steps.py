@@ -55,17 +55,29 @@ def preview_of(session: Session, data: Data, recipe: Recipe, step: Step) -> Tabl
     if isinstance(table, InputError):
         problem(str(table))
         return None
-    show(Callout("Preview", table.steps[step], "result"))
+    show(Callout("Preview: not applied yet", table.steps[step], "result"))
     return table
 
 
 def first_rows(table: Table, names: list[str] | None = None) -> None:
     names = list(dict.fromkeys(names or table.columns))[:PREVIEW_COLUMNS]
     rows = table.frame[[name for name in names if name in table.columns]].head(PREVIEW_ROWS)
+    rows = rows.rename(columns=_headings(table))
     st.dataframe(rows, hide_index=True, placeholder="", width="content")
-    note(f"The first of {counted(len(table.frame), 'row')}.")
+    note(f"The first {len(rows)} of {counted(len(table.frame), 'row')}.")
+
+
+def _headings(table: Table) -> dict[str, str]:
+    """After a visit is chosen, the label says which one a value is from."""
+    labels = [column.label for column in table.columns.values()]
+    timed = (column for column in table.columns.values() if column.origin.visit)
+    return {
+        c.name: c.label
+        for c in timed
+        if labels.count(c.label) == 1 and c.label not in table.columns
+    }
 
 
 def take_step(session: Session, data: Data, recipe: Recipe, label: str, ready: bool) -> None:
-    if st.button(label, disabled=not ready):
+    if st.button(label, type="primary", disabled=not ready):
         change_recipe(session, data, recipe)

@@ -108,6 +108,7 @@ def test_values_in_words_speak_for_themselves(cells, event):
         ("y", ["no", "yes"], "Yes"),
         ("Events (choice=Stroke)", ["Checked", "Unchecked"], "Checked"),
         ("pain_free", [0, 1], "1"),
+        ("mrs", ["Well", "Disabled", "Dead"], None),
         ("rash", [0, 0], "1"),
         ("alive", [0, 1], None),
         ("cens", [0, 1], None),
