@@ -13,11 +13,14 @@ from ctcore.ui.views.glance import outcome_in_each_arm
 from ctcore.ui.views.new_columns import offer_change_from_baseline
 from ctcore.ui.views.outcome import choose_endpoint
 from ctcore.ui.views.readiness import check_plan
+from ctcore.ui.views.shaping import holds_copies, suggested_filters
 from ctcore.ui.views.visits import ask_for_the_visit
 
 with page(SET_UP) as session:
     data, plan = need_data(session), session.plan
 
+    if is_stacked := holds_copies(session, data):
+        suggested_filters(session, data)
     is_long = ask_for_the_visit(session, data)
 
     st.subheader("Which two arms?", anchor=False)
@@ -27,7 +30,7 @@ with page(SET_UP) as session:
     st.subheader("Which outcome?", anchor=False)
     outcome = choose_endpoint(session, data, roles, "Outcome", roles.outcome)
     offer_change_from_baseline(session, data, outcome)
-    if not is_long:
+    if not (is_long or is_stacked):
         outcome_in_each_arm(session, data, replace(roles, outcome=outcome))
     with st.expander("Show a second outcome, such as a harm, in the same subgroups"):
         second = choose_endpoint(session, data, roles, "Second outcome", roles.second_outcome)

@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ctcore.analysis.characteristics import FEW_VALUES
 from ctcore.analysis.cohort import read_arms
 from ctcore.analysis.endpoints import read_endpoint
 from ctcore.analysis.result import Measure
+from ctcore.data.columns.values import shown_values
 from ctcore.data.roles import Roles
 from ctcore.data.shaping.conditions import in_days
 from ctcore.data.table import Table
@@ -59,9 +61,16 @@ def column_histogram(table: Table, name: str) -> Histogram | None:
 
 
 def level_counts(table: Table, name: str) -> dict[str, int]:
-    if not table.columns[name].levels:
+    """Of a category, or of numbers so few that they are probably codes."""
+    described = table.columns[name]
+    if not (
+        described.levels or (described.kind == "number" and described.n_distinct <= FEW_VALUES)
+    ):
         return {}
-    return {str(k): int(n) for k, n in table.frame[name].value_counts(sort=False).items()}
+    shown, places = shown_values(described, table.frame[name])
+    return dict(
+        zip(shown, np.bincount(places[places >= 0], minlength=len(shown)).tolist(), strict=True)
+    )
 
 
 def outcome_by_arm(table: Table, roles: Roles) -> ByArm | None:

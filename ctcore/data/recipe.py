@@ -98,7 +98,8 @@ class NewColumn:
     def names(self) -> tuple[str, ...]:
         """A time to an event comes with its status."""
         is_timed = self.formula.operation in ("follow_up", "first")
-        return (self.name, f"{self.name}_event") if is_timed else (self.name,)
+        status = f"{self.name} (status)" if " " in self.name else f"{self.name}_event"
+        return (self.name, status) if is_timed else (self.name,)
 
 
 @dataclass(frozen=True)

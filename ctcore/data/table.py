@@ -66,6 +66,7 @@ class Origin:
     """Where a column's values came from, if not straight from the file."""
 
     made_from: tuple[str, ...] = ()
+    status_of: str = ""  # the time to an event that was made with it
     visit: str = ""  # in a long file, where they were recorded
     after_baseline: bool = False
     at_outcome_visit: bool = False

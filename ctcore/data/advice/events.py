@@ -56,6 +56,8 @@ def propose_event(table: Table, name: str, is_status: bool = False) -> str | Non
     # On a scale, Dead is only one of the ways to draw the line.
     if described.n_distinct > (_MOST_VALUES if is_status or _is_adam_flag(described) else 2):
         return None
+    if described.origin.status_of:
+        return "Yes"
     values = choices(table, name)
     if _is_adam_flag(described) and all(value.isdecimal() for value in values):
         return "0"  # ADaM gives each reason for censoring a positive code

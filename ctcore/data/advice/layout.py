@@ -40,14 +40,19 @@ def propose_filters(table: Table) -> list[Way]:
     flag = next(filter(None, (_named(table, name) for name in ("ITTFL", "FASFL"))), None)
     if flag and "Yes" in choices(table, flag) and (table.frame[flag] != "Yes").any():
         ways.append((RowFilter(flag, ("Yes",)),))
-    if stack := imputation_column(table, np.ones(len(table.frame), dtype=bool)):
+    if stack := stacked_by(table):
         original = original_data(table, stack)
         return [*ways, (RowFilter(stack, (original,)),)] if original else ways
     patient_id = find_patient_id(table)
     if patient_id and (ids := table.frame[patient_id].dropna()).duplicated().any():
         selectors = [n for n in table.columns if names.selects_rows(n) and not names.visit_rank(n)]
-        ways += ways_to_one_row(table, ids, selectors)[:MOST_SUGGESTED]
+        if visit_column(table, ids) is None:  # or the visit's own questions cover these
+            ways += ways_to_one_row(table, ids, selectors)[:MOST_SUGGESTED]
     return ways
+
+
+def stacked_by(table: Table) -> str | None:
+    return imputation_column(table, np.ones(len(table.frame), dtype=bool))
 
 
 def parameter_column(table: Table) -> str | None:

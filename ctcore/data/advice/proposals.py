@@ -111,8 +111,8 @@ def _outcome_column(table: Table, treatment: str | None) -> str | None:
 def _status_column(table: Table, time: Column) -> str | None:
     """The column that says whether `time` ended in an event, if it is such a time."""
     statuses = [c for c in table.columns.values() if c is not time and 0 < c.n_distinct <= 6]
-    if time.origin.made_from and f"{time.name}_event" in table.columns:
-        return f"{time.name}_event"
+    if made := only(c.name for c in statuses if c.origin.status_of == time.name):
+        return made
     own = set(names.words(time.name))
     if own == {"aval"}:
         return only(c.name for c in statuses if c.name.upper() == "CNSR")

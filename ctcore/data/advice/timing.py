@@ -39,6 +39,10 @@ def recorded_later(table: Table, name: str, baselines: dict[str, str]) -> str | 
     for source in column.origin.made_from:
         if reason := recorded_later(table, source, baselines):
             return f"is made from {quoted(source)}, which {reason}"
+    if column.origin.made_from and any(
+        c.origin.status_of and name in (c.name, c.origin.status_of) for c in table.columns.values()
+    ):
+        return "is part of a time to an event"
     if column.origin.after_baseline:
         return f"was recorded after randomisation, at {column.origin.visit}"
     if is_named_as_later(column):

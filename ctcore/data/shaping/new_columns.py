@@ -19,6 +19,7 @@ from ctcore.data.text.numerals import numbers_as_text
 from ctcore.errors import InputError
 
 _MOST_LEVELS = 200
+_MEND_NEGATIVE = "Correct the file, or filter these rows out."
 
 
 def add_column(work: Worktable, new: NewColumn) -> None:
@@ -39,7 +40,7 @@ def add_column(work: Worktable, new: NewColumn) -> None:
     }.get(new.formula.operation, _calculated)
     work.steps[new] = " ".join(filter(None, make(work, new)))
     for name in new.names:
-        work.origins[name] = Origin(made_from=sources)
+        work.origins[name] = Origin(sources, status_of=new.name * (name != new.name))
         work.guesses += [
             Guess(f"Made from {quoted(str(doubt.column))}: {doubt.text}", name, doubtful=True)
             for doubt in doubts
@@ -58,7 +59,7 @@ def _calculated(work: Worktable, new: NewColumn) -> list[str]:
     causes = _blanks(work, new.formula) | {"it would divide by zero or be infinite": missing}
     negative = _negative(amount.values, amount.why_negative)
     if negative and amount.is_span:
-        work.guesses.append(Guess(f"{negative} Check the dates.", new.name, doubtful=True))
+        work.guesses.append(Guess(f"{negative} {_MEND_NEGATIVE}", new.name, doubtful=True))
     return [f"Made {quoted(new.name)}: {amount.words}.", _missing(missing, causes), negative]
 
 
@@ -69,7 +70,8 @@ def _time_and_status(work: Worktable, new: NewColumn) -> list[str]:
     _put_numbers(work, time, made.time, made.unit)
     _put_yes_or_no(work, status, made.happened & ~missing, ~made.happened & ~missing)
     negative = _negative(made.time, made.why_negative)
-    work.guesses += [Guess(text, time, doubtful=True) for text in (negative, made.remark) if text]
+    doubts = filter(None, (negative and f"{negative} {_MEND_NEGATIVE}", made.remark))
+    work.guesses += [Guess(text, time, doubtful=True) for text in doubts]
     return [
         f"Made {quoted(time)}: {made.words}.",
         f"{quoted(status)} is Yes for {(made.happened & ~missing).sum():,}.",

@@ -65,9 +65,18 @@ def questions(
 def preview(data: Data) -> None:
     frame = data.table.frame
     shown = frame.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS]
-    st.dataframe(shown, hide_index=True, height=280, placeholder="")
+    st.dataframe(with_plain_dates(shown), hide_index=True, height=280, placeholder="")
     if shown.shape != frame.shape:
         note(f"The first {len(shown):,} rows and {shown.shape[1]:,} columns.")
+
+
+def with_plain_dates(rows: pd.DataFrame) -> pd.DataFrame:
+    """Without the midnight that a date is stored with."""
+    rows = rows.copy()
+    for name, dates in rows.select_dtypes("datetime").items():
+        if dates.dropna().eq(dates.dropna().dt.normalize()).all():
+            rows[name] = dates.dt.strftime("%Y-%m-%d")
+    return rows
 
 
 def guesses(data: Data) -> None:

@@ -60,7 +60,8 @@ def outcome_in_each_arm(session: Session, data: Data, roles: Roles) -> None:
 
 
 def _row(data: Data, column: Column) -> dict[str, object]:
-    found, levels = column_histogram(data.table, column.name), level_counts(data.table, column.name)
+    levels = level_counts(data.table, column.name)
+    found = None if levels else column_histogram(data.table, column.name)
     counts = found.counts if found else tuple(levels.values())[:MOST_BARS]
     values = f"{column.n_distinct:,} different"
     if found and column.kind == "date":

@@ -14,7 +14,9 @@ from ctcore.data.columns.values import choices
 from ctcore.data.recipe import Formula, NewColumn, Operation, RowFilter
 from ctcore.data.roles import Endpoint
 from ctcore.data.shaping.arithmetic import DAYS_IN
-from ctcore.ui.display import literal, note
+from ctcore.data.shaping.conditions import all_of, any_of, judge
+from ctcore.errors import InputError
+from ctcore.ui.display import literal, note, problem
 from ctcore.ui.frame import noting_refusals
 from ctcore.ui.session import Data, Session
 from ctcore.ui.views.columns import column_title, questions
@@ -42,7 +44,12 @@ def new_column_controls(session: Session, data: Data) -> None:
     }
     key = session.key("new-column")
     kind = st.selectbox("What to make", kinds, None, key=key, placeholder="Choose one", width=440)
-    if kind is None or not (draft := kinds[kind]()):
+    try:
+        draft = kinds[kind]() if kind else None
+    except InputError as error:
+        problem(str(error))
+        return
+    if draft is None:
         return
     formula, proposed = draft[0], unused_name(data.table, draft[1])
     if asking := [name for name in formula.columns if data.table.columns[name].question]:
@@ -109,7 +116,7 @@ class _Form:
         )
         if not (start and events and last):
             return None
-        return Formula("follow_up", (start, *events, last)), "Days to event"
+        return Formula("follow_up", (start, *events, last)), "Days to the event"
 
     def yes_or_no(self) -> Draft:
         conditions: list[RowFilter] = []
@@ -126,8 +133,10 @@ class _Form:
             way = st.radio("For a Yes", ways, 0, ways.__getitem__, key, horizontal=True)
         if not conditions:
             return None
-        name = self._named("{} (yes or no)", [conditions[0].column])
-        return Formula(way, conditions=tuple(conditions)), name
+        table = self.data.table
+        parts = (judge(c, table.columns[c.column], table.frame[c.column]) for c in conditions)
+        words = (all_of if way == "all" else any_of)(list(parts)).words
+        return Formula(way, conditions=tuple(conditions)), words.replace(" is ", " ")[:80]
 
     def any_event(self) -> Draft:
         names = self._several(st, "The events", few_valued_columns(self.data))
@@ -152,7 +161,7 @@ class _Form:
             events.append(event)
         if len(times) < 2:
             return None
-        return Formula("first", tuple(times), tuple(events)), "Time to first event"
+        return Formula("first", tuple(times), tuple(events)), "Time to the first event"
 
     def merged(self) -> Draft:
         name = self._pick(st, "The column whose levels to change", few_valued_columns(self.data))
@@ -203,10 +212,12 @@ class _Form:
         return names
 
     def _pick(self, place: Any, label: str, options: Sequence[str]) -> str | None:
-        return pick_column(self.session, self.data, place, label, options, None)
+        return pick_column(
+            self.session, self.data, place, label, options, None, name=f"new-{label}"
+        )
 
     def _several(self, place: Any, label: str, options: Sequence[str]) -> list[str]:
-        title, key = partial(column_title, self.data), self.session.key(label)
+        title, key = partial(column_title, self.data), self.session.key(f"new-{label}")
         hint = "Choose one or more"
         return place.multiselect(
             label, options, format_func=title, key=key, placeholder=hint, select_all=False

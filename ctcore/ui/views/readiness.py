@@ -12,7 +12,7 @@ from ctcore.tree.notes import TOO_FEW, word_patients_needed
 from ctcore.ui.display import show, show_all
 from ctcore.ui.session import Data, Session
 from ctcore.ui.views.columns import questions
-from ctcore.ui.views.shaping import suggested_filters
+from ctcore.ui.views.shaping import holds_copies, suggested_filters
 from ctcore.wording.events import event_sentence
 from ctcore.wording.methods import method_name
 from ctcore.wording.numbers import joined
@@ -31,7 +31,7 @@ def check_plan(session: Session, data: Data) -> bool:
         "readiness", session.plan, lambda: _describe(data, session.plan)
     )
     show_all(blocks)
-    if not ready and session.plan.roles.outcome:
+    if not ready and session.plan.roles.outcome and not holds_copies(session, data):
         suggested_filters(session, data)
     return ready
 

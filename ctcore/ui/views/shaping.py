@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import streamlit as st
 
-from ctcore.data.advice.layout import propose_filters
+from ctcore.data.advice.layout import propose_filters, stacked_by
 from ctcore.data.load import join_keys
+from ctcore.data.phrases import quoted
 from ctcore.data.recipe import Join
 from ctcore.data.shaping.remedies import way_in_words
 from ctcore.data.table import Source
@@ -21,7 +22,16 @@ from ctcore.ui.views.reading import reading_form
 from ctcore.ui.views.steps import first_rows, preview_of, remove_step, take_step
 
 
+def holds_copies(session: Session, data: Data) -> str | None:
+    return session.remember("stacked", data.table, lambda: stacked_by(data.table))
+
+
 def suggested_filters(session: Session, data: Data) -> None:
+    if stack := holds_copies(session, data):
+        problem(
+            f"This file stacks several imputations of the same patients, numbered in "
+            f"{quoted(stack)}. Only the original data, from before imputation, can be analysed."
+        )
     for way in session.remember("filters", data.table, lambda: propose_filters(data.table)):
         if st.button(literal(f"Suggested: keep only rows where {way_in_words(way)}")):
             change_recipe(session, data, replace(data.recipe, filters=(*data.recipe.filters, *way)))

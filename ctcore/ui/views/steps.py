@@ -11,7 +11,7 @@ from ctcore.report.blocks import Callout, Paragraph
 from ctcore.ui.display import note, problem, show
 from ctcore.ui.frame import noting_refusals
 from ctcore.ui.session import Data, Session
-from ctcore.ui.views.columns import change_recipe
+from ctcore.ui.views.columns import change_recipe, with_plain_dates
 
 PREVIEW_ROWS, PREVIEW_COLUMNS = 5, 30
 
@@ -62,7 +62,7 @@ def preview_of(session: Session, data: Data, recipe: Recipe, step: Step) -> Tabl
 def first_rows(table: Table, names: list[str] | None = None) -> None:
     names = list(dict.fromkeys(names or table.columns))[:PREVIEW_COLUMNS]
     rows = table.frame[[name for name in names if name in table.columns]].head(PREVIEW_ROWS)
-    rows = rows.rename(columns=_headings(table))
+    rows = with_plain_dates(rows).rename(columns=_headings(table))
     st.dataframe(rows, hide_index=True, placeholder="", width="content")
     note(f"The first {len(rows)} of {counted(len(table.frame), 'row')}.")
 

@@ -56,7 +56,9 @@ def _visit_form(
     few = [n for n in own if 0 < table.columns[n].n_distinct <= MOST_VISITS]
     with st.expander("Which columns say the patient and the visit") if folded else st.container():
         left, right = st.columns(2)
-        patient_id = pick_column(session, data, left, "Patient ID column", own, patient_id)
+        patient_id = pick_column(
+            session, data, left, "Patient ID column", own, patient_id, name="long-id"
+        )
         name = pick_column(session, data, right, "Visit column", few, name)
     if patient_id is None or name is None:
         return
