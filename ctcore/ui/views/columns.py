@@ -4,6 +4,7 @@ import re
 from dataclasses import fields, replace
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from ctcore.data.recipe import ColumnSettings, Recipe, Visit
