@@ -9,8 +9,8 @@ with page(HOME) as session:
     st.subheader("In this trial, who benefits more, who less, and can I trust that?", anchor=False)
     st.markdown(
         "Open a trial's data file, and this tool looks for subgroups of patients in whom the "
-        "treatment works differently. It finds them in one half of the patients and measures them "
-        "in the other, so each effect comes with a confidence interval that you can trust. "
+        "treatment works differently. It allows for the luck in any search, so each effect "
+        "comes with a confidence interval that you can trust. "
         "Everything runs on this computer, and no patient data leaves it."
     )
     go_button("Open my data file", DATA)

@@ -11,7 +11,7 @@ from typing import NoReturn
 from ctcore import __version__
 from ctcore.data.text.lists import split_list
 from ctcore.errors import InputError
-from ctcore.tree.settings import METHODS
+from ctcore.tree.settings import ALL_METHODS
 
 REFUSED = 2
 
@@ -79,7 +79,7 @@ def _add_roles(fit: argparse.ArgumentParser) -> None:
 
 def _add_settings(fit: argparse.ArgumentParser) -> None:
     add = fit.add_argument_group("method").add_argument
-    add("--method", metavar="M", choices=METHODS, help=", ".join(METHODS))
+    add("--method", metavar="M", choices=ALL_METHODS, help=", ".join(ALL_METHODS))
     add("--seed", metavar="N", type=int, help="default 0")
     add("--min-leaf", metavar="N", type=int, help="patients of each arm in a subgroup; default 25")
     add("--max-depth", metavar="N", type=int, help="default 4")
@@ -140,6 +140,7 @@ def _add_study(simulate: argparse.ArgumentParser) -> None:
     add("--designs", metavar="1,2,3", type=_numbers, default=(1, 2, 3))
     add("--sizes", metavar="500,1000", type=_numbers, default=(500, 1000), help="of each half")
     add("--scenarios", metavar="A,B", type=split_list, help="of the calibration study; default all")
+    add("--effects", metavar="A,B", type=split_list, help="its constant, step, two_steps or slope")
     add("--seed", metavar="N", type=int, default=0)
     add("--workers", metavar="N", type=int, default=-1, help="default: one for each core")
     add("--json", action="store_true", help="print only JSON")

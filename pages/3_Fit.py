@@ -14,12 +14,12 @@ with page(FIT) as session:
         result = record.result
         show_all([*overview.verdict_callout(result), *overview.warnings(result)])
         go_button(
-            "Next: see the subgroups" if result.tree.splits else "Next: see the result", SUBGROUPS
+            f"Next: see the {'subgroups' if result.opening_tree.splits else 'result'}", SUBGROUPS
         )
 
         st.subheader("Who was analysed", anchor=False)
         show_all(overview.patient_flow(result))
-        st.subheader("Why the tree stopped where it did", anchor=False)
+        st.subheader("Why the search stopped where it did", anchor=False)
         show_all(evidence.why_it_stopped(result))
         if result.plan.observational:
             st.subheader("Are the arms comparable after weighting?", anchor=False)

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from ctcore.report.document import summary
-from ctcore.report.sections import cards, evidence, overview, subgroups
+from ctcore.report.sections import evidence, overview, subgroups
 from ctcore.ui.display import note, show, show_all
 from ctcore.ui.frame import REPORT, SUBGROUPS, go_button, need_record, page
 from ctcore.ui.views import browser, refits
@@ -16,21 +16,19 @@ with page(SUBGROUPS) as session:
         note(f"{session.data.example.title}. {session.data.example.credit}")
     show_all([*summary(result), *overview.warnings(result)])
 
+    tree = browser.choose_tree(session, result)
+    browser.browse(session, result, tree)
     checks = ["Can I believe this?", "Stability", "Table"]
-    if result.tree.splits:
-        browser.tree_and_card(session, result)
+    names = ["One characteristic at a time", *checks]
+    if tree.splits:
         names = ["Forest plot", *checks, "One characteristic at a time", "Find a patient"]
-    else:
-        with st.container(border=True, key="overall-card"):
-            show_all(cards.overall_card(result))
-        names = ["One characteristic at a time", *checks]
     go_button("Next: export the report", REPORT)
 
     for name, tab in zip(names, st.tabs(names, key="more", on_change="rerun"), strict=True):
         with tab:
             match name if tab.open else None:
                 case "Forest plot":
-                    show(subgroups.forest_figure(result))
+                    show(subgroups.forest_figure(result, tree))
                 case "Can I believe this?":
                     show_all(evidence.tests(result))
                 case "Stability":
@@ -39,7 +37,7 @@ with page(SUBGROUPS) as session:
                 case "One characteristic at a time":
                     show_all(evidence.one_at_a_time(result))
                 case "Table":
-                    show_all(subgroups.subgroup_table(result))
-                    show_all(subgroups.second_outcome_table(result))
+                    show_all(subgroups.subgroup_table(result, tree))
+                    show_all(subgroups.second_outcome_table(result, tree))
                 case "Find a patient":
-                    browser.find_a_patient(session, result)
+                    browser.find_a_patient(session, result, tree)

@@ -8,7 +8,7 @@ from ctcore.report.formats.pdf import missing_font_warning
 from ctcore.ui.display import note, problem, show
 from ctcore.ui.frame import REPORT, need_record, page, save_button
 from ctcore.ui.views import refits
-from ctcore.ui.views.exporting import downloads, edit_title_and_notes
+from ctcore.ui.views.exporting import WHOLE_TRIAL_FILE, downloads, edit_title_and_notes
 
 with page(REPORT) as session:
     record = need_record(session)
@@ -23,7 +23,7 @@ with page(REPORT) as session:
 
     st.subheader("Download the report", anchor=False)
     note(
-        "It has the verdict, patient flow, baseline table, tree, forest plot, evidence, a methods "
+        "It has the verdict, patient flow, baseline table, trees, forest plot, evidence, a methods "
         "paragraph and all settings. It holds no patient's row or ID."
     )
     if warning := missing_font_warning(build_document(record)):
@@ -31,7 +31,10 @@ with page(REPORT) as session:
     downloads(session, record, "report.pdf", "report.html", "report.docx", lead=True)
 
     st.subheader("Tables and figures on their own", anchor=False)
-    downloads(session, record, "subgroups.csv", "tables.xlsx", "figures-and-tables.zip")
+    second_tree = [WHOLE_TRIAL_FILE] * (record.result.whole_trial is not None)
+    downloads(
+        session, record, "subgroups.csv", *second_tree, "tables.xlsx", "figures-and-tables.zip"
+    )
 
     st.subheader("Come back to it later", anchor=False)
     note(

@@ -7,23 +7,24 @@ from ctcore.ui.display import show_all
 from ctcore.ui.frame import HONESTY, REPORT, go_button, need_record, page
 from ctcore.ui.views import refits
 
-HALF_WIDTH = 510
+ROW_WIDTH = 1020
 
 with page(HONESTY) as session:
     result = need_record(session).result
     st.markdown(
         "An **adaptive** analysis finds subgroups and measures them in the same patients, which "
         "exaggerates them. An **honest** one measures them in patients who played no part in the "
-        "search. Here is the difference in your own data."
+        "search. A **corrected** one keeps all the patients, and takes the exaggeration back out. "
+        "Here is the difference in your own data."
     )
     if versus := refits.versus(session):
         st.subheader("1. The same subgroups, measured twice", anchor=False)
         show_all(honesty.winners_curse(result, versus))
 
-        st.subheader("2. An adaptive and an honest tree", anchor=False)
+        st.subheader(f"2. {honesty.rivals_title(versus)}", anchor=False)
         show_all(honesty.rivals_introduction(versus))
-        trees = honesty.rival_trees(result, versus, HALF_WIDTH)
-        for column, blocks in zip(st.columns(2), trees, strict=True):
+        trees = honesty.rival_trees(result, versus, ROW_WIDTH // len(versus.trees))
+        for column, blocks in zip(st.columns(len(trees)), trees, strict=True):
             with column:
                 show_all(blocks)
         show_all(honesty.rivals_forest(result, versus))

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from itertools import combinations, pairwise
 
 import numpy as np
+import pandas as pd
 
 
 @dataclass
@@ -166,12 +167,12 @@ def cross_validate(problem, folds):
     )
 
 
-def chance_terms(x, n_levels, y, arm, min_leaf):
-    """Each candidate's covariate, and the terms that sum to its z: (candidates, patients)."""
+def chance_terms(x, n_levels, y, arm, min_leaf, trends=False):
+    """Each candidate's covariate, handicap, and terms that sum to its z: (candidates, patients)."""
     residual = y - np.where(arm, y[arm].mean(), y[~arm].mean())
     s = residual * (arm - arm.mean())
     typical = np.where(arm, np.mean(s[arm] ** 2), np.mean(s[~arm] ** 2))
-    owners, terms = [], []
+    owners, handicaps, terms = [], [], []
     for k, values in enumerate(x):
         known = values[~np.isnan(values)]
         if n_levels[k]:
@@ -181,12 +182,23 @@ def chance_terms(x, n_levels, y, arm, min_leaf):
             groups = [
                 values <= cut for cut in np.unique(known if len(set(known)) <= 10 else deciles)
             ]
-        for g in [*groups, np.isnan(values)]:
-            if min((a & side).sum() for a in (arm, ~arm) for side in (g, ~g)) >= min_leaf:
-                owners.append(k)
-                variance = max(squares @ (g - g.mean()) ** 2 for squares in (s**2, typical))
-                terms.append(s * (g - g.mean()) / np.sqrt(variance))
-    return np.array(owners), np.array(terms)
+
+        def is_large(g):
+            return min((a & side).sum() for a in (arm, ~arm) for side in (g, ~g)) >= min_leaf
+
+        n_cuts = 0 if n_levels[k] else sum(is_large(g) and g.sum() < len(known) for g in groups)
+        groups = [g * 1.0 for g in [*groups, np.isnan(values)] if is_large(g)]
+        if trends:
+            groups = [g for j, g in enumerate(groups) if all((g == h).any() for h in groups[:j])]
+        ranks = pd.Series(values).rank()
+        trend = [ranks.fillna(ranks.mean()).to_numpy()] * bool(trends and n_cuts > 1)
+        handicap = min(np.log(len(groups + trend)) / 3, 0.6) * trends
+        handicaps += [handicap] * len(groups) + [0] * len(trend)
+        for g in groups + trend:
+            owners.append(k)
+            variance = max(squares @ (g - g.mean()) ** 2 for squares in (s**2, typical))
+            terms.append(s * (g - g.mean()) / np.sqrt(variance))
+    return np.array(owners), np.array(handicaps), np.array(terms)
 
 
 def restricted_mean(time, event, weight, horizon):

@@ -56,7 +56,7 @@ def test_json_has_the_promised_fields_and_nothing_else_is_printed(ctcore):
         ("--outcome score --observational", "unconfoundedness"),
         ("--outcome score --method CT-A", "intervals are too narrow"),
         ("--outcome score --second-outcome improved", "improved, in the same subgroups"),
-        ("--outcome score --where region=north --min-leaf 90", "at least 720"),
+        ("--outcome score --where region=north --min-leaf 90", "at least 360"),
     ],
 )
 def test_the_summary_follows_the_options(ctcore, options, words):

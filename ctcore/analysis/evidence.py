@@ -13,7 +13,9 @@ POWER = 0.8
 MOST_MODIFIERS = 5
 
 
-def weigh_evidence(fit: Fit, tree: Tree, check: WholeSampleCheck | None) -> Evidence:
+def weigh_evidence(
+    fit: Fit, tree: Tree, check: WholeSampleCheck | None, whole_trial: Tree | None
+) -> Evidence:
     leaves_p = None
     if tree.splits and fit.settings.honest:
         leaves_p = equal_effects_p([leaf.comparison.estimate for leaf in tree.leaves])
@@ -28,28 +30,34 @@ def weigh_evidence(fit: Fit, tree: Tree, check: WholeSampleCheck | None) -> Evid
         untested = [fit.trial.covariates[k].name for k in np.flatnonzero(~check.tested)]
         if check.critical_z is not None:
             # Two equal subgroups differ with twice the standard error of the overall effect.
-            detectable = float((check.critical_z + ndtri(POWER)) * 2 * check.standard_error)
+            # Between a number's trend and its cuts, they lose about half of the handicap.
+            needed = check.critical_z + check.handicap / 2 + ndtri(POWER)
+            detectable = float(needed * 2 * check.standard_error)
 
-    finding: Finding
-    if not tree.splits:
-        finding = (
-            "varies" if modifiers else "no_evidence" if check and not fit.too_few else "too_few"
-        )
-    elif leaves_p is None:
-        finding = "unchecked"
-    elif leaves_p <= SIGNIFICANCE and any(split.held_up for split in tree.splits):
-        finding = "confirmed"
-    else:
-        finding = "unconfirmed"
+    finding = _one_tree_finding(tree, leaves_p, bool(modifiers), bool(check) and not fit.too_few)
+    shown = tree
+    if whole_trial:
+        # The test on all patients leads, so that two trees are not two chances.
+        finding = finding if modifiers else "no_evidence" if check else "too_few"
+        shown = tree if tree.splits and modifiers else whole_trial
     return Evidence(
         finding,
         heterogeneity_p,
         tuple(modifiers),
         detectable,
         leaves_p,
-        _constant_ratio_p(tree),
+        _constant_ratio_p(shown),
         tuple(untested),
     )
+
+
+def _one_tree_finding(tree: Tree, leaves_p: float | None, varies: bool, searched: bool) -> Finding:
+    if not tree.splits:
+        return "varies" if varies else "no_evidence" if searched else "too_few"
+    if leaves_p is None:
+        return "unchecked"
+    confirmed = leaves_p <= SIGNIFICANCE and any(split.held_up for split in tree.splits)
+    return "confirmed" if confirmed else "unconfirmed"
 
 
 def _constant_ratio_p(tree: Tree) -> float | None:

@@ -7,7 +7,13 @@ from ctcore.data.recipe import ColumnSettings, Recipe
 from ctcore.data.roles import Endpoint
 
 
-def with_events_named(result: Result, recipe: Recipe) -> Result:
+def from_version_1(recipe: Recipe, result: Result) -> tuple[Recipe, Result]:
+    """It goes on being read and searched as it was then, and so repeats to the same numbers."""
+    plan = replace(result.plan, settings=replace(result.plan.settings, edition=1))
+    return recipe.under_first_rules(), _with_events_named(replace(result, plan=plan), recipe)
+
+
+def _with_events_named(result: Result, recipe: Recipe) -> Result:
     """Version 1 could leave the event to a guess. Its measure says which value that was."""
 
     def named(endpoint: Endpoint | None, measure: Measure | None) -> Endpoint | None:

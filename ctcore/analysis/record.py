@@ -3,13 +3,13 @@
 import hashlib
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from typing import Any
 
 import msgspec
 
 from ctcore import __version__
-from ctcore.analysis.migration import with_events_named
+from ctcore.analysis.migration import from_version_1
 from ctcore.analysis.reshuffle import Reshuffling
 from ctcore.analysis.result import Result
 from ctcore.analysis.stability import Stability, assess_stability
@@ -19,7 +19,7 @@ from ctcore.data.table import Fingerprint, Table
 from ctcore.errors import InputError
 
 FORMAT = "causal-tree-explorer-analysis"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 DEFAULT_TITLE = "Subgroup analysis"
 
 
@@ -74,7 +74,7 @@ def reopen(content: bytes) -> Record:
             "This is not a saved analysis, or it is incomplete. Choose the .json file that "
             "“Save this analysis” gave you."
         )
-    if saved.get("format_version") != FORMAT_VERSION:
+    if saved.get("format_version") not in range(1, FORMAT_VERSION + 1):
         raise InputError(
             "This analysis was saved by a newer version of Causal Tree Explorer. Update to open it."
         )
@@ -84,9 +84,10 @@ def reopen(content: bytes) -> Record:
         raise InputError(f"The saved analysis is damaged ({error}). Use another copy.") from None
     if not (record.result.tree.leaves and record.result.files):
         raise InputError("The saved analysis is damaged (it has no result). Use another copy.")
-    if "rules" not in saved["recipe"].get("reading", {}):
-        record = replace(record, recipe=record.recipe.under_first_rules())
-    return replace(record, result=with_events_named(record.result, record.recipe))
+    if saved["format_version"] == 1:
+        recipe, result = from_version_1(record.recipe, record.result)
+        record = replace(record, recipe=recipe, result=result)
+    return record
 
 
 def same_files(first: tuple[Fingerprint, ...], second: tuple[Fingerprint, ...]) -> bool:
@@ -98,14 +99,13 @@ def same_numbers(first: Result, second: Result) -> bool:
     """Up to the last digits, in which machines may differ."""
 
     def numbers(result: Result) -> Any:
-        return msgspec.to_builtins((result.flow, result.overall, result.tree, result.evidence))
+        parts: tuple[Any, ...] = (result.flow, result.overall, *result.trees, result.evidence)
+        return [astuple(part) for part in parts]
 
     return _close(numbers(first), numbers(second))
 
 
 def _close(first: Any, second: Any) -> bool:
-    if isinstance(first, dict) and isinstance(second, dict):
-        return _close(list(first.items()), list(second.items()))
     if isinstance(first, list | tuple) and isinstance(second, list | tuple):
         return len(first) == len(second) and all(map(_close, first, second))
     if isinstance(first, float) and isinstance(second, float):

@@ -38,7 +38,7 @@ def reshuffle_arms(
     rivals = [
         settings.as_paper(False),
         settings.as_paper(True),
-        replace(settings, method=RECOMMENDED),
+        replace(settings.for_honest_tree, method=RECOMMENDED),
     ]
     tallies = np.zeros((len(rivals), 4), int)
     # Dealt at random, the arms need no weights.

@@ -11,11 +11,15 @@ from ctcore.data.roles import OutcomeKind
 from ctcore.data.table import Exclusion, Fingerprint
 from ctcore.effects.estimates import Comparison, Estimate
 from ctcore.tree.rules import Condition
+from ctcore.tree.settings import WHOLE_TRIAL
 
 StopReason = Literal[
     "split", "too_small", "too_deep", "no_gain", "chance", "pruned", "thin_estimation"
 ]
 Finding = Literal["confirmed", "unconfirmed", "unchecked", "varies", "no_evidence", "too_few"]
+# Trees that are shown, but are no method of their own.
+CANDIDATE = "candidate"  # the discovery half's best split, which could be chance
+AS_OBSERVED = "as-observed"  # the whole-trial tree without its correction
 
 
 @dataclass(frozen=True)
@@ -61,7 +65,8 @@ class ChanceCheck:
 class Split:
     covariate: str
     difference: Estimate  # the first side's effect minus the second's
-    held_up: bool | None  # None for an adaptive tree, which has no fresh patients to ask
+    held_up: bool | None  # None for a tree with no fresh patients to ask
+    observed: Estimate | None = None  # as in `Subgroup`
 
 
 @dataclass(frozen=True)
@@ -76,7 +81,7 @@ class Subgroup:
     branch: str  # the condition that leads here from the parent
     conditions: tuple[Condition, ...]
     n_patients: int  # in both halves
-    comparison: Comparison  # in the estimation half
+    comparison: Comparison  # in the estimation half; or in all, with its estimate corrected
     thin: bool
     stop: StopReason
     chance: ChanceCheck | None = None
@@ -85,12 +90,22 @@ class Subgroup:
     adjusted_p: float | None = None  # Holm's, over the leaves
     simultaneous: Estimate | None = None
     second: Comparison | None = None
+    # The effect in the patients searched, uncorrected: in the whole-trial tree and a candidate.
+    observed: Estimate | None = None
 
 
 @dataclass(frozen=True)
 class Tree:
     method: str
     nodes: tuple[Subgroup, ...]
+
+    @property
+    def corrected(self) -> bool:
+        return self.method == WHOLE_TRIAL
+
+    @property
+    def adaptive(self) -> bool:
+        return self.method.endswith("-A") or self.method == AS_OBSERVED
 
     @property
     def leaves(self) -> tuple[Subgroup, ...]:
@@ -187,7 +202,7 @@ class Result:
     measure: Measure
     flow: Flow
     overall: Comparison
-    tree: Tree
+    tree: Tree  # the honest one, or a published method's
     evidence: Evidence
     characteristics: tuple[Characteristic, ...]  # see `characteristics.MOST_SHOWN`
     warnings: tuple[str, ...] = ()
@@ -196,6 +211,31 @@ class Result:
     second_measure: Measure | None = None
     second_overall: Comparison | None = None
     steps: tuple[str, ...] = ()  # how the table was shaped, a sentence or two for each step
+    whole_trial: Tree | None = None  # None for a published method, and in the first edition
+    candidate: Tree | None = None  # where the honest tree has no split
+
+    @property
+    def trees(self) -> tuple[Tree, ...]:
+        return (self.tree, self.whole_trial) if self.whole_trial else (self.tree,)
+
+    @property
+    def requested_tree(self) -> Tree:
+        return self.trees[-1] if self.plan.settings.method == WHOLE_TRIAL else self.tree
+
+    @property
+    def opening_tree(self) -> Tree:
+        """The requested tree, unless only the other has a split."""
+        with_split = (tree for tree in (self.requested_tree, *self.trees) if tree.splits)
+        return next(with_split, self.requested_tree)
+
+    def drawn_for(self, tree: Tree) -> Tree | None:
+        """The tree if it has a split; in place of an honest one with none, the candidate."""
+        return tree if tree.splits else None if tree.corrected else self.candidate
+
+    def could_be_chance(self, tree: Tree) -> bool:
+        """Whether it is drawn although nothing passed."""
+        overruled = self.whole_trial is not None and not self.evidence.modifiers
+        return overruled or tree.method == CANDIDATE
 
     def label(self, covariate: str) -> str:
         return next((c.label for c in self.characteristics if c.name == covariate), covariate)

@@ -8,12 +8,14 @@ from ctcore.analysis.cohort import select_cohort
 from ctcore.analysis.evidence import weigh_evidence
 from ctcore.analysis.plan import Plan
 from ctcore.analysis.result import Flow, PruningCurve, Result
-from ctcore.analysis.subgroups import describe_tree
+from ctcore.analysis.subgroups import describe_candidate, describe_tree, describe_whole_trial
 from ctcore.data.table import Table
 from ctcore.effects.kinds import compare
+from ctcore.tree.candidate import fit_candidate
 from ctcore.tree.fitting import Fit, fit_tree
 from ctcore.tree.heterogeneity import check_all_patients
 from ctcore.tree.notes import fit_notes
+from ctcore.tree.whole_trial import fit_whole_trial
 
 
 def analyse(
@@ -28,17 +30,24 @@ def analyse(
     trial, second, level = cohort.trial, cohort.second, plan.settings.level
     progress(0.2, "Growing the tree")
     fit = fit_tree(trial, plan.settings, n_jobs=None)
-    progress(0.5, "Estimating the effect in each subgroup")
     tree = describe_tree(fit, second)
-    progress(0.65, "Testing whether the effect varies at all")
-    evidence = weigh_evidence(fit, tree, check_all_patients(trial, plan.settings))
+    progress(0.4, "Testing whether the effect varies at all")
+    searched = check_all_patients(trial, plan.settings)
+    check, whole_trial, candidate = searched.check if searched else None, None, None
+    if plan.settings.two_trees:
+        progress(0.6, "Growing the whole-trial tree")
+        whole_trial = describe_whole_trial(fit_whole_trial(trial, plan.settings, searched), second)
+        if check and not tree.splits and (promising := fit_candidate(fit)):
+            candidate = describe_candidate(promising, second)
+    evidence = weigh_evidence(fit, tree, check, whole_trial)
     progress(0.85, "Describing the patients")
     balance = check_balance(trial)
-    named = {split.covariate for split in tree.splits} | {
-        *evidence.modifiers,
-        *evidence.untested[:5],
-    }
-    named |= {node.chance.covariate for node in tree.nodes if node.chance}
+    named = {*evidence.modifiers, *evidence.untested[:5]}
+    for grown in filter(None, (tree, whole_trial, candidate)):
+        named |= {split.covariate for split in grown.splits}
+        named |= {node.chance.covariate for node in grown.nodes if node.chance}
+    # The verdict or the honest tree's own place already says that the patients are too few.
+    said = fit.too_few and (evidence.finding == "too_few" or whole_trial is not None)
 
     arm, divided = trial.outcomes.arm, plan.settings.honest and not fit.too_few
     return Result(
@@ -59,7 +68,7 @@ def analyse(
         evidence=evidence,
         characteristics=describe_characteristics(fit, named, balance),
         warnings=(
-            *(() if fit.too_few and evidence.finding == "too_few" else fit_notes(fit)),
+            *(() if said else fit_notes(fit)),
             *cohort.warnings,
             *balance.warnings,
             *doubts,
@@ -69,6 +78,8 @@ def analyse(
         steps=tuple(table.steps.values()),
         second_measure=second.measure if second else None,
         second_overall=compare(second.outcomes, level) if second else None,
+        whole_trial=whole_trial,
+        candidate=candidate,
     )
 
 

@@ -41,7 +41,8 @@ def assess_stability(
 ) -> Stability:
     trial = select_cohort(table, plan).trial
     # An adaptive method divides nobody, so its honest twin answers for it.
-    settings = plan.settings if plan.settings.honest else plan.settings.as_paper(honest=True)
+    settings = plan.settings.for_honest_tree
+    settings = settings if settings.honest else settings.as_paper(honest=True)
     divisions: dict[int, list[Condition]] = defaultdict(list)
     firsts: Counter[int] = Counter()
     for done, seed in enumerate(draw_seeds(settings.seed, Purpose.REPEATS, N_REPEATS), 1):

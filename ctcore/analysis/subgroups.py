@@ -1,18 +1,20 @@
 """A fitted tree as subgroups, each with its estimates and its checks."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from ctcore.analysis.cohort import SecondOutcome
-from ctcore.analysis.result import ChanceCheck, Split, StopReason, Subgroup, Tree
+from ctcore.analysis.result import CANDIDATE, ChanceCheck, Split, StopReason, Subgroup, Tree
 from ctcore.effects.contrasts import contrast, holm, simultaneous_level
 from ctcore.effects.estimates import Comparison, Estimate
 from ctcore.effects.kinds import compare
 from ctcore.engine.nodes import NO_NODE, Stop
 from ctcore.tree.fitting import Fit
-from ctcore.tree.rules import node_conditions, word_rule
+from ctcore.tree.rules import Condition, node_conditions, word_rule
 from ctcore.tree.settings import SIGNIFICANCE
+from ctcore.tree.whole_trial import WholeTrialFit
 
 THIN_PATIENTS = 20  # in an arm
 THIN_EVENTS = 10  # in both arms together
@@ -29,47 +31,94 @@ _REASONS: dict[int, StopReason] = {
 
 
 def describe_tree(fit: Fit, second: SecondOutcome | None = None) -> Tree:
-    nodes, level = fit.nodes, fit.settings.level
-    by_name = {covariate.name: covariate for covariate in fit.trial.covariates}
-    leaf_numbers = {int(node): number for number, node in enumerate(fit.leaves, 1)}
-    subgroups = []
-    for node, conditions in enumerate(node_conditions(nodes, fit.trial.covariates)):
+    level, subgroups = fit.settings.level, []
+    for node, conditions in enumerate(node_conditions(fit.nodes, fit.trial.covariates)):
         members = fit.members(node)
-        comparison = fit.compare(members & fit.estimation)
+        measured = members if fit.reports_overall else members & fit.estimation
+        comparison = (
+            compare(fit.trial.outcomes, level) if fit.reports_overall else fit.compare(measured)
+        )
         versus_rest = None
         if node and fit.settings.honest:
             versus_rest = contrast(
                 comparison.estimate, fit.estimate(~members & fit.estimation), level
             )
         subgroups.append(
-            Subgroup(
-                node=node,
-                parent=int(nodes.parent[node]) if node else None,
-                depth=int(nodes.depth[node]),
-                leaf=leaf_numbers.get(node),
-                rule=word_rule(conditions, by_name),
-                branch=word_rule(conditions[-1:], by_name),
-                conditions=conditions,
-                n_patients=int(members.sum()),
-                comparison=comparison,
-                thin=_is_thin(comparison),
-                stop=_REASONS[nodes.stop[node]],
-                chance=_chance_check(fit, node),
-                split=None if node in leaf_numbers else _judge_split(fit, node),
+            replace(
+                _subgroup(fit, node, conditions, int(members.sum()), comparison),
+                split=None if node in fit.leaves else _judge_split(fit, node),
                 versus_rest=versus_rest,
-                second=_compare_second(second, members & fit.estimation, level),
+                second=_compare_second(second, measured, level),
             )
         )
     if fit.settings.honest and len(fit.leaves) > 1:
-        _allow_for_many_leaves(fit, subgroups)
+        rows = dict(zip(fit.leaves, fit.leaf_rows(), strict=True))
+        _allow_for_many_leaves(fit, subgroups, lambda leaf, at: fit.estimate(rows[leaf], at))
     return Tree(fit.settings.method, tuple(subgroups))
 
 
-def _allow_for_many_leaves(fit: Fit, subgroups: list[Subgroup]) -> None:
+def describe_candidate(fit: Fit, second: SecondOutcome | None = None) -> Tree:
+    """With what the discovery half showed beside what the estimation half made of it."""
+    root, *sides = describe_tree(fit, second).nodes
+    seen = [fit.estimate(fit.members(side.node) & fit.discovery) for side in sides]
+    assert root.split is not None
+    split = replace(root.split, observed=contrast(seen[0], seen[1], fit.settings.level))
+    sides = [replace(side, observed=found) for side, found in zip(sides, seen, strict=True)]
+    return Tree(CANDIDATE, (replace(root, split=split), *sides))
+
+
+def describe_whole_trial(whole: WholeTrialFit, second: SecondOutcome | None = None) -> Tree:
+    fit, corrections, level, subgroups = whole.fit, whole.corrections, whole.fit.settings.level, []
+    for node, conditions in enumerate(node_conditions(fit.nodes, fit.trial.covariates)):
+        rows, split = corrections.rows(node), None
+        plain = compare(fit.trial.outcomes.take(rows), level)
+        if node not in fit.leaves:
+            left, right = map(corrections.observed, (node + 1, fit.nodes.right[node]))
+            name = fit.trial.covariates[fit.nodes.covariate[node]].name
+            split = Split(name, corrections.difference(node), None, contrast(left, right, level))
+        members = np.zeros(len(whole.order), bool)
+        members[whole.order[rows]] = True
+        comparison = replace(plain, estimate=corrections.effect(node))
+        subgroups.append(
+            replace(
+                _subgroup(fit, node, conditions, len(rows), comparison),
+                split=split,
+                second=_compare_second(second, members, level),
+                observed=plain.estimate,
+            )
+        )
+    if len(fit.leaves) > 1:
+        _allow_for_many_leaves(fit, subgroups, corrections.effect)
+    return Tree(fit.settings.method, tuple(subgroups))
+
+
+def _subgroup(
+    fit: Fit, node: int, conditions: tuple[Condition, ...], n_patients: int, comparison: Comparison
+) -> Subgroup:
+    by_name = {covariate.name: covariate for covariate in fit.trial.covariates}
+    return Subgroup(
+        node=node,
+        parent=int(fit.nodes.parent[node]) if node else None,
+        depth=int(fit.nodes.depth[node]),
+        leaf=int(np.searchsorted(fit.leaves, node)) + 1 if node in fit.leaves else None,
+        rule=word_rule(conditions, by_name),
+        branch=word_rule(conditions[-1:], by_name),
+        conditions=conditions,
+        n_patients=n_patients,
+        comparison=comparison,
+        thin=_is_thin(comparison),
+        stop=_REASONS[fit.nodes.stop[node]],
+        chance=_chance_check(fit, node),
+    )
+
+
+def _allow_for_many_leaves(
+    fit: Fit, subgroups: list[Subgroup], estimate_at: Callable[[int, float], Estimate]
+) -> None:
     adjusted = holm([subgroups[leaf].comparison.estimate.p_value for leaf in fit.leaves])
     level = simultaneous_level(fit.settings.level, len(fit.leaves))
-    for leaf, rows, p_value in zip(fit.leaves, fit.leaf_rows(), adjusted, strict=True):
-        wider = fit.estimate(rows, level)
+    for leaf, p_value in zip(fit.leaves, adjusted, strict=True):
+        wider = estimate_at(leaf, level)
         subgroups[leaf] = replace(subgroups[leaf], adjusted_p=p_value, simultaneous=wider)
 
 

@@ -17,10 +17,10 @@ from ctcore.data.load import read_files, shape_table
 from ctcore.data.table import Source
 from ctcore.errors import InputError
 from ctcore.report.blocks import Paragraph
-from ctcore.report.document import build_document, summary
+from ctcore.report.document import build_document, summary, tree_tables
 from ctcore.report.formats.pdf import missing_font_warning
 from ctcore.report.formats.text import to_text
-from ctcore.report.sections import overview, subgroups
+from ctcore.report.sections import overview
 from ctcore.report.unrounded import summary_numbers
 from ctcore.wording.saved import repeat_note
 
@@ -61,8 +61,7 @@ def _as_text(record: Record) -> str:
         [
             *summary(result),
             *overview.warnings(result),
-            *subgroups.subgroup_table(result),
-            *subgroups.second_outcome_table(result),
+            *tree_tables(result),
             *(Paragraph(f"Step {k}. {step}") for k, step in enumerate(result.steps, 1)),
             *overview.patient_flow(result),
         ]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ctcore.effects.curvature import CurvedFeatures
 from ctcore.effects.features import Features, repeatable_blas
 
 _PENALTIES = np.logspace(-7, 3, 41)  # per patient
@@ -14,8 +15,15 @@ class Baseline:
     `residuals` are the same with the arm's effect left in.
     """
 
-    def __init__(self, x: np.ndarray, n_levels: np.ndarray, y: np.ndarray, arm: np.ndarray) -> None:
-        self._features = Features(x, n_levels)
+    def __init__(
+        self,
+        x: np.ndarray,
+        n_levels: np.ndarray,
+        y: np.ndarray,
+        arm: np.ndarray,
+        curved: bool = False,
+    ) -> None:
+        self._features = CurvedFeatures(x, n_levels, y, arm) if curved else Features(x, n_levels)
         group = arm.astype(np.intp)
         sizes = np.bincount(group)
         y_means = y[0] + np.bincount(group, y - y[0]) / sizes

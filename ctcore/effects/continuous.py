@@ -30,6 +30,10 @@ def difference_in_means(outcomes: Outcomes, level: float) -> Estimate:
     variance = variance1 + variance0
     part = variance1 / variance
     freedom = 1 / (part**2 / (size1 - 1) + (1 - part) ** 2 / (size0 - 1))
+    if outcomes.pooled_floor:
+        # A small arm that happens to miss the tail of a skewed outcome looks too precise.
+        pooled = (variance1 * size1**2 + variance0 * size0**2) / (size1 + size0)
+        variance = max(variance, pooled * (1 / size1 + 1 / size0))
     return t_estimate(mean1 - mean0, math.sqrt(variance), freedom, level)
 
 

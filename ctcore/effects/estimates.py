@@ -21,6 +21,10 @@ class Estimate:
     def covers(self, value: float) -> bool:
         return bool(self.ci_low <= value <= self.ci_high)
 
+    def reversed(self) -> "Estimate":
+        """Of a difference, taken the other way round."""
+        return Estimate(-self.effect, self.se, -self.ci_high, -self.ci_low, self.p_value)
+
 
 @dataclass(frozen=True)
 class Ratio:

@@ -30,7 +30,8 @@ class Features:
         numbers -= self._mean
         np.copyto(numbers, 0.0, where=missing)
         self._sd = np.sqrt(np.einsum("ij,ij->i", numbers, numbers)[:, None] / n_known)
-        self.width = len(self._numeric) + len(self._flagged) + int(n_levels.sum())
+        self.n_numbers = len(self._numeric)  # they come first
+        self.width = self.n_numbers + len(self._flagged) + int(n_levels.sum())
 
     def of(self, x: np.ndarray) -> np.ndarray:
         """(features, patients)"""
@@ -39,7 +40,7 @@ class Features:
         numbers -= self._mean
         numbers /= self._sd
         np.copyto(numbers, 0.0, where=np.isnan(numbers))
-        if len(numbers) == self.width:
+        if not (len(self._flagged) or self._categories):
             return numbers
         levels = [x[covariate] == codes for covariate, codes in self._categories]
         return np.concatenate([numbers, np.isnan(x[self._flagged]), *levels])

@@ -1,5 +1,7 @@
 """What each type of outcome grows on and reports."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ctcore.effects.binary import compare_risks, risk_difference
@@ -23,6 +25,21 @@ def growth_values(outcomes: Outcomes) -> np.ndarray:
 
 def main_effect(outcomes: Outcomes, level: float) -> Estimate:
     return _MAIN_EFFECT[outcomes.kind](outcomes, level)
+
+
+def largest_effect(outcomes: Outcomes) -> float:
+    """The range of an arm's figure: a risk runs to one, and a restricted mean to the horizon."""
+    return {"continuous": np.inf, "binary": 1.0, "survival": outcomes.horizon}[outcomes.kind]
+
+
+def possible_effects(outcomes: Outcomes) -> tuple[float, float]:
+    """Those that, applied to either arm's own figure, leave the other's within its range."""
+    top = largest_effect(outcomes)
+    if top == np.inf:
+        return -top, top
+    values = replace(outcomes, y=growth_values(outcomes))
+    treated, control = (float(np.average(a.y, weights=a.weight)) for a in values.by_arm())
+    return max(-control, treated - top), min(top - control, treated)
 
 
 def compare(outcomes: Outcomes, level: float) -> Comparison:

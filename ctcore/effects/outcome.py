@@ -16,8 +16,12 @@ class Outcomes:
     horizon: float = np.nan
     weighted: bool = False
     trial_variance: float = 1.0  # stands in for a subgroup's where its outcomes are all equal
+    pooled_floor: bool = False  # no standard error under the one with the arms' spreads pooled
 
     def take(self, rows: np.ndarray) -> "Outcomes":
+        rows = (
+            np.flatnonzero(rows) if rows.dtype == bool else rows
+        )  # one pass over a mask, not four
         return replace(
             self,
             y=self.y[rows],

@@ -19,6 +19,10 @@ class Growth(NamedTuple):
     max_depth: int
     bucket_size: int  # 0 tries every cut
     chance_level: float  # 0 splits without a chance check
+    trends: bool = False  # in the chance check
+    # Split on the covariate that stands out most, amid its best cuts. Needs T² and exact cuts.
+    strongest: bool = False
+    first_covariate: int = -1  # if given, the root is split on it, with no check
 
 
 class Node(NamedTuple):

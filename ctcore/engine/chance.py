@@ -2,13 +2,15 @@
 
 Each patient has a score s, the residual within their arm, signed and scaled by the arm. A group
 g has z = sum(s (g - mean g)) / sqrt(sum(s² (g - mean g)²)). The largest |z| is compared with its
-distribution when every s gets a random sign.
+distribution when every s gets a random sign. A number or an ordered category also has a trend,
+in which g is the rank.
 
 The variance is never taken below what it would be if each s² were its arm's mean. A group that
 happens to have none of a rare event has tiny scores of one sign, and would stand out otherwise.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +26,13 @@ NODE_DRAWS = 16 * BLOCK
 TAIL_FACTOR = 3.18
 
 
+class NodeCheck(NamedTuple):
+    p_value: float
+    is_bound: bool
+    top: int  # the covariate that stands out most; -1 if there is no candidate
+    threshold: float  # the z that it had to pass; NaN if it did not
+
+
 @step
 def check_node(
     sample: Sample,
@@ -32,31 +41,50 @@ def check_node(
     ledger: Ledger,
     seed: int,
     passed: np.ndarray,
-) -> tuple[float, bool, int]:
-    """Mark the covariates that pass. Returns p, whether it is a bound, and the top covariate."""
-    n_candidates = observe(sample, growth.min_treated, patients, ledger)
-    top = 0
+) -> NodeCheck:
+    """Mark the covariates that pass."""
+    if not observe(sample, growth.min_treated, patients, ledger):
+        return NodeCheck(np.nan, False, -1, np.nan)
+    level, top = growth.chance_level, 0
     for covariate in range(len(passed)):
-        passed[covariate] = (
-            n_candidates > 0
-            and tail_bound(ledger.z[covariate], n_candidates) <= growth.chance_level
-        )
+        passed[covariate] = tail_bound(ledger.z[covariate], ledger) <= level
         if ledger.z[covariate] > ledger.z[top]:
             top = covariate
-    if n_candidates == 0:
-        return np.nan, False, -1
     if passed[top]:
-        return tail_bound(ledger.z[top], n_candidates), True, top
+        return NodeCheck(tail_bound(ledger.z[top], ledger), True, top, threshold(ledger, 0, level))
 
     # Once this many draws reach the observed value, the remaining ones cannot save the node.
-    fatal = int(growth.chance_level * (NODE_DRAWS + 1))
+    fatal = int(level * (NODE_DRAWS + 1))
     n_draws = draw_maxima(sample, patients, ledger, seed, ledger.z[top], fatal)
     for covariate in range(len(passed)):
         passed[covariate] = count_reaching(ledger.maxima[:n_draws], ledger.z[covariate]) < fatal
-    reached = count_reaching(ledger.maxima[:n_draws], ledger.z[top])
-    return (1 + reached) / (1 + n_draws), False, top
+    p_value = (1 + count_reaching(ledger.maxima[:n_draws], ledger.z[top])) / (1 + n_draws)
+    needed = threshold(ledger, n_draws, level) if passed[top] else np.nan
+    return NodeCheck(p_value, False, top, needed)
 
 
 @kernel
-def tail_bound(z: float, n_candidates: int) -> float:
-    return n_candidates * TAIL_FACTOR * math.erfc(z / math.sqrt(2.0))
+def tail_bound(z: float, ledger: Ledger) -> float:
+    """No less than the chance that any candidate reaches z."""
+    total = 0.0
+    for covariate in range(len(ledger.z)):
+        groups = math.erfc((z + ledger.handicap[covariate]) / math.sqrt(2.0))
+        total += TAIL_FACTOR * ledger.n_groups[covariate] * groups
+        total += TAIL_FACTOR * (ledger.trend_scale[covariate] > 0) * math.erfc(z / math.sqrt(2.0))
+        if total >= 1:
+            return 1.0
+    return total
+
+
+@kernel
+def threshold(ledger: Ledger, n_draws: int, level: float) -> float:
+    """The z at which a node starts to pass: by its draws, or with none by Bonferroni's rule."""
+    low, high = 0.0, 16.0
+    for _ in range(24):
+        z = (low + high) / 2
+        if n_draws:
+            p_value = (1 + count_reaching(ledger.maxima[:n_draws], z)) / (1 + n_draws)
+        else:
+            p_value = tail_bound(z, ledger) / TAIL_FACTOR
+        low, high = (low, z) if p_value <= level else (z, high)
+    return high

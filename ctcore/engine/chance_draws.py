@@ -56,6 +56,8 @@ def _sum_with_random_signs(patients: Patients, ledger: Ledger, key: np.uint64) -
             sums[b, d] = 0.0
     for d in range(width):
         total[d] = 0.0
+        for covariate in range(len(ledger.trend_sums)):
+            ledger.trend_sums[covariate, d] = 0.0
     for arm_rows in arms_by(patients, 0):
         # A few patients at a time, so that their scores and one covariate's bins stay in cache.
         for start in range(0, len(arm_rows), len(ledger.signed)):
@@ -72,6 +74,25 @@ def _sum_with_random_signs(patients: Patients, ledger: Ledger, key: np.uint64) -
                     target, signed = own_sums[bins[rows[i]]], ledger.signed[i]
                     for d in range(BLOCK):
                         target[d] += signed[d]
+                if ledger.trend_scale[covariate] > 0:
+                    _add_to_trend(
+                        ledger.ranks[covariate], rows, ledger.signed, ledger.trend_sums[covariate]
+                    )
+
+
+@step
+def _add_to_trend(
+    ranks: np.ndarray, rows: np.ndarray, signed: np.ndarray, sums: np.ndarray
+) -> None:
+    whole = len(rows) - len(rows) % 4
+    for i in range(0, whole, 4):  # four patients to each pass over the sums
+        r0, r1, r2, r3 = ranks[rows[i]], ranks[rows[i + 1]], ranks[rows[i + 2]], ranks[rows[i + 3]]
+        s0, s1, s2, s3 = signed[i], signed[i + 1], signed[i + 2], signed[i + 3]
+        for d in range(len(sums)):
+            sums[d] += (r0 * s0[d] + r1 * s1[d]) + (r2 * s2[d] + r3 * s3[d])
+    for i in range(whole, len(rows)):
+        for d in range(len(sums)):
+            sums[d] += ranks[rows[i]] * signed[i, d]
 
 
 @step
@@ -81,6 +102,7 @@ def _largest_z(sample: Sample, ledger: Ledger, maxima: np.ndarray) -> None:
         maxima[d] = 0.0
     for covariate in range(len(sample.x)):
         first, end = ledger.first_bin[covariate], ledger.first_bin[covariate + 1]
+        handicap = np.float32(ledger.handicap[covariate])
         for b in range(first, end):
             alone = sample.n_levels[covariate] > 0 or b == first or b == end - 1
             carried = np.float32(0.0 if alone else 1.0)
@@ -88,4 +110,7 @@ def _largest_z(sample: Sample, ledger: Ledger, maxima: np.ndarray) -> None:
             share, scale = np.float32(ledger.share[b]), np.float32(ledger.scale[b])
             for d in range(len(maxima)):
                 inside[d] = carried * inside[d] + sums[d]
-                maxima[d] = max(maxima[d], abs(inside[d] - share * total[d]) * scale)
+                maxima[d] = max(maxima[d], abs(inside[d] - share * total[d]) * scale - handicap)
+        trend, scale = ledger.trend_sums[covariate], np.float32(ledger.trend_scale[covariate])
+        for d in range(len(maxima)):
+            maxima[d] = max(maxima[d], abs(trend[d]) * scale)

@@ -5,45 +5,68 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ctcore.engine.chance_trend import observe_trend
 from ctcore.engine.compile import kernel, step
 from ctcore.engine.cuts import count_known
-from ctcore.engine.sample import Patients, Sample, arms_by
+from ctcore.engine.sample import Patients, Sample, arms_by, weight_of
 
 BLOCK = 64  # draws made together, one for each bit of a random word
 QUANTILES = 10
-N_CONTROL, N_TREATED, SUM, SQUARES = range(4)
+# Taken off the |z| of a covariate's groups, so that its many chances do not crowd out a trend.
+LARGEST_HANDICAP = 0.6
+# A mass is a share of the arm.
+N_CONTROL, N_TREATED, MASS_CONTROL, MASS_TREATED, SUM, SQUARES = range(6)
 
 
 class Ledger(NamedTuple):
-    """Working arrays. Patients fall into bins; a candidate is a bin or a covariate's first bins."""
+    """Working arrays. Patients fall into bins; a group is a bin or a covariate's first bins."""
 
+    trends: bool  # False for the first edition of the check: groups alone, counted unweighted
     score: np.ndarray  # (patients,)
     bins: np.ndarray  # (covariates, patients) uint16, counted from the covariate's first
     first_bin: np.ndarray  # (covariates + 1,) the last bin of each holds its missing values
-    tallies: np.ndarray  # (bins, 4)
+    tallies: np.ndarray  # (bins, 6)
     share: np.ndarray  # (bins,) the mean of g
     scale: np.ndarray  # (bins,) one over z's denominator, or 0 if the bin is no candidate
-    z: np.ndarray  # (covariates,) each one's largest |z|
+    ranks: np.ndarray  # (covariates, patients) float32, centred; set where there is a trend
+    trend_scale: np.ndarray  # (covariates,) as `scale`
+    n_groups: np.ndarray  # (covariates,)
+    handicap: np.ndarray  # (covariates,)
+    z: np.ndarray  # (covariates,) each one's largest |z|, after the handicap
     signed_sums: np.ndarray  # (bins, BLOCK) float32
+    trend_sums: np.ndarray  # (covariates, BLOCK) float32
     signed: np.ndarray  # (a few patients, BLOCK) float32
     lanes: np.ndarray  # (2, BLOCK) float32 running sums
     maxima: np.ndarray  # (draws,) float32
 
 
-def make_ledger(sample: Sample, n_draws: int) -> Ledger:
+class _Totals(NamedTuple):
+    """Of the controls and of the treated."""
+
+    counts: tuple[int, int]
+    squares: tuple[float, float]
+
+
+def make_ledger(sample: Sample, n_draws: int, trends: bool) -> Ledger:
     n_covariates, n_patients = sample.x.shape
     widths = np.where(sample.n_levels > 0, sample.n_levels, QUANTILES + 1) + 1
     first_bin = np.concatenate(([0], widths.cumsum()))
     n_bins = first_bin[-1]
     return Ledger(
+        trends=trends,
         score=np.empty(n_patients),
         bins=np.empty((n_covariates, n_patients), np.uint16),
         first_bin=first_bin,
-        tallies=np.empty((n_bins, 4)),
+        tallies=np.empty((n_bins, 6)),
         share=np.empty(n_bins),
         scale=np.empty(n_bins),
+        ranks=np.empty((n_covariates, n_patients * trends), np.float32),
+        trend_scale=np.zeros(n_covariates),
+        n_groups=np.empty(n_covariates, np.int64),
+        handicap=np.zeros(n_covariates),
         z=np.empty(n_covariates),
         signed_sums=np.empty((n_bins, BLOCK), np.float32),
+        trend_sums=np.empty((n_covariates, BLOCK), np.float32),
         signed=np.empty((128, BLOCK), np.float32),
         lanes=np.zeros((2, BLOCK), np.float32),
         maxima=np.empty(n_draws, np.float32),
@@ -51,43 +74,95 @@ def make_ledger(sample: Sample, n_draws: int) -> Ledger:
 
 
 @kernel
-def observe(sample: Sample, min_leaf: int, patients: Patients, ledger: Ledger) -> int:
-    """Fill the ledger for one node, up to `ledger.z`, and count the candidate groups."""
+def observe(sample: Sample, min_leaf: int, patients: Patients, ledger: Ledger) -> bool:
+    """Fill the ledger for one node, up to `ledger.z`. False if it has no candidate."""
     arms = arms_by(patients, 0)
-    control_squares = _score_arm(sample, arms[0], -1.0, ledger.score)
-    treated_squares = _score_arm(sample, arms[1], 1.0, ledger.score)
-    squares = control_squares + treated_squares
-    n_control, n_treated = len(arms[0]), len(arms[1])
-    n_candidates = 0
+    totals = _Totals(
+        (len(arms[0]), len(arms[1])),
+        (
+            _score_arm(sample, arms[0], -1.0, ledger.score),
+            _score_arm(sample, arms[1], 1.0, ledger.score),
+        ),
+    )
+    found = False
     for covariate in range(len(sample.x)):
-        first, end = ledger.first_bin[covariate], ledger.first_bin[covariate + 1]
-        tallies = ledger.tallies[first:end]
+        tallies = ledger.tallies[ledger.first_bin[covariate] : ledger.first_bin[covariate + 1]]
         _fill_bins(sample, covariate, arms_by(patients, covariate), ledger, tallies)
-        ledger.z[covariate] = controls = treated = total = inside = 0.0
-        for b in range(len(tallies)):
-            if sample.n_levels[covariate] > 0 or b == len(tallies) - 1:
-                controls = treated = total = inside = 0.0
-            controls += tallies[b, N_CONTROL]
-            treated += tallies[b, N_TREATED]
-            total += tallies[b, SUM]
-            inside += tallies[b, SQUARES]
-            share = (controls + treated) / (n_control + n_treated)
-            typical = control_squares * controls / n_control + treated_squares * treated / n_treated
-            variance = max(
-                inside * (1 - share) ** 2 + (squares - inside) * share**2,
-                typical * (1 - share) ** 2 + (squares - typical) * share**2,
-            )
-            is_candidate = (
-                tallies[b, N_CONTROL] + tallies[b, N_TREATED] > 0
-                and min(controls, treated, n_control - controls, n_treated - treated) >= min_leaf
-                and variance > 1e-24
-            )
-            ledger.share[first + b] = share
-            ledger.scale[first + b] = 1 / math.sqrt(variance) if is_candidate else 0.0
-            n_candidates += is_candidate
-            # The scores sum to zero, so the term in the mean of g vanishes here.
-            ledger.z[covariate] = max(ledger.z[covariate], abs(total) * ledger.scale[first + b])
-    return n_candidates
+        n_cuts = _observe_groups(sample, covariate, min_leaf, totals, ledger)
+        found = found or ledger.n_groups[covariate] > 0
+        if ledger.trends:
+            ledger.trend_scale[covariate] = trend_z = 0.0
+            if n_cuts > 1:
+                trend_z, ledger.trend_scale[covariate] = observe_trend(
+                    sample,
+                    patients,
+                    covariate,
+                    ledger.score,
+                    totals.squares,
+                    ledger.ranks[covariate],
+                )
+            # Near z = 3, m candidates reach about log(m) / 3 further than one.
+            n_candidates = max(ledger.n_groups[covariate] + (n_cuts > 1), 1)
+            ledger.handicap[covariate] = min(math.log(n_candidates) / 3, LARGEST_HANDICAP)
+            ledger.z[covariate] = max(ledger.z[covariate] - ledger.handicap[covariate], trend_z)
+    return found
+
+
+@step
+def _observe_groups(
+    sample: Sample, covariate: int, min_leaf: int, totals: _Totals, ledger: Ledger
+) -> int:
+    """Returns how many of the groups are cuts between known values."""
+    first, end = ledger.first_bin[covariate], ledger.first_bin[covariate + 1]
+    (n_control, n_treated), squares = totals.counts, totals.squares[0] + totals.squares[1]
+    missing = ledger.tallies[end - 1]
+    n_known = n_control + n_treated - missing[N_CONTROL] - missing[N_TREATED]
+    ledger.z[covariate] = controls = treated = share = typical = total = inside = 0.0
+    ledger.n_groups[covariate] = n_cuts = 0
+    for b in range(first, end):
+        tally = ledger.tallies[b]
+        size = tally[N_CONTROL] + tally[N_TREATED]
+        alone = sample.n_levels[covariate] > 0 or b == end - 1
+        mirrors_last = alone and controls + treated + size == n_control + n_treated
+        if alone and size > 0:
+            controls = treated = share = typical = total = inside = 0.0
+        controls += tally[N_CONTROL]
+        treated += tally[N_TREATED]
+        share += _share(tally, totals)
+        typical += _typical(tally, totals)
+        total += tally[SUM]
+        inside += tally[SQUARES]
+        variance = max(
+            inside * (1 - share) ** 2 + (squares - inside) * share**2,
+            typical * (1 - share) ** 2 + (squares - typical) * share**2,
+        )
+        is_candidate = (
+            size > 0
+            and min(controls, treated, n_control - controls, n_treated - treated) >= min_leaf
+            and variance > 1e-24
+            and not (ledger.trends and mirrors_last)
+        )
+        ledger.share[b] = share
+        ledger.scale[b] = 1 / math.sqrt(variance) if is_candidate else 0.0
+        ledger.n_groups[covariate] += is_candidate
+        n_cuts += is_candidate and not alone and controls + treated < n_known
+        # The scores sum to zero, so the term in the mean of g vanishes here.
+        ledger.z[covariate] = max(ledger.z[covariate], abs(total) * ledger.scale[b])
+    return n_cuts
+
+
+@step
+def _share(tally: np.ndarray, totals: _Totals) -> float:
+    n_control, n_treated = totals.counts
+    return (tally[MASS_CONTROL] * n_control + tally[MASS_TREATED] * n_treated) / (
+        n_control + n_treated
+    )
+
+
+@step
+def _typical(tally: np.ndarray, totals: _Totals) -> float:
+    """What the squared scores would sum to if the patients were typical of their arms."""
+    return totals.squares[0] * tally[MASS_CONTROL] + totals.squares[1] * tally[MASS_TREATED]
 
 
 @step
@@ -119,6 +194,7 @@ def _fill_bins(
     known = (arms[0][: count_known(values, arms[0])], arms[1][: count_known(values, arms[1])])
     n_known = len(known[0]) + len(known[1])
     every_value = sample.n_distinct[covariate] <= QUANTILES
+    by_weight = ledger.trends and len(sample.weight) > 0
     starts = (0, 0)
     for b in range(len(tallies)):
         if b == len(tallies) - 1:
@@ -136,13 +212,21 @@ def _fill_bins(
             ends = (_count_up_to(values, known[0], edge), _count_up_to(values, known[1], edge))
         total = squares = 0.0
         for arm in range(2):
-            for row in arms[arm][starts[arm] : ends[arm]]:
+            rows = arms[arm][starts[arm] : ends[arm]]
+            for row in rows:
                 bins[row] = b
                 total += score[row]
                 squares += score[row] * score[row]
+            tallies[b, MASS_CONTROL + arm] = weight_of(sample, rows) if by_weight else len(rows)
         tallies[b, N_CONTROL], tallies[b, N_TREATED] = ends[0] - starts[0], ends[1] - starts[1]
         tallies[b, SUM], tallies[b, SQUARES] = total, squares
         starts = ends
+    for mass in (MASS_CONTROL, MASS_TREATED):
+        whole = 0.0
+        for b in range(len(tallies)):
+            whole += tallies[b, mass]
+        for b in range(len(tallies)):
+            tallies[b, mass] /= whole
 
 
 @step

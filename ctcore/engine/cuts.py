@@ -1,5 +1,7 @@
 """The best cut of a numeric or ordered covariate, from running sums."""
 
+import math
+
 import numpy as np
 
 from ctcore.engine.candidates import BATCH, Growth, Node, Scratch, first_best, score_batch
@@ -33,11 +35,7 @@ def best_cut(
     for added in range(2 if missing[0] + missing[1] else 1):
         moved = (added * missing[0], added * missing[1])
         for first in range(0, n_cuts, BATCH):
-            size = min(BATCH, n_cuts - first)
-            for arm in range(2):
-                positions = scratch.positions[arm, first : first + size]
-                _gather(sample, scratch, arm, positions, len(known[arm]), moved[arm])
-            score_batch(sample, growth, node, scratch, size)
+            size = _score_cuts(sample, growth, node, scratch, known, moved, first, n_cuts)
             gains = scratch.gains[0, :size]
             while True:
                 s = first_best(gains, best, node.tolerance)
@@ -51,7 +49,59 @@ def best_cut(
                     best, cut, missing_left = gains[s], at, added == 1
                     break
                 gains[s] = -np.inf
+    if growth.strongest and np.isfinite(cut):
+        moved = (missing_left * missing[0], missing_left * missing[1])
+        middle = _middle_cut(sample, growth, node, scratch, known, moved, n_cuts - 1, best)
+        cut = _cut_value(values, known, scratch.positions, middle, False)
     return best, cut, missing_left
+
+
+@step
+def _score_cuts(
+    sample: Sample,
+    growth: Growth,
+    node: Node,
+    scratch: Scratch,
+    known: tuple[np.ndarray, np.ndarray],
+    moved: tuple[int, int],
+    first: int,
+    n_cuts: int,
+) -> int:
+    """Score one batch, with `moved` missing values of each arm on the left. Returns its size."""
+    size = min(BATCH, n_cuts - first)
+    for arm in range(2):
+        positions = scratch.positions[arm, first : first + size]
+        _gather(sample, scratch, arm, positions, len(known[arm]), moved[arm])
+    score_batch(sample, growth, node, scratch, size)
+    return size
+
+
+@step
+def _middle_cut(
+    sample: Sample,
+    growth: Growth,
+    node: Node,
+    scratch: Scratch,
+    known: tuple[np.ndarray, np.ndarray],
+    moved: tuple[int, int],
+    n_cuts: int,
+    best: float,
+) -> int:
+    """The median of the cuts, each weighted by the root of its likelihood, exp(T² / 4).
+
+    A clear step is still cut exactly. Where many cuts fit about as well, the very best is mostly
+    luck, and tends to lie at one end.
+    """
+    half = np.inf
+    for _ in range(2):
+        total = 0.0
+        for first in range(0, n_cuts, BATCH):
+            for s in range(_score_cuts(sample, growth, node, scratch, known, moved, first, n_cuts)):
+                total += math.exp((scratch.gains[0, s] - best) / 4)
+                if total >= half:
+                    return first + s
+        half = total / 2
+    return 0
 
 
 @step

@@ -47,7 +47,7 @@ def grow(sample: Sample, growth: Growth, keep: np.ndarray | None = None, seed: i
         is_left=np.empty(n_patients, np.uint8),
         spare=np.empty(n_patients + 1, np.uint32),
         scratch=make_scratch(sample, n_training),
-        ledger=make_ledger(sample, NODE_DRAWS),
+        ledger=make_ledger(sample, NODE_DRAWS, growth.trends),
     )
     work.pending[0] = root.starts[0], root.ends[0], root.starts[1], root.ends[1], NO_NODE
     nodes = empty_nodes(capacity, int(sample.n_levels.max()))
@@ -77,7 +77,9 @@ def _grow(
                 sums[arm, kind, index] = node.totals[arm, kind, 0]
 
         stop = _limit_reached(growth, end0 - start0, end1 - start1, nodes.depth[index])
-        if stop == Stop.SPLIT and growth.chance_level > 0:
+        if stop == Stop.SPLIT and index == 0 and growth.first_covariate != NO_NODE:
+            _allow_only(growth.first_covariate, work.allowed)
+        elif stop == Stop.SPLIT and growth.chance_level > 0:
             stop = _check_chance(sample, growth, node, work, nodes, index, seed)
         if stop == Stop.SPLIT:
             stop = _choose_split(sample, growth, node, work, nodes, index)
@@ -137,14 +139,22 @@ def _check_chance(
     index: int,
     seed: int,
 ) -> Stop:
-    p, is_bound, top = check_node(
-        sample, growth, node.patients, work.ledger, seed + index, work.allowed
-    )
-    nodes.chance_p[index], nodes.chance_is_bound[index] = p, is_bound
-    nodes.chance_covariate[index] = top
-    if top == NO_NODE:
+    check = check_node(sample, growth, node.patients, work.ledger, seed + index, work.allowed)
+    nodes.chance_p[index], nodes.chance_is_bound[index] = check.p_value, check.is_bound
+    nodes.chance_covariate[index], nodes.chance_threshold[index] = check.top, check.threshold
+    if check.top == NO_NODE:
         return Stop.NO_GAIN
-    return Stop.SPLIT if work.allowed[top] else Stop.CHANCE
+    if not work.allowed[check.top]:
+        return Stop.CHANCE
+    if growth.strongest:
+        _allow_only(check.top, work.allowed)
+    return Stop.SPLIT
+
+
+@step
+def _allow_only(chosen: int, allowed: np.ndarray) -> None:
+    for covariate in range(len(allowed)):
+        allowed[covariate] = covariate == chosen
 
 
 @step

@@ -40,6 +40,7 @@ class Nodes(NamedTuple):
     chance_p: np.ndarray  # NaN where no check ran
     chance_is_bound: np.ndarray  # the p-value is at most `chance_p`
     chance_covariate: np.ndarray
+    chance_threshold: np.ndarray  # the z that a split had to pass
 
 
 def empty_nodes(capacity: int, max_levels: int) -> Nodes:
@@ -61,7 +62,14 @@ def empty_nodes(capacity: int, max_levels: int) -> Nodes:
         chance_p=filled(np.nan, np.float64),
         chance_is_bound=filled(False, np.bool_),
         chance_covariate=filled(NO_NODE, np.int64),
+        chance_threshold=filled(np.nan, np.float64),
     )
+
+
+def single_leaf(reason: Stop) -> Nodes:
+    nodes = empty_nodes(1, 0)
+    nodes.stop[0] = reason
+    return nodes
 
 
 @step

@@ -34,6 +34,16 @@ def arms_by(patients: Patients, covariate: int) -> tuple[np.ndarray, np.ndarray]
     return rows[starts[0] : ends[0]], rows[starts[1] : ends[1]]
 
 
+@step
+def weight_of(sample: Sample, rows: np.ndarray) -> float:
+    if len(sample.weight) == 0:
+        return float(len(rows))
+    total = 0.0
+    for row in rows:
+        total += sample.weight[row]
+    return total
+
+
 def make_sample(
     x: np.ndarray, y: np.ndarray, arm: np.ndarray, weight: np.ndarray | None, n_levels: np.ndarray
 ) -> Sample:

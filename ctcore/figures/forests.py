@@ -2,29 +2,35 @@
 
 from dataclasses import replace
 
-from ctcore.analysis.result import Result, Subgroup
+from ctcore.analysis.result import Result, Subgroup, Tree
 from ctcore.analysis.versus import Versus
 from ctcore.effects.estimates import Estimate
 from ctcore.figures.axis import Series
 from ctcore.figures.rows import Mark, Row, RowPlot
 from ctcore.figures.scene import BLUE, GREY, ORANGE, Scene
-from ctcore.wording.effects import caveats, shown_estimate, subgroup_name
+from ctcore.wording.effects import caveats, shown_estimate
 from ctcore.wording.numbers import Scale, p_value
+from ctcore.wording.trees import answer_name, subgroup_name
 
 _HONEST = Series("Honest tree", BLUE)
 _ADAPTIVE = Series("Adaptive tree", ORANGE, "square", hollow=True)
+_OBSERVED = replace(_ADAPTIVE, name="As observed")
+_CORRECTED = Series("Corrected for the search", BLUE, "square")
 _OVERALL = Series("All patients", GREY, "diamond")
 
 
-def subgroup_forest(result: Result) -> Scene:
-    scale = Scale.of(result)
-    series = _HONEST if result.plan.settings.honest else _ADAPTIVE
-    rows = [
-        _leaf_row(scale, leaf, shown_estimate(result, leaf), series)
-        for leaf in result.tree.leaves
-        if leaf.parent is not None
-    ]
+def subgroup_forest(result: Result, tree: Tree) -> Scene:
+    scale, rows = Scale.of(result), []
+    for leaf in tree.leaves if tree.splits else ():
+        row = _leaf_row(scale, tree, leaf, shown_estimate(result, leaf))
+        if tree.corrected and leaf.observed:
+            marks = (*row.marks, _mark(scale, leaf.observed, _OBSERVED))
+            notes = (*row.notes, f"observed {scale.estimate(leaf.observed)}")
+            row = replace(row, marks=marks, notes=notes)
+        rows.append(row)
     plot = _forest(result, "Forest plot of the subgroups against the overall effect")
+    if tree.corrected:
+        plot = replace(plot, entries=(_CORRECTED, _OBSERVED), note_share=0.29, label_share=0.31)
     return plot.draw([*rows, _overall_row(result)])
 
 
@@ -68,12 +74,14 @@ def shrinkage_forest(result: Result, versus: Versus) -> Scene:
 
 def versus_forest(result: Result, versus: Versus) -> Scene:
     scale, rows = Scale.of(result), []
-    for tree, series in ((versus.adaptive, _ADAPTIVE), (versus.honest, _HONEST)):
+    for tree in versus.trees:
+        rows.append(Row("", title=answer_name(tree)))
         for leaf in tree.leaves:
-            row = _leaf_row(scale, leaf, leaf.comparison.estimate, series)
-            rows.append(replace(row, title=f"{series.name}: {row.title.lower()}"))
-    plot = _forest(result, "The adaptive and the honest tree's subgroups on one axis")
-    return replace(plot, entries=(_ADAPTIVE, _HONEST)).draw(rows)
+            estimate = leaf.comparison.estimate if tree.splits else result.overall.estimate
+            row = _leaf_row(scale, tree, leaf, estimate)
+            label = f"{row.title}: {row.label}" if tree.splits else row.label
+            rows.append(replace(row, title="", label=label, continues=True))
+    return _forest(result, "The subgroups of each answer on one axis").draw(rows)
 
 
 def _forest(result: Result, description: str) -> RowPlot:
@@ -88,12 +96,13 @@ def _forest(result: Result, description: str) -> RowPlot:
     )
 
 
-def _leaf_row(scale: Scale, leaf: Subgroup, estimate: Estimate, series: Series) -> Row:
+def _leaf_row(scale: Scale, tree: Tree, leaf: Subgroup, estimate: Estimate) -> Row:
+    series = _CORRECTED if tree.corrected else _ADAPTIVE if tree.adaptive else _HONEST
     return Row(
         "No split" if leaf.parent is None else leaf.rule,
         (_mark(scale, estimate, series),),
         (scale.estimate(estimate),),
-        title=subgroup_name(leaf) + caveats(leaf),
+        title=subgroup_name(tree, leaf) + caveats(leaf),
     )
 
 

@@ -19,9 +19,9 @@ from ctcore.figures.scene import (
     Point,
     Scene,
 )
-from ctcore.wording.effects import shown_estimate, subgroup_name
+from ctcore.wording.effects import shown_estimate
 from ctcore.wording.numbers import Scale
-from ctcore.wording.verdict import split_verdict
+from ctcore.wording.trees import is_firm, split_standing, subgroup_name
 
 _NARROWEST_SLOT = 150
 _WIDEST_BOX = 230
@@ -31,12 +31,22 @@ _ELBOW = 14
 _Lines = list[tuple[str, bool]]  # text, and whether it is bold
 
 
+def fits_top_down(tree: Tree, width: int) -> bool:
+    return width / len(tree.leaves) >= _NARROWEST_SLOT
+
+
 def tree_scene(
-    result: Result, tree: Tree | None = None, width: int = PAGE_WIDTH, selected: int | None = None
+    result: Result,
+    tree: Tree,
+    width: int = PAGE_WIDTH,
+    selected: int | None = None,
+    as_outline: bool = False,
 ) -> Scene:
-    drawing = _Drawing(result, tree or result.tree, Scale.of(result), width, selected)
-    n_leaves = len(drawing.tree.leaves)
-    bands = drawing.top_down() if width / n_leaves >= _NARROWEST_SLOT else drawing.outline()
+    drawing = _Drawing(result, tree, Scale.of(result), width, selected)
+    bands = (
+        drawing.outline() if as_outline or not fits_top_down(tree, width) else drawing.top_down()
+    )
+    n_leaves = len(tree.leaves)
     return Scene(f"A tree of {n_leaves} subgroup{'s' * (n_leaves > 1)}", width, bands)
 
 
@@ -110,25 +120,31 @@ class _Drawing:
 
     def _contents(self, node: Subgroup) -> _Lines:
         patients = (f"{node.n_patients:,} patients", False)
+        name = (subgroup_name(self.tree, node), True)
         if node.split:
-            name = [(subgroup_name(node), True)] if node.parent is None else [("", False)]
-            return [*name, patients, (f"Split {split_verdict(node.split)}", False)]
+            standing = (f"Split {split_standing(self.result, self.tree, node)}", False)
+            return [name if node.parent is None else ("", False), patients, standing]
         effect = self.scale.estimate(shown_estimate(self.result, node))
         thin = [("thin: few to go on", False)] * node.thin
-        return [(subgroup_name(node), True), (effect, False), patients, *thin]
+        beside = []
+        if node.observed and node.parent is not None and not self.tree.adaptive:
+            where = "observed" if self.tree.corrected else "where found"
+            beside = [(f"{where}: {self.scale.number(node.observed.effect, True)}", False)]
+        return [name, (effect, False), *beside, patients, *thin]
 
     def _fitted(self, contents: _Lines, width: float) -> _Lines:
         room = width - (2 * _PADDING if width > _WIDEST_BOX else 4)
         return [(line, bold) for text, bold in contents for line in wrap(text, room, bold) if line]
 
     def _branch(self, parent: int, path: tuple[Point, ...]) -> Line:
-        split = self.tree.nodes[parent].split
-        return Line(path, GREY, 1.5, dashed=not (split and split.held_up))
+        firm = is_firm(self.result, self.tree, self.tree.nodes[parent])
+        return Line(path, GREY, 1.5, dashed=not firm)
 
     def _box(self, node: Subgroup, corner: Point, width: float, height: float) -> list[Item]:
         colour, opacity = GREY, 0.06
         effect = node.comparison.estimate.effect
-        if node.leaf and self.scale.number(effect) != self.scale.number(0):
+        is_finding = node.leaf and node.node and not self.result.could_be_chance(self.tree)
+        if is_finding and self.scale.number(effect) != self.scale.number(0):
             largest = max(abs(leaf.comparison.estimate.effect) for leaf in self.tree.leaves)
             towards_blue = (effect >= 0) != (self.result.measure.higher_is_better is False)
             colour, opacity = BLUE if towards_blue else ORANGE, 0.05

@@ -1,17 +1,17 @@
 """The report, from its title to what reproduces it."""
 
 from ctcore.analysis.record import Record
-from ctcore.analysis.result import Result
+from ctcore.analysis.result import Result, Tree
 from ctcore.report.blocks import Block, Bullets, Document, Heading, Paragraph
 from ctcore.report.sections import cards, evidence, honesty, overview, subgroups
 from ctcore.report.sections.provenance import provenance, shaping_steps
 from ctcore.wording.methods import limitations, methods_paragraph
 from ctcore.wording.numbers import Scale
+from ctcore.wording.trees import HOW_THEY_DIFFER, tree_name, why_no_split
 
 
 def build_document(record: Record) -> Document:
     result, stability = record.result, record.stability
-    leaves = result.tree.leaves if result.tree.splits else ()
     sections: dict[str, list[Block]] = {
         "Notes": [Paragraph(line) for line in record.notes.splitlines() if line.strip()],
         "Verdict": [*summary(result), *overview.warnings(result)],
@@ -19,15 +19,15 @@ def build_document(record: Record) -> Document:
         "Patient flow": overview.patient_flow(result),
         "Baseline characteristics": overview.baseline_table(result),
         "Weighting": overview.weighting(result),
-        "Tree": [subgroups.tree_figure(result)]
-        if leaves
-        else [Paragraph("The tree has no split.")],
-        "Forest plot": [subgroups.forest_figure(result)] if leaves else [],
-        "Subgroup table": subgroups.subgroup_table(result),
-        "Second outcome": subgroups.second_outcome_table(result),
+        **_tree_sections(result),
         "Each group in detail": [
             *cards.overall_card(result),
-            *(block for leaf in leaves for block in cards.subgroup_card(result, leaf)),
+            *(
+                block
+                for tree in result.trees
+                for leaf in (tree.leaves if tree.splits else ())
+                for block in cards.subgroup_card(result, tree, leaf)
+            ),
         ],
         "Evidence": [
             *evidence.tests(result),
@@ -53,13 +53,59 @@ def summary(result: Result) -> list[Block]:
     return [*overview.overall_effect(result), *overview.verdict_callout(result)]
 
 
+def tree_tables(result: Result) -> list[Block]:
+    """The trees with no figure: the requested one, and the other if it has a split."""
+    blocks: list[Block] = []
+    for tree in result.trees:
+        if tree is result.requested_tree or (tree.corrected and tree.splits):
+            blocks += [Heading(tree_name(tree))] if result.whole_trial else []
+            blocks += _no_split(result, tree) if result.whole_trial and not tree.splits else []
+            blocks += subgroups.subgroup_table(result, tree)
+            blocks += subgroups.second_outcome_table(result, tree)
+    return blocks
+
+
+def _no_split(result: Result, tree: Tree) -> list[Block]:
+    blocks: list[Block] = [Paragraph(why_no_split(result, tree))]
+    if result.candidate and not tree.corrected:
+        blocks += subgroups.candidate_introduction(result, result.candidate)
+    return blocks
+
+
+def _tree_sections(result: Result) -> dict[str, list[Block]]:
+    if result.whole_trial is None:
+        return _one_tree(result, result.tree)
+    sections: dict[str, list[Block]] = {}
+    for tree in result.trees:
+        parts = _one_tree(result, tree)
+        blocks = parts.pop("Tree")
+        # With no split, the tables have only the overall effect, which need not stand twice.
+        for title, body in parts.items() if tree.splits or tree is result.opening_tree else ():
+            blocks += [Heading(title, 2), *body] if body else []
+        sections[tree_name(tree)] = blocks
+    sections[tree_name(result.tree)].insert(0, Paragraph(HOW_THEY_DIFFER, "small"))
+    return sections
+
+
+def _one_tree(result: Result, tree: Tree) -> dict[str, list[Block]]:
+    drawn = [] if tree.splits else _no_split(result, tree)
+    if shown := result.drawn_for(tree):
+        drawn.append(subgroups.tree_figure(result, shown))
+    return {
+        "Tree": drawn,
+        "Forest plot": [subgroups.forest_figure(result, tree)] if tree.splits else [],
+        "Subgroup table": subgroups.subgroup_table(result, tree),
+        "Second outcome": subgroups.second_outcome_table(result, tree),
+    }
+
+
 def _honest_against_adaptive(record: Record) -> list[Block]:
     result, versus, blocks = record.result, record.versus, list[Block]()
     if versus:
         blocks += [Heading("The winner's curse", 2), *honesty.winners_curse(result, versus)]
     if versus and (versus.adaptive.splits or versus.honest.splits):
         blocks += [
-            Heading("An adaptive and an honest tree", 2),
+            Heading(honesty.rivals_title(versus), 2),
             *honesty.rivals_introduction(versus),
             *honesty.rivals_forest(result, versus),
         ]

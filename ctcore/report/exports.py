@@ -4,13 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ctcore.analysis.record import Record
+from ctcore.analysis.result import Tree
 from ctcore.report.document import build_document
 from ctcore.report.formats.archive import to_archive
 from ctcore.report.formats.html import to_html
 from ctcore.report.formats.pdf import to_pdf
 from ctcore.report.formats.spreadsheets import numbers_csv, to_excel
 from ctcore.report.formats.word import to_word
-from ctcore.report.unrounded import leaf_numbers
+from ctcore.report.unrounded import table_numbers
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,19 @@ class Export:
     label: str
     media_type: str
     render: Callable[[Record], bytes]
+
+
+def _workbook(record: Record) -> bytes:
+    result = record.result
+    unrounded = {
+        f"{'Whole-trial' if tree.corrected else 'Subgroups'} unrounded": table_numbers(result, tree)
+        for tree in result.trees
+    }
+    return to_excel(build_document(record), unrounded)
+
+
+def _tree_csv(record: Record, tree: Tree) -> bytes:
+    return numbers_csv(table_numbers(record.result, tree))
 
 
 _OFFICE = "application/vnd.openxmlformats-officedocument"
@@ -33,10 +47,12 @@ EXPORTS = {
     ".xlsx": Export(
         "All tables (Excel)",
         f"{_OFFICE}.spreadsheetml.sheet",
-        lambda record: to_excel(build_document(record), leaf_numbers(record.result)),
+        _workbook,
     ),
     ".csv": Export(
-        "Subgroup table (CSV)", "text/csv", lambda record: numbers_csv(leaf_numbers(record.result))
+        "Subgroup table (CSV)",
+        "text/csv",
+        lambda record: _tree_csv(record, record.result.requested_tree),
     ),
     ".zip": Export(
         "Figures and tables (SVG, PNG, CSV)",
@@ -44,3 +60,9 @@ EXPORTS = {
         lambda record: to_archive(build_document(record)),
     ),
 }
+# A file of its own: in one table, the two trees would count every patient twice.
+WHOLE_TRIAL_CSV = Export(
+    "Whole-trial subgroups (CSV)",
+    "text/csv",
+    lambda record: _tree_csv(record, record.result.trees[-1]),
+)

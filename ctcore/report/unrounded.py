@@ -1,22 +1,30 @@
 """The result's numbers at full precision, for programs and spreadsheets."""
 
+from dataclasses import replace
 from typing import Any
 
 import msgspec
 
 from ctcore.analysis.record import Record
-from ctcore.analysis.result import Result, Subgroup
+from ctcore.analysis.result import Result, Subgroup, Tree
 from ctcore.effects.estimates import Comparison
 from ctcore.wording.events import event_count
+from ctcore.wording.trees import subgroup_name
 from ctcore.wording.verdict import verdict
 
 Numbers = dict[str, str | float | int | None]
 
 
-def leaf_numbers(result: Result) -> list[Numbers]:
+def leaf_numbers(result: Result, tree: Tree) -> list[Numbers]:
     """The columns of `CausalTree.leaves_`, then the rest of each card."""
     event = event_count(result.measure, result.flow.analysed.total)
-    return [_leaf(leaf) | ({"event": event} if event else {}) for leaf in result.tree.leaves]
+    return [_leaf(tree, leaf) | ({"event": event} if event else {}) for leaf in tree.leaves]
+
+
+def table_numbers(result: Result, tree: Tree) -> list[Numbers]:
+    """For a reader, to whom a published method's one leaf would be a second overall effect."""
+    root = replace(tree.nodes[0], comparison=result.overall)
+    return leaf_numbers(result, tree if tree.splits else replace(tree, nodes=(root,)))
 
 
 def summary_numbers(record: Record) -> dict[str, Any]:
@@ -25,7 +33,9 @@ def summary_numbers(record: Record) -> dict[str, Any]:
         "n_analysed": result.flow.analysed.total,
         "overall": _comparison(result.overall),
         "heterogeneity_p": result.evidence.heterogeneity_p,
-        "leaves": leaf_numbers(result),
+        "leaves": leaf_numbers(result, result.requested_tree),
+        "whole_trial": result.whole_trial and _tree(result, result.whole_trial),
+        "candidate": result.candidate and _tree(result, result.candidate),
         "finding": result.evidence.finding,
         "verdict": f"{answer.headline}. {answer.explanation}",
         "treated": result.treated,
@@ -40,8 +50,32 @@ def summary_numbers(record: Record) -> dict[str, Any]:
     }
 
 
-def _leaf(leaf: Subgroup) -> Numbers:
+def _tree(result: Result, tree: Tree) -> dict[str, Any]:
+    splits = [
+        {
+            "among": node.rule,
+            "covariate": node.split.covariate,
+            "chance_p": node.chance and node.chance.p_value,
+            "difference": vars(node.split.difference),
+            "observed_difference": node.split.observed and vars(node.split.observed),
+            "held_up": node.split.held_up,
+        }
+        for node in tree.nodes
+        if node.split
+    ]
+    return {"leaves": leaf_numbers(result, tree), "splits": splits}
+
+
+def _leaf(tree: Tree, leaf: Subgroup) -> Numbers:
     numbers: Numbers = {"leaf": leaf.leaf, "rule": leaf.rule, **_comparison(leaf.comparison)}
+    if tree.corrected:
+        uncorrected = ("ratio", "survival_difference")
+        numbers = {
+            "observed_" * name.startswith(uncorrected) + name: v for name, v in numbers.items()
+        }
+        numbers["name"] = subgroup_name(tree, leaf)
+    if leaf.observed:
+        numbers |= {f"observed_{name}": value for name, value in vars(leaf.observed).items()}
     numbers |= {"adjusted_p": leaf.adjusted_p, "n_patients": leaf.n_patients}
     if leaf.simultaneous:
         numbers["simultaneous_low"] = leaf.simultaneous.ci_low

@@ -43,8 +43,11 @@ def repeat(
 
 
 def _summarise(runs: list[dict[Key, float]]) -> dict[Key, tuple[float, float]]:
-    figures = {key: np.array([run[key] for run in runs], float) for key in runs[0]}
+    """Each figure over the runs that have it, if at least two do."""
+    keys = dict.fromkeys(key for run in runs for key in run)
+    figures = {key: np.array([run[key] for run in runs if key in run], float) for key in keys}
     return {
         key: (float(values.mean()), float(values.std(ddof=1) / np.sqrt(len(values))))
         for key, values in figures.items()
+        if len(values) > 1
     }

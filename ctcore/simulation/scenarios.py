@@ -1,20 +1,34 @@
-"""Trials with a known effect, either constant or with a step at x1 = 0.5.
+"""Trials with a known effect, constant or with one of a few shapes.
 
 All have 10 standard normal covariates and 5 fair coins.
 """
 
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import Literal
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
+from scipy.special import expit, ndtr
 
 from ctcore.simulation.designs import Draw
 
 HORIZON = 1.0
 _CENSORING_RATE = 0.73  # censors 40% of patients
 _RATES = np.geomspace(50, 1e-3, 2000)
+
+
+class Shape(IntEnum):
+    CONSTANT = 0
+    STEP = 1  # at x1 = 0.5
+    TWO_STEPS = 2  # at x1 = 0, and above it by the coin x12
+    SLOPE = 3  # along the rank of x1
+
+    def height(self, x: np.ndarray) -> np.ndarray:
+        """How much of the largest extra effect each patient has."""
+        if self is Shape.TWO_STEPS:
+            return (x[:, 0] > 0) * (0.4 + 0.6 * x[:, 11])
+        return ndtr(x[:, 0]) if self is Shape.SLOPE else x[:, 0] > 0.5
 
 
 @dataclass(frozen=True)
@@ -27,8 +41,12 @@ class Scenario:
     unequal_noise: bool = False
     n_sites: int = 0
     confounded: bool = False
+    known_prognosis: bool = False  # and so taken off the outcome
+    skewed: bool = False
+    shapes: tuple[Shape, ...] = (Shape.CONSTANT, Shape.STEP)
 
-    def draw(self, n: int, step: bool, random: np.random.Generator) -> Draw:
+    def draw(self, n: int, shape: int, random: np.random.Generator) -> Draw:
+        step = shape != Shape.CONSTANT
         x = np.column_stack([random.standard_normal((n, 10)), random.integers(2, size=(n, 5))])
         if self.n_sites:
             x = np.column_stack([x, random.integers(self.n_sites, size=n)])
@@ -38,13 +56,14 @@ class Scenario:
             propensity = expit(1.5 * (prognosis - 0.2))
         if self.curved:
             prognosis = 0.5 * x[:, 0] ** 2 + np.sin(2 * x[:, 1]) + 0.6 * x[:, 2] * x[:, 3]
-        arm, high = random.random(n) < propensity, x[:, 0] > 0.5
+        arm, high = random.random(n) < propensity, Shape(shape).height(x)
         severity = expit(3 * (prognosis - 0.2))
 
         if self.outcome == "continuous":
             effect = 0.1 + 0.7 * high if step else np.full(n, 0.3)
             spread = np.exp(0.4 * x[:, 1]) * (1 + 0.5 * arm) if self.unequal_noise else 1.0
-            y = prognosis + (arm - 0.5) * effect + spread * random.standard_normal(n)
+            noise = random.exponential(size=n) - 1 if self.skewed else random.standard_normal(n)
+            y = prognosis * (not self.known_prognosis) + (arm - 0.5) * effect + spread * noise
             return Draw(x, y, arm, effect, propensity=propensity)
         if self.outcome == "survival":
             effect = 0.02 + 0.2 * high if step else np.full(n, 0.08)
@@ -72,17 +91,23 @@ class Scenario:
 
 SCENARIOS = {
     "small": Scenario("Continuous, 600 patients", n=600),
-    "continuous": Scenario("Continuous"),
+    "continuous": Scenario("Continuous", shapes=tuple(Shape)),
     "sites": Scenario("Continuous, 40 sites of noise", n_sites=40),
     "curved": Scenario("Continuous, non-linear prognosis", curved=True),
+    "curved-small": Scenario("The same, 800 patients", 800, curved=True, shapes=(Shape.STEP,)),
+    "curved-known": Scenario(
+        "The same, its prognosis known", 800, known_prognosis=True, shapes=(Shape.STEP,)
+    ),
     "unequal": Scenario("Continuous, unequal variances", unequal_noise=True),
     "two-to-one": Scenario("Continuous, 2:1 allocation", treated_share=2 / 3),
-    "binary": Scenario("Binary, 35% events", outcome="common"),
+    "skewed-85-15": Scenario("Continuous, skewed, 85:15", treated_share=0.85, skewed=True),
+    "binary": Scenario("Binary, 35% events", outcome="common", shapes=tuple(Shape)),
     "rare": Scenario("Binary, 5% events", outcome="rare"),
     "rare-two-to-one": Scenario("Binary, 5% events, 2:1", outcome="rare", treated_share=2 / 3),
     "rare-three-to-one": Scenario("Binary, 5% events, 3:1, 1,000 patients", 1000, "rare", 3 / 4),
+    "rare-85-15": Scenario("Binary, 5% events, 85:15", outcome="rare", treated_share=0.85),
     "prevented": Scenario("Binary, 2% against 8%, 1,000 patients", 1000, "prevented"),
-    "survival": Scenario("Time to event, 40% censored", outcome="survival"),
+    "survival": Scenario("Time to event, 40% censored", outcome="survival", shapes=tuple(Shape)),
     "confounded": Scenario("Confounded, continuous", confounded=True),
     "confounded-binary": Scenario("Confounded, binary", outcome="common", confounded=True),
     "confounded-survival": Scenario(

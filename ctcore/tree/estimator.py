@@ -4,13 +4,16 @@ from typing import Any, Self
 
 import numpy as np
 
+from ctcore.effects.estimates import Estimate
 from ctcore.effects.kinds import main_effect
 from ctcore.tree.base import Partition, as_mask, resolve_seed
 from ctcore.tree.encoding import as_frame
 from ctcore.tree.fitting import Fit, fit_tree
+from ctcore.tree.heterogeneity import check_all_patients
 from ctcore.tree.notes import fit_notes
-from ctcore.tree.settings import RECOMMENDED, Settings
+from ctcore.tree.settings import RECOMMENDED, WHOLE_TRIAL, Settings
 from ctcore.tree.trial import make_trial
+from ctcore.tree.whole_trial import WholeTrialFit, fit_whole_trial
 
 
 class CausalTree(Partition):
@@ -18,8 +21,10 @@ class CausalTree(Partition):
 
     Parameters
     ----------
-    method : "recommended", or one of the paper's "CT-H", "CT-A", "TOT-H", "TOT-A", "F-H", "F-A",
-        "TS-H" and "TS-A". Intervals of the adaptive (-A) methods are too narrow.
+    method : "recommended"; "whole-trial", which searches all patients, corrects for the search
+        and uses no seed, buckets or pruning; or one of the paper's "CT-H", "CT-A", "TOT-H",
+        "TOT-A", "F-H", "F-A", "TS-H" and "TS-A". Intervals of the adaptive (-A) methods are too
+        narrow.
     min_leaf : the fewest discovery patients of each arm in a leaf. TOT: twice this, of either arm.
     max_depth : the most splits on any path, or None.
     bucket_size : patients of each arm between candidate cuts; None tries every cut.
@@ -34,7 +39,9 @@ class CausalTree(Partition):
     Attributes
     ----------
     leaves_ : DataFrame of leaf, rule, n_treated, n_control, effect, se, ci_low, ci_high and
-        p_value, from the estimation half.
+        p_value, from the estimation half. For "whole-trial" they come from all patients and are
+        corrected, with the plain observed_effect beside them. With no split, both it and
+        "recommended" give the overall effect.
     overall_ : the unadjusted effect in all analysed patients, with the same five statistics.
     estimation_, analysed_ : masks over the rows of X.
     n_excluded_, n_trimmed_ : rows left out for having no outcome or arm, and by trimming.
@@ -83,8 +90,8 @@ class CausalTree(Partition):
 
         X is a DataFrame or an array (patients, covariates), and `treatment` is 0 or 1. A 0/1 `y`
         is a binary outcome; with `event` it is a time. `estimation` masks the estimation half,
-        which adaptive methods do not have. `propensity` is an array or "estimate". With
-        `patient_id`, the result does not depend on the order of the rows.
+        which adaptive methods and "whole-trial" do not have. `propensity` is an array or
+        "estimate". With `patient_id`, the result does not depend on the order of the rows.
         """
         settings = Settings(
             method=self.method,
@@ -109,10 +116,15 @@ class CausalTree(Partition):
             patient_id=patient_id,
         )
         mask = None if estimation is None else as_mask(estimation, len(frame))[trial.rows]
-        fit = fit_tree(trial, settings, mask, self.n_jobs)
+        if settings.method == WHOLE_TRIAL:
+            whole = fit_whole_trial(trial, settings, check_all_patients(trial, settings))
+            fit, columns = whole.fit, _corrected_columns(whole)
+        else:
+            fit = fit_tree(trial, settings, mask, self.n_jobs)
+            columns = _leaf_columns(fit, halves_given=mask is not None)
 
-        self._keep(trial.covariates, fit.nodes, _leaf_columns(fit))
-        self.overall_ = main_effect(trial.outcomes, settings.level)
+        self._keep(trial.covariates, fit.nodes, columns)
+        self.overall_ = main_effect(fit.trial.outcomes, settings.level)
         self.analysed_, self.estimation_ = np.zeros((2, len(frame)), bool)
         self.analysed_[trial.rows], self.estimation_[trial.rows] = True, fit.estimation
         self.n_trimmed_ = int(np.count_nonzero(~trial.pool.kept)) if trial.pool else 0
@@ -121,12 +133,24 @@ class CausalTree(Partition):
         return self
 
 
-def _leaf_columns(fit: Fit) -> dict[str, Any]:
+def _leaf_columns(fit: Fit, halves_given: bool) -> dict[str, Any]:
+    if fit.reports_overall and not halves_given:
+        overall = main_effect(fit.trial.outcomes, fit.settings.level)
+        return _columns(fit, [np.arange(len(fit.estimation))], [overall])
     leaf_rows = fit.leaf_rows()
-    estimates = [vars(fit.estimate(rows)) for rows in leaf_rows]
+    return _columns(fit, leaf_rows, [fit.estimate(rows) for rows in leaf_rows])
+
+
+def _corrected_columns(whole: WholeTrialFit) -> dict[str, Any]:
+    observed = [whole.corrections.observed(leaf).effect for leaf in whole.fit.leaves]
+    columns = _columns(whole.fit, whole.fit.leaf_rows(), whole.leaf_estimates())
+    return columns | {"observed_effect": np.array(observed)}
+
+
+def _columns(fit: Fit, leaf_rows: list[np.ndarray], estimates: list[Estimate]) -> dict[str, Any]:
     n_treated = np.array([np.count_nonzero(fit.trial.outcomes.arm[rows]) for rows in leaf_rows])
     return {
         "n_treated": n_treated,
         "n_control": np.array([len(rows) for rows in leaf_rows]) - n_treated,
-        **{name: np.array([estimate[name] for estimate in estimates]) for name in estimates[0]},
+        **{name: np.array([vars(e)[name] for e in estimates]) for name in vars(estimates[0])},
     }

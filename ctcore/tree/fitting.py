@@ -10,13 +10,13 @@ from ctcore.effects.continuous import plain_mean
 from ctcore.effects.estimates import Comparison, Estimate
 from ctcore.effects.kinds import compare, growth_values, main_effect
 from ctcore.effects.outcome import Outcomes
-from ctcore.engine.nodes import NO_NODE, Nodes, Stop, empty_nodes, route, subtree_ends
+from ctcore.engine.nodes import NO_NODE, Nodes, Stop, route, single_leaf, subtree_ends
 from ctcore.engine.pruning import Curve
 from ctcore.engine.sample import make_sample
 from ctcore.errors import InputError
 from ctcore.tree.growing import grow_tree, one_arm_growth, two_arm_growth, undo_thin_splits
 from ctcore.tree.halves import draw_estimation_half
-from ctcore.tree.settings import RECOMMENDED, Settings
+from ctcore.tree.settings import Settings
 from ctcore.tree.trial import Trial
 
 
@@ -59,6 +59,11 @@ class Fit:
         """The estimation patients of each leaf."""
         return rows_by_leaf(self.leaf_of, self.estimation, self.leaves)
 
+    @property
+    def reports_overall(self) -> bool:
+        """Whether the root stands for all patients, so that a trial has one overall effect."""
+        return self.settings.two_trees and len(self.leaves) == 1
+
     def can_estimate(self, rows: np.ndarray) -> bool:
         return self.trial.outcomes.take(rows).smaller_arm >= 2
 
@@ -88,15 +93,15 @@ class Fit:
         if self.baseline is None or outcomes.kind != "continuous":
             return outcomes
         residuals = outcomes.y.copy()
-        residuals[self.estimation] -= self.baseline.predict(trial.x.compress(self.estimation, 1))
+        residuals[~self.discovery] -= self.baseline.predict(trial.x.compress(~self.discovery, 1))
         residuals[self.discovery] = self.baseline.residuals
-        return replace(outcomes, y=residuals)
+        return replace(outcomes, y=residuals, pooled_floor=self.settings.two_trees)
 
 
 def fit_tree(
     trial: Trial, settings: Settings, estimation: np.ndarray | None = None, n_jobs: int | None = 1
 ) -> Fit:
-    arm = trial.outcomes.arm
+    arm, settings = trial.outcomes.arm, settings.for_honest_tree
     everyone, given = np.ones(len(arm), bool), estimation is not None
     if not settings.honest:
         discovery = estimation = everyone
@@ -115,15 +120,13 @@ def fit_tree(
         or seen.smaller_arm < 2
         or n_estimation < 2 * settings.min_estimation
     ):
-        nodes = empty_nodes(1, int(trial.n_levels.max()))
-        nodes.stop[0] = Stop.TOO_SMALL
         # Nothing is searched, so no patient need be held back.
         estimation = estimation if given else everyone
-        return Fit(trial, settings, ~estimation, estimation, nodes)
+        return Fit(trial, settings, ~estimation, estimation, single_leaf(Stop.TOO_SMALL))
 
     x, values, baseline = trial.x.compress(discovery, axis=1), growth_values(seen), None
-    if settings.method == RECOMMENDED:
-        baseline = Baseline(x, trial.n_levels, values, seen.arm)
+    if not settings.published:
+        baseline = Baseline(x, trial.n_levels, values, seen.arm, settings.two_trees)
         values = baseline.errors
     if settings.family == "TOT":
         values = values * _transform(trial)[discovery]

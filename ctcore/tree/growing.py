@@ -12,14 +12,14 @@ from ctcore.engine.nodes import NO_NODE, Nodes, Stop, collapse, route, subtree_e
 from ctcore.engine.pruning import Curve, grow_and_prune
 from ctcore.engine.sample import Sample
 from ctcore.tree.halves import Purpose, draw_folds, draw_seeds
-from ctcore.tree.settings import RECOMMENDED, SIGNIFICANCE, Settings
+from ctcore.tree.settings import SIGNIFICANCE, Settings
 
 _CRITERIA = {"CT": EFFECT, "F": FIT, "TS": T_SQUARED}
 _WORTH_THREADS = 40_000  # cells of the covariate matrix
 
 
 def two_arm_growth(settings: Settings, treated_share: float, n_estimation: int) -> Growth:
-    checked = settings.method == RECOMMENDED and settings.prune
+    checked = settings.prune and not settings.published
     return Growth(
         criterion=Criterion(_CRITERIA[settings.family], float(treated_share), n_estimation),
         min_control=int(settings.min_leaf),
@@ -27,6 +27,17 @@ def two_arm_growth(settings: Settings, treated_share: float, n_estimation: int) 
         max_depth=_depth_limit(settings),
         bucket_size=int(settings.bucket_size or 0),
         chance_level=SIGNIFICANCE if checked else 0.0,
+        trends=settings.two_trees,
+    )
+
+
+def strongest_split_growth(settings: Settings) -> Growth:
+    """The covariate that stands out most in the chance check, cut where its sides differ most."""
+    return two_arm_growth(settings, 0.5, 0)._replace(
+        criterion=Criterion(T_SQUARED, 0.5, 0),
+        bucket_size=0,
+        chance_level=SIGNIFICANCE,
+        strongest=True,
     )
 
 
@@ -39,17 +50,18 @@ def one_arm_growth(settings: Settings, min_leaf: int, n_estimation: int) -> Grow
 def grow_tree(
     sample: Sample, growth: Growth, settings: Settings, n_jobs: int | None
 ) -> tuple[Nodes, Curve | None]:
-    curve = None
-    if settings.prune and not growth.chance_level:
-        folds = draw_folds(sample.arm == 1, settings)
-        cores = n_jobs if n_jobs and n_jobs > 0 else min(os.cpu_count() or 1, 3)
-        n_threads = cores if sample.x.size >= _WORTH_THREADS else 1
-        nodes, curve = grow_and_prune(sample, growth, folds, n_threads)
-    else:
-        nodes = grow(sample, growth, seed=draw_seeds(settings.seed, Purpose.SIGNS, 1)[0]).nodes
-    for node in np.flatnonzero((nodes.covariate != NO_NODE) & np.isfinite(nodes.above)):
-        nodes.cut[node] = shortest_decimal(float(nodes.below[node]), float(nodes.above[node]))
-    return nodes, curve
+    if growth.chance_level or not settings.prune:
+        return grow_checked(sample, growth, draw_seeds(settings.seed, Purpose.SIGNS, 1)[0]), None
+    folds = draw_folds(sample.arm == 1, settings)
+    cores = n_jobs if n_jobs and n_jobs > 0 else min(os.cpu_count() or 1, 3)
+    n_threads = cores if sample.x.size >= _WORTH_THREADS else 1
+    nodes, curve = grow_and_prune(sample, growth, folds, n_threads)
+    return _round_cuts(nodes), curve
+
+
+def grow_checked(sample: Sample, growth: Growth, seed: int) -> Nodes:
+    """With no pruning: only the limits and the chance check, if there is one, stop the tree."""
+    return _round_cuts(grow(sample, growth, seed=seed).nodes)
 
 
 def undo_thin_splits(
@@ -75,6 +87,12 @@ def shortest_decimal(below: float, above: float) -> float:
             if below <= cut < above:
                 return cut + 0.0  # never minus zero
     return below
+
+
+def _round_cuts(nodes: Nodes) -> Nodes:
+    for node in np.flatnonzero((nodes.covariate != NO_NODE) & np.isfinite(nodes.above)):
+        nodes.cut[node] = shortest_decimal(float(nodes.below[node]), float(nodes.above[node]))
+    return nodes
 
 
 def _depth_limit(settings: Settings) -> int:

@@ -5,7 +5,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from ctcore.tree.settings import Settings
+from ctcore.tree.settings import WHOLE_TRIAL, Settings
 
 
 class Purpose(IntEnum):
@@ -46,7 +46,7 @@ def draw_folds(arm: np.ndarray, settings: Settings) -> np.ndarray:
 
 def patients_needed(settings: Settings) -> int:
     """For one split to be possible: in each arm, or for TOT on average over the two."""
-    if not settings.honest:
+    if settings.method == WHOLE_TRIAL or not settings.honest:
         return 2 * settings.min_leaf
     share = settings.estimation_share
     to_discover = math.ceil(2 * settings.min_leaf / (1 - share) - 1e-9)

@@ -6,9 +6,13 @@ from numbers import Integral, Real
 from ctcore.errors import InputError
 
 RECOMMENDED = "recommended"
+WHOLE_TRIAL = "whole-trial"
 FAMILIES = ("CT", "TOT", "F", "TS")
 METHODS = (RECOMMENDED, *(f"{family}-{style}" for family in FAMILIES for style in "HA"))
+ALL_METHODS = (RECOMMENDED, WHOLE_TRIAL, *METHODS[1:])
 SIGNIFICANCE = 0.05
+# Of the recommended method. The first has one tree, a linear adjustment and no trends in its check.
+EDITIONS = (1, 2)
 
 
 @dataclass(frozen=True)
@@ -24,10 +28,14 @@ class Settings:
     level: float = 0.95
     trim: float = 0.1
     seed: int = 0
+    edition: int = EDITIONS[-1]
 
     def __post_init__(self) -> None:
-        if self.method not in METHODS:
-            raise InputError(f"There is no method “{self.method}”. Choose {', '.join(METHODS)}.")
+        if self.method not in ALL_METHODS:
+            choices = ", ".join(ALL_METHODS)
+            raise InputError(f"There is no method “{self.method}”. Choose {choices}.")
+        if self.edition not in EDITIONS:
+            raise InputError(f"The method has no edition {self.edition!r} in this version.")
         _check_whole("min_leaf", self.min_leaf, 2)
         _check_whole("The seed (random_state)", self.seed, 0)
         if self.max_depth is not None:
@@ -41,12 +49,32 @@ class Settings:
             raise InputError(f"trim must be from 0 to under 0.5, but it is {self.trim!r}.")
 
     @property
+    def published(self) -> bool:
+        return self.method not in (RECOMMENDED, WHOLE_TRIAL)
+
+    @property
+    def two_trees(self) -> bool:
+        """Whether a whole-trial tree stands beside the honest one, both with the sharper check."""
+        return self.method == WHOLE_TRIAL or (self.method == RECOMMENDED and self.edition > 1)
+
+    @property
     def family(self) -> str:
-        return "CT" if self.method == RECOMMENDED else self.method.split("-")[0]
+        return self.method.split("-")[0] if self.published else "CT"
 
     @property
     def honest(self) -> bool:
+        """Of the first tree: asking for the whole-trial tree grows the honest one as well."""
         return not self.method.endswith("-A")
+
+    @property
+    def for_honest_tree(self) -> "Settings":
+        whole_trial = self.method == WHOLE_TRIAL
+        return replace(self, method=RECOMMENDED, edition=EDITIONS[-1]) if whole_trial else self
+
+    @property
+    def for_any_tree(self) -> "Settings":
+        """Those of the tree that needs the fewest patients."""
+        return replace(self, method=WHOLE_TRIAL) if self.two_trees else self
 
     def as_paper(self, honest: bool) -> "Settings":
         """The paper's honest or adaptive version of this criterion."""

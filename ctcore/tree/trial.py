@@ -38,6 +38,11 @@ class Trial:
     def propensity(self) -> np.ndarray | float:
         return self.pool.propensity[self.pool.kept] if self.pool else self.outcomes.arm.mean()
 
+    def in_order(self, order: np.ndarray) -> "Trial":
+        """The same patients and weights, without the pool that they were drawn from."""
+        x, outcomes = self.x.take(order, axis=1), self.outcomes.take(order)
+        return replace(self, x=x, outcomes=outcomes, rows=self.rows[order], pool=None)
+
 
 def make_trial(
     X: Any,

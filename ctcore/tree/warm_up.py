@@ -8,12 +8,13 @@ from ctcore.tree.fitting import fit_tree
 from ctcore.tree.heterogeneity import check_all_patients
 from ctcore.tree.settings import Settings
 from ctcore.tree.trial import make_trial
+from ctcore.tree.whole_trial import fit_whole_trial
 
 
 def _exercise() -> None:
     random = np.random.default_rng(0)
     trial = make_trial(random.random((400, 2)), random.random(400), np.arange(400) % 2)
-    check_all_patients(trial, Settings())
+    fit_whole_trial(trial, Settings(), check_all_patients(trial, Settings()), forced=True)
     fit_tree(trial, Settings("CT-H"))
 
 

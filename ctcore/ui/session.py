@@ -51,6 +51,7 @@ class Session:
     saved: Record | None = None  # reopened, and waiting for its data file
     refused: Source | None = None  # a file that could not be read as it was
     analyses: dict[str, tuple[str, ...]] = field(default_factory=dict)  # by the file's hash
+    shown_tree: str = ""  # by name; empty for the one that the result opens on
     selected_node: int | None = None
     study: tuple[int, tuple[Cell, ...]] | None = None  # the number of runs, and the figures
     notices: list[tuple[bool, str]] = field(default_factory=list)  # whether a problem, and its text
@@ -158,6 +159,7 @@ class Session:
         elif example := self.data.example:
             record = replace(record, title=example.title, notes=example.credit)
         self.last_record, self.selected_node, self.saved = self._count(record), None, None
+        self.shown_tree = ""
 
     def amend(self, **changes: Any) -> Record:
         assert self.last_record is not None
@@ -181,6 +183,7 @@ class Session:
         self.data, self.plan, self.drafts = data, plan, Drafts.of(plan)
         self.refused = self.selected_node = None
         self.changes = []
+        self.shown_tree = ""
         self._forget_widgets()
 
     def _from_baseline(self, table: Table, roles: Roles) -> Roles:

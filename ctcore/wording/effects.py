@@ -13,12 +13,6 @@ _DIRECTIONS = {
 }
 
 
-def subgroup_name(node: Subgroup) -> str:
-    if node.parent is None:
-        return "All patients"
-    return f"Subgroup {node.leaf}" if node.leaf else "Subgroups combined"
-
-
 def caveats(node: Subgroup) -> str:
     """For a place with no room for the card's full sentences."""
     words = ["thin"] * node.thin + ["short follow-up"] * (
@@ -28,7 +22,9 @@ def caveats(node: Subgroup) -> str:
 
 
 def shown_estimate(result: Result, node: Subgroup) -> Estimate:
-    """A leaf's effect, with the kind of interval that the plan asks for."""
+    """A node's effect, with the kind of interval that the plan asks for."""
+    if node.parent is None:  # not the estimation half's: a trial has one overall effect
+        return result.overall.estimate
     wider = node.simultaneous if result.plan.simultaneous else None
     return wider or node.comparison.estimate
 

@@ -2,7 +2,7 @@
 
 from ctcore.analysis.record import Record
 from ctcore.analysis.result import Result
-from ctcore.tree.settings import RECOMMENDED, Settings
+from ctcore.tree.settings import RECOMMENDED, WHOLE_TRIAL, Settings
 from ctcore.wording.numbers import Scale, joined, plain
 
 CRITERIA = {
@@ -22,6 +22,8 @@ _MOST_NAMED = 25
 def method_name(method: str) -> str:
     if method == RECOMMENDED:
         return "Recommended"
+    if method == WHOLE_TRIAL:
+        return "Recommended, led by the whole-trial tree"
     family, style = method.split("-")
     return f"{CRITERIA[family][0]}, {'honest' if style == 'H' else 'adaptive'} ({method})"
 
@@ -39,6 +41,7 @@ def methods_paragraph(record: Record) -> str:
         *_search(result),
         *_estimation(result),
         *_testing(record),
+        *_whole_trial(result),
         f"Analyses used Causal Tree Explorer {record.software_version} with seed "
         f"{result.plan.settings.seed}.",
     ]
@@ -53,10 +56,15 @@ def limitations(record: Record) -> list[str]:
         "A subgroup's effect is an average. Patients within it may still differ, and a cut on a "
         "number is an approximation, not a biological threshold.",
         "One subgroup being significant and another not is no evidence that the two differ.",
-        "Another random division of the patients may give another tree: see the stability."
+        "Another random division of the patients may give another honest tree: see the stability."
         if result.plan.settings.honest
         else "The method is adaptive: its intervals are too narrow and its p-values too small.",
     ]
+    if result.whole_trial and result.whole_trial.splits:
+        points.append(
+            "The whole-trial tree's correction is approximate, and no patients were held back from "
+            "it. The two trees share their patients, so they are not two confirmations."
+        )
     if result.plan.observational:
         points.append(UNCONFOUNDEDNESS)
     if result.flow.exclusions:
@@ -99,6 +107,8 @@ def _weighting(result: Result) -> list[str]:
 def _search(result: Result) -> list[str]:
     settings, flow = result.plan.settings, result.flow
     if result.tree.nodes[0].stop == "too_small":
+        if result.whole_trial and result.evidence.heterogeneity_p is not None:
+            return ["There were too few patients to grow an honest tree."]
         return ["There were too few patients to grow a tree, so only the overall effect is given."]
     halves = (
         "The same patients served to grow the tree and to estimate effects (adaptive estimation)."
@@ -112,15 +122,16 @@ def _search(result: Result) -> list[str]:
     grown_on = "the outcome"
     if result.measure.kind == "survival":
         grown_on = "pseudo-values of restricted mean survival"
-    if settings.method == RECOMMENDED:
+    if not settings.published:
         grown_on += ", adjusted for the characteristics by ridge regression"
+        grown_on += " (with forward-selected non-linear terms)" * settings.two_trees
     size = (
         f"{2 * settings.min_leaf} patients"
         if settings.family == "TOT"
         else f"{settings.min_leaf} patients of each arm"
     )
     depth = "" if settings.max_depth is None else f" and a depth of at most {settings.max_depth}"
-    criterion = "CT-H" if settings.method == RECOMMENDED else settings.method
+    criterion = settings.method if settings.published else "CT-H"
     return [
         halves,
         f"The tree was grown with the {criterion} criterion on {grown_on}, with at least {size} "
@@ -133,10 +144,11 @@ def _search(result: Result) -> list[str]:
 def _stopping(settings: Settings) -> str:
     if not settings.prune:
         return "It was not pruned."
-    if settings.method == RECOMMENDED:
+    if not settings.published:
         return (
             "A split was made only if the largest standardised interaction score over all "
-            "candidate groups was significant at 5% in a sign-flip test."
+            f"candidate groups{' and rank trends' * settings.two_trees} was significant at 5% in "
+            "a sign-flip test."
         )
     return f"It was pruned by {settings.n_folds}-fold cross-validation."
 
@@ -151,25 +163,41 @@ def _estimation(result: Result) -> list[str]:
             f"differences in restricted mean survival to {scale.horizon} from Kaplan–Meier curves, "
             f"with {level} intervals, and Cox hazard ratios over all follow-up (Efron ties)"
         )
-    elif result.tree.nodes[0].comparison.unadjusted is None:
+    elif result.tree.nodes[-1].comparison.unadjusted is None:
         effects = f"differences in means with Welch {level} intervals"
     elif settings.family == "TOT":
         effects = f"means of the transformed outcome with {level} t intervals"
     else:
         effects = f"differences in mean adjusted outcome with Welch {level} intervals"
+        effects += " (no narrower than with a pooled variance)" * settings.two_trees
     overall = "weighted but otherwise unadjusted" if result.plan.observational else "unadjusted"
     return [
         f"Subgroup effects are {effects}; the overall effect is {overall} and uses all patients."
     ]
 
 
+def _whole_trial(result: Result) -> list[str]:
+    if result.whole_trial is None or result.evidence.heterogeneity_p is None:
+        return []
+    sentences = [
+        "That test on all patients decided whether the effect was reported to vary.",
+        "A second, whole-trial tree was grown on all patients, starting from the same test and "
+        "splitting each group on the characteristic that stood out most for as long as the test "
+        "was significant.",
+    ]
+    if not result.whole_trial.splits:
+        return [*sentences, "It made no split."]
+    return [
+        *sentences,
+        "Its effects were corrected for selection: each split's contrast was replaced by the mean "
+        "of its normalised likelihood conditional on passing the test, with profile intervals and "
+        "p-values from the conditional distribution; its ratios and arm-level figures are as "
+        "observed.",
+    ]
+
+
 def _testing(record: Record) -> list[str]:
     result, sentences = record.result, []
-    if result.evidence.heterogeneity_p is not None:
-        sentences.append(
-            "Any heterogeneity was tested in all patients by a sign-flip test of the largest "
-            "standardised interaction score, after baseline adjustment."
-        )
     if result.evidence.leaves_p is not None:
         together = ", and their intervals are simultaneous (Šidák)" * result.plan.simultaneous
         sentences.append(
@@ -179,5 +207,10 @@ def _testing(record: Record) -> list[str]:
     if record.stability and result.tree.nodes[0].stop != "too_small":
         sentences.append(
             f"Stability was assessed over {record.stability.n_repeats} random divisions."
+        )
+    if result.evidence.heterogeneity_p is not None:
+        sentences.append(
+            "Any heterogeneity was tested in all patients by a sign-flip test of the largest "
+            "standardised interaction score, after baseline adjustment."
         )
     return sentences

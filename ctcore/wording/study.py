@@ -55,14 +55,30 @@ NOT_REPRODUCED = (
     "errors exceed what a tree with no split would score. The designs are run as printed, so "
     "expect a gap there. Design 1 reproduces."
 )
+CALIBRATION_SHAPES = {
+    "constant": "A constant effect",
+    "step": "A step at x1 = 0.5",
+    "two_steps": "Two steps, one within the other",
+    "slope": "A slope along x1",
+}
 CALIBRATION_MEASURES = {
-    "splits": "Any split",
-    "splits_on_x1": "First split on x1",
-    "paper_splits": "Any split, CT-H",
-    "test_rejects": "Test rejects",
-    "coverage": "Coverage",
-    "paper_coverage": "Coverage, CT-H",
-    "unweighted_coverage": "Coverage, CT-H unweighted",
+    "honest trees": {
+        "splits": "Any split",
+        "splits_on_x1": "First split on x1",
+        "paper_splits": "Any split, CT-H",
+        "coverage": "Coverage",
+        "paper_coverage": "Coverage, CT-H",
+        "unweighted_coverage": "Coverage, CT-H unweighted",
+    },
+    "all patients": {
+        "test_rejects": "Verdict: varies",
+        "whole_splits": "Any split",
+        "whole_splits_on_x1": "First split on x1",
+        "corrected_coverage": "Coverage",
+        "two_level_coverage": "Coverage, two levels",
+        "uncorrected_coverage": "Coverage, uncorrected",
+        "width_to_honest": "Width to honest",
+    },
 }
 
 

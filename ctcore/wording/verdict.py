@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 
-from ctcore.analysis.result import Result, Split, Subgroup
+from ctcore.analysis.result import Result, Subgroup, Tree
 from ctcore.tree.notes import TOO_FEW, word_patients_needed
 from ctcore.tree.settings import SIGNIFICANCE
 from ctcore.wording.numbers import Scale, joined, p_value
+from ctcore.wording.trees import leaf_mark
 
 _LONGEST_RULE = 90  # characters; a longer one would bury the verdict
 _WHY_NO_SPLIT = {
@@ -27,6 +28,8 @@ def verdict(result: Result) -> Verdict:
     used = _labels(result, [split.covariate for split in splits])
     overall_test = "" if evidence.heterogeneity_p is None else p_value(evidence.heterogeneity_p)
     modifiers = _labels(result, list(evidence.modifiers))
+    if evidence.modifiers and result.whole_trial and result.whole_trial.splits:
+        return _led_by_all_patients(result, result.whole_trial)
     match evidence.finding:
         case "confirmed":
             return _confirmed(result)
@@ -59,28 +62,20 @@ def verdict(result: Result) -> Verdict:
         case "no_evidence":
             size = Scale.of(result).amount(evidence.detectable or 0.0)
             clear = "clear " * ((evidence.heterogeneity_p or 1.0) <= 2 * SIGNIFICANCE)
+            overruled = f" The honest tree's subgroups by {used} could be chance." * bool(splits)
             untested = f", and {untested_note(result)}" * bool(evidence.untested)
             return Verdict(
                 f"No {clear}evidence that the effect differs between patients",
                 f"No characteristic stood out beyond chance ({overall_test}), so the overall "
                 "effect is the best guide for everyone. This is not proof that it is the same for "
                 f"all: a difference below about {size} between two equally large subgroups could "
-                f"have been missed{untested}.",
+                f"have been missed{untested}.{overruled}",
             )
     return _not_searched(result)
 
 
 def untested_note(result: Result) -> str:
     return f"the groups by {_labels(result, list(result.evidence.untested))} were too small to test"
-
-
-def split_verdict(split: Split) -> str:
-    if split.held_up is None:
-        return "not checked"
-    p = p_value(split.difference.p_value)
-    if split.held_up:
-        return f"held up ({p})"
-    return f"did not hold up ({'it reversed' if split.difference.p_value <= SIGNIFICANCE else p})"
 
 
 def baseline_risk_note(result: Result) -> str | None:
@@ -94,47 +89,96 @@ def baseline_risk_note(result: Result) -> str | None:
     )
 
 
-def _confirmed(result: Result) -> Verdict:
-    scale, splits = Scale.of(result), result.tree.splits
-    held = [split.covariate for split in splits if split.held_up]
-    better = result.measure.higher_is_better
+def _led_by_all_patients(result: Result, tree: Tree) -> Verdict:
+    scale, first = Scale.of(result), tree.splits[0]
+    found = [split.covariate for split in tree.splits]
+    held = [s.covariate for s in result.tree.splits if s.held_up and s.covariate in found]
+    named = held if held and result.evidence.finding == "confirmed" else []
+    headline = f"The effect differs by {_labels(result, named)}" if named else ""
+    gap = first.difference if first.difference.effect >= 0 else first.difference.reversed()
+    deeper = _labels(result, [name for name in found if name != first.covariate])
+    sentences = [
+        f"A test on all patients suggests that the effect varies with "
+        f"{result.label(first.covariate)} ({p_value(result.evidence.heterogeneity_p or 0.0)}).",
+        _extremes(result, tree, tree.children(tree.nodes[0])),
+        f"Corrected for the search, the difference is probably about {scale.amount(gap.effect)}"
+        + f" ({scale.ci} {scale.interval(gap)})"
+        + (", though it could be next to nothing." if gap.covers(0.0) else "."),
+        *[f"Within these groups, it also varies with {deeper}."] * bool(deeper),
+        f"{_held_back(result, [first.covariate, *named])}; {_caveat(result)}.",
+    ]
+    return Verdict(
+        headline or f"The effect seems to vary with {result.label(first.covariate)}",
+        " ".join(sentences),
+    )
+
+
+def _held_back(result: Result, covariates: list[str]) -> str:
+    """What the honest search, which the held-back patients never saw, says of these covariates."""
+    splits = (result.candidate or result.tree).splits
+    if not splits:
+        return "No held-back patients could check it"
+    ours = [split for split in splits if split.covariate in covariates]
+    if not ours:
+        return (
+            "Held-back patients could not check it, as a search of the other half alone pointed "
+            f"to {result.label(splits[0].covariate)}"
+        )
+    split = next((split for split in ours if split.held_up), ours[0])
+    p, label = p_value(split.difference.p_value), result.label(split.covariate)
+    found = f"A search of half the patients also found {label}"
+    if split.held_up:
+        return f"{found}, and the held-back half bore it out ({p})"
+    how = (
+        "showed the reverse"
+        if split.difference.p_value <= SIGNIFICANCE
+        else "did not clearly bear it out"
+    )
+    return f"{found}, but the held-back half {how} ({p})"
+
+
+def _extremes(result: Result, tree: Tree, groups: tuple[Subgroup, ...]) -> str:
+    scale, better = Scale.of(result), result.measure.higher_is_better
     least, *_, most = sorted(
-        result.tree.confirmed_groups(),
-        key=lambda leaf: leaf.comparison.estimate.effect * (-1 if better is False else 1),
+        groups, key=lambda leaf: leaf.comparison.estimate.effect * (-1 if better is False else 1)
     )
 
     def of(group: Subgroup) -> str:
-        numbers = result.tree.leaf_numbers(group)
+        marks = [leaf_mark(tree, number) for number in tree.leaf_numbers(group)]
         named = (
-            f"in subgroups {numbers[0]} to {numbers[-1]}"
-            if numbers[1:]
-            else f"in subgroup {numbers[0]}"
+            f"in subgroups {marks[0]} to {marks[-1]}" if marks[1:] else f"in subgroup {marks[0]}"
         )
         where = f"where {group.rule}" if len(group.rule) <= _LONGEST_RULE else named
-        return f"{where} ({scale.amount(group.comparison.estimate.effect, True)})"
+        return f"{where}, at {scale.amount(group.comparison.estimate.effect, True)}"
 
-    extremes = (
-        f"The effect looks highest {of(most)}, and lowest {of(least)}."
-        if better is None
-        else f"Against {scale.control}, {scale.treated} does best {of(most)}, and worst "
-        f"{of(least)}."
-    )
+    lead = "In the whole-trial tree" if tree.corrected else f"Against {scale.control}"
+    if better is None:
+        return f"{lead}, the effect looks highest {of(most)}, and lowest {of(least)}."
+    return f"{lead}, {scale.treated} does best {of(most)}, and worst {of(least)}."
+
+
+def _caveat(result: Result) -> str:
+    if result.plan.observational:
+        return "hidden confounding could still explain it"
+    return "as a post hoc finding, it still needs another trial"
+
+
+def _confirmed(result: Result) -> Verdict:
+    splits = result.tree.splits
+    held = [split.covariate for split in splits if split.held_up]
+    extremes = _extremes(result, result.tree, result.tree.confirmed_groups())
     tally = {1: "The split", 2: "Both splits"}.get(len(splits), f"All {len(splits)} splits")
     tally = tally if len(held) == len(splits) else f"{len(held)} of {len(splits)} splits"
-    caveat = (
-        "hidden confounding could still explain it"
-        if result.plan.observational
-        else "as a post hoc finding, it still needs another trial"
-    )
     return Verdict(
         f"The effect differs by {_labels(result, held)}",
-        f"{extremes} {tally} held up in patients who played no part in the search; {caveat}.",
+        f"{extremes} {tally} held up in patients who played no part in the search; "
+        f"{_caveat(result)}.",
     )
 
 
 def _not_searched(result: Result) -> Verdict:
-    settings, analysed = result.plan.settings, result.flow.analysed
-    if result.tree.nodes[0].stop == "too_small":
+    settings, analysed = result.plan.settings.for_any_tree, result.flow.analysed
+    if result.trees[-1].nodes[0].stop == "too_small":
         return Verdict(TOO_FEW, word_patients_needed(settings, analysed.treated, analysed.control))
     return Verdict(
         "These characteristics give nothing to search",

@@ -9,7 +9,8 @@ from ctcore.analysis.versus import compare_honest_with_adaptive
 from ctcore.data.roles import Endpoint
 from ctcore.tree.halves import draw_estimation_half
 from ctcore.tree.settings import Settings
-from ctcore.wording.verdict import baseline_risk_note, split_verdict, verdict
+from ctcore.wording.trees import split_verdict
+from ctcore.wording.verdict import baseline_risk_note, verdict
 from tests.trials import plan_for, table_of, trial
 
 STEP, FLAT = table_of(trial()), table_of(trial(step=0))
@@ -26,12 +27,14 @@ def step_by_half(in_discovery, in_estimation):
     ("table", "settings", "finding", "words"),
     [
         (STEP, {}, "confirmed", "does best where age > "),
-        (step_by_half(2, 0), {"max_depth": 1}, "unconfirmed", "did not clearly bear them out"),
+        (step_by_half(2, 0), {"max_depth": 1}, "unconfirmed", "did not clearly bear it out"),
+        (step_by_half(2, 0), {"max_depth": 1, "edition": 1}, "unconfirmed", "bear them out"),
         (step_by_half(0, 2), {}, "varies", "seems to vary with age"),
         (FLAT, {}, "no_evidence", "not proof"),
         (STEP, {"method": "CT-A"}, "unchecked", "intervals are too narrow"),
-        (table_of(trial(60)), {}, "too_few", "at least 200 (100 in each arm)"),
-        (table_of(trial(180, step=4)), {}, "varies", "too few patients"),
+        (table_of(trial(60)), {}, "too_few", "at least 100 (50 in each arm)"),
+        (table_of(trial(180, step=4)), {}, "varies", "the held-back half bore it out"),
+        (table_of(trial(180, step=4)), {"edition": 1}, "varies", "too few patients"),
     ],
 )
 def test_each_state_of_the_evidence_has_its_verdict(table, settings, finding, words):
@@ -43,7 +46,7 @@ def test_each_state_of_the_evidence_has_its_verdict(table, settings, finding, wo
 def test_a_split_that_reverses_in_fresh_patients_did_not_hold_up():
     result = analyse(step_by_half(2, -2), plan_for(max_depth=1))
     assert result.evidence.leaves_p < 0.001
-    assert result.evidence.finding == "unconfirmed"
+    assert result.evidence.finding == "no_evidence"
     assert split_verdict(result.tree.splits[0]) == "did not hold up (it reversed)"
 
 

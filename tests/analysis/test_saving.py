@@ -31,7 +31,7 @@ def is_contained(old, new):
 
 def test_a_version_1_file_opens_whole():
     record = reopen(VERSION_1)
-    assert is_contained(json.loads(VERSION_1), json.loads(save(record)))
+    assert is_contained(json.loads(VERSION_1) | {"format_version": 2}, json.loads(save(record)))
     assert record.notes.encode() in EXPORTS[".html"].render(record)
 
 
@@ -40,6 +40,7 @@ def test_a_version_1_file_gives_the_same_numbers_on_its_data():
     result = analyse(load_table(ITS_DATA, saved.recipe), saved.result.plan)
     assert "gives the same numbers" in repeat_note(saved, result)
     assert saved.repeated_as(result).stability == saved.stability
+    assert reopen(save(saved)).result.plan.settings.edition == 1
 
 
 @pytest.mark.parametrize(
@@ -96,7 +97,7 @@ def test_distinct_analyses_are_counted_and_rewordings_are_not():
         (b"\x80\x04pickle", "not a saved analysis"),
         (b"[1]", "not a saved analysis"),
         (VERSION_1[:500], "incomplete"),
-        (VERSION_1.replace(b'"format_version": 1', b'"format_version": 2'), "newer version"),
+        (VERSION_1.replace(b'"format_version": 1', b'"format_version": 3'), "newer version"),
         (VERSION_1.replace(b'"overall"', b'"other"'), "damaged"),
         (VERSION_1.replace(b'"min_leaf": 25', b'"min_leaf": 0'), "min_leaf"),
     ],

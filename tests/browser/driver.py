@@ -162,8 +162,8 @@ class Dashboard:
         self.upload("CSV", name, content)
         self.shows(name)
 
-    def open_example(self, number):
-        self.press("See the result", number)
+    def open_example(self, name):
+        self.main.locator(f".st-key-example-{name} button").click()
         self.on("Subgroups")
 
     def fit(self):

@@ -16,7 +16,7 @@ def serious(page):
 def test_axe_finds_nothing_serious_on_any_page(new_tab, scheme):
     dashboard = new_tab(scheme=scheme)
     found = serious(dashboard.page)
-    dashboard.open_example(0)
+    dashboard.open_example("simulated")
     for step in (
         "Subgroups",
         "Data",

@@ -1,5 +1,7 @@
+import io
 import json
 
+import pypdf
 import pytest
 from playwright.sync_api import expect
 
@@ -15,7 +17,7 @@ def as_file(frame):
 def test_from_a_file_to_a_report_with_no_patient_on_disk(dashboard, server):
     frame = trial(40_000)
     assert len(as_file(frame)) > 1024**2  # where the web server would start a temporary file
-    dashboard.open_example(0)  # by now the compiler has written its cache
+    dashboard.open_example("simulated")  # by now the compiler has written its cache
     n_written = len(server.watched("write"))
 
     dashboard.open_file("trial.csv", as_file(frame))
@@ -54,7 +56,7 @@ def test_from_a_file_to_a_report_with_no_patient_on_disk(dashboard, server):
 
 
 def test_every_part_of_the_subgroups_page_answers(dashboard):
-    dashboard.open_example(0)
+    dashboard.open_example("simulated")
     dashboard.shows("The effect differs by Age and Diabetes")
     dashboard.click_leaf(2)
     chooser = dashboard.main.get_by_role("combobox", name="Click a box")
@@ -78,13 +80,35 @@ def test_every_part_of_the_subgroups_page_answers(dashboard):
     expect(dashboard.main.get_by_role("listitem")).to_contain_text(["Age > 64 years"])
 
 
+def test_a_new_user_browses_a_real_tree_and_exports_the_pdf(dashboard):
+    dashboard.press("Open my data file")
+    dashboard.press("Use this example")  # the first one offered
+    dashboard.shows("Oestrogen for advanced prostate cancer: 502 rows")
+    dashboard.fit()
+    dashboard.shows("The effect seems to vary with Age")
+    dashboard.click_text("Whole-trial tree")
+    dashboard.click_leaf("B")
+    expect(dashboard.card).to_contain_text("corrected for the search")
+    expect(dashboard.card).to_contain_text("Observed effect")
+    headline = dashboard.card.locator(".headline b").inner_text()
+    dashboard.go("Honest vs adaptive")
+    dashboard.shows("Adaptive, as observed")
+    dashboard.go("Report")
+    pages = pypdf.PdfReader(io.BytesIO(dashboard.download("PDF"))).pages
+    text = " ".join(page.extract_text() for page in pages)
+    assert all(part in text for part in ("Whole-trial tree", "Subgroup B", headline))
+    assert b"observed_effect" in dashboard.download("Whole-trial subgroups")
+
+
 def test_a_trial_with_no_subgroup_still_has_a_result_and_a_comparison(dashboard):
-    dashboard.open_example(2)
+    dashboard.open_example("colon")
     for text in (
         "+111 days",
         "No evidence that the effect differs",
         "0.69 (0.55 to 0.87)",
         "At risk",
+        "could be chance",
+        "In the held-back half they were",
     ):
         dashboard.shows(text)
     dashboard.go("Honest vs adaptive")
@@ -98,7 +122,7 @@ def test_a_saved_analysis_reopens_alone_with_its_file_and_with_another(dashboard
     dashboard.open_file("trial.csv", content)
     dashboard.fit()
     saved, card = dashboard.download("Save this analysis"), dashboard.card.inner_text()
-    assert json.loads(saved)["format_version"] == 1
+    assert json.loads(saved)["format_version"] == 2
 
     for file, message in (
         (content, "the same numbers"),

@@ -21,7 +21,7 @@ def test_a_deep_link_on_a_fresh_server_says_what_comes_first(browser, tmp_path):
 
 
 def test_choices_survive_page_switches_and_a_changed_one_hides_the_result(dashboard):
-    dashboard.open_example(2)
+    dashboard.open_example("colon")
     for step in ("Set-up", "Data", "Set-up", "Subgroups"):
         dashboard.go(step)
     dashboard.shows("+111 days")
@@ -47,7 +47,7 @@ def test_choices_survive_page_switches_and_a_changed_one_hides_the_result(dashbo
 
 
 def test_a_broken_file_changes_nothing_and_a_good_one_retires_the_result(dashboard):
-    dashboard.open_example(1)
+    dashboard.open_example("indomethacin")
     dashboard.open_file("broken.xlsx", b"PK\x03\x04 not a workbook")
     dashboard.shows("What you had open is unchanged")
     dashboard.go("Subgroups")
@@ -103,7 +103,7 @@ def test_a_messy_file_is_put_right_by_pointing_and_clicking(dashboard):
 
 
 def test_a_detour_in_the_set_up_loses_nothing(dashboard):
-    dashboard.open_example(2)
+    dashboard.open_example("colon")
     dashboard.go("Set-up")
     dashboard.click_text("A measurement")
     dashboard.shows("looks like a time to an event")

@@ -56,3 +56,26 @@ def test_the_propensity_is_close_to_plain_logistic_regression_and_balances_the_a
     gap = (x[0, arm].mean() - x[0, ~arm].mean()) / np.sqrt((x[0, arm].var() + x[0, ~arm].var()) / 2)
     assert standardised_difference(x[0], 0, arm, np.ones(4000))[0] == pytest.approx(gap)
     assert standardised_difference(x[0], 0, arm, stabilised_weights(ours, arm))[0] < 0.05
+
+
+@pytest.mark.parametrize(
+    "prognosis",
+    [lambda x: x[0] ** 2, lambda x: 1.5 * np.sin(2 * x[1]), lambda x: x[2] * x[3], lambda x: x[0]],
+)
+def test_a_curved_prognosis_is_followed_in_new_patients(prognosis):
+    random = np.random.default_rng(0)
+    x, fresh = random.normal(size=(2, 10, 1500))
+    y, arm = prognosis(x) + random.normal(size=1500), np.arange(1500) % 2 == 0
+    baseline = Baseline(x, np.zeros(10, int), y + 3 * arm, arm, curved=True)
+    assert (baseline.predict(fresh) - prognosis(fresh)).var() < 0.15 * prognosis(fresh).var()
+    assert baseline.errors.var() == pytest.approx(1.05, abs=0.12)
+
+
+def test_a_linear_prognosis_pays_nothing_for_the_curves():
+    random, errors = np.random.default_rng(0), np.zeros(2)
+    for _ in range(20):
+        (x, fresh), arm = random.normal(size=(2, 20, 400)), np.arange(400) % 2 == 0
+        y = 0.5 * x[0] + 0.4 * x[1] + random.normal(size=400)
+        fits = (Baseline(x, np.zeros(20, int), y, arm, curved) for curved in (False, True))
+        errors += [(fit.predict(fresh) - 0.5 * fresh[0] - 0.4 * fresh[1]).var() for fit in fits]
+    assert errors[1] <= errors[0]

@@ -3,7 +3,8 @@ import pytest
 
 from ctcore import CausalTree
 from ctcore.engine.chance import tail_bound
-from ctcore.engine.sample import make_sample
+from ctcore.engine.chance_groups import make_ledger, observe
+from ctcore.engine.sample import arrange, make_sample
 from ctcore.engine.whole_sample_check import check_whole_sample
 from ctcore.simulation.scenarios import SCENARIOS
 from tests import naive
@@ -18,19 +19,50 @@ def messy_trial(seed, step):
     return x, np.array([0, 0, 0, 4]), y, arm
 
 
+@pytest.mark.parametrize("trends", [False, True])
 @pytest.mark.parametrize(("seed", "step"), [(0, 0), (1, 0.3), (2, 0.6), (3, 0.8)])
-def test_the_statistic_and_its_p_value_equal_naive_ones(seed, step):
+def test_the_statistic_and_its_p_value_equal_naive_ones(seed, step, trends):
     x, n_levels, y, arm = messy_trial(seed, step)
-    check = check_whole_sample(make_sample(x, y, arm, None, n_levels), 25, seed)
-    owners, terms = naive.chance_terms(x, n_levels, y, arm, 25)
-    z = np.abs(terms.sum(axis=1))
-    assert check.z == pytest.approx([z[owners == k].max() for k in range(4)])
+    sample = make_sample(x, y, arm, None, n_levels)
+    check = check_whole_sample(sample, 25, seed, trends)
+    owners, handicaps, terms = naive.chance_terms(x, n_levels, y, arm, 25, trends)
+    z = np.abs(terms.sum(axis=1)) - handicaps
+    assert check.z == pytest.approx([max(z[owners == k].max(), 0) for k in range(4)], abs=1e-6)
 
     signs = np.random.default_rng(9).choice([-1.0, 1.0], (500, 20_000))
-    maxima = np.abs(terms @ signs).max(axis=0)
+    maxima = (np.abs(terms @ signs) - handicaps[:, None]).max(axis=0)
     expected = (maxima >= z.max()).mean()
-    assert check.p_values.min() == pytest.approx(expected, rel=0.12, abs=0.003)
-    assert tail_bound(z.max(), len(terms)) >= expected
+    if trends:  # it stops at 1,024 draws where the p-value is far from 5%
+        error = np.sqrt(expected * (1 - expected) / (1024 if expected > 0.1 else 4096))
+        assert check.p_values.min() == pytest.approx(expected, abs=3.5 * error + 0.0003)
+    else:
+        assert check.p_values.min() == pytest.approx(expected, rel=0.12, abs=0.003)
+    assert check.threshold == pytest.approx(np.quantile(maxima, 0.95), abs=0.13)
+    ledger = make_ledger(sample, 0, trends)
+    observe(sample, 25, arrange(sample, np.ones(500, bool)), ledger)
+    assert tail_bound(z.max(), ledger) >= expected
+
+
+def test_whole_weights_give_the_groups_and_ranks_of_repeated_patients():
+    x, n_levels, y, arm = messy_trial(0, 0.5)
+    counts = np.repeat(np.random.default_rng(0).integers(1, 4, 250), 2)
+    arm, x = np.arange(500) % 2 == 0, x[2:]  # the arms then keep their shares
+    ledgers = []
+    for rows, weight in ((np.arange(500), counts), (np.repeat(np.arange(500), counts), None)):
+        sample = make_sample(x[:, rows], y[rows], arm[rows], weight, n_levels[2:])
+        ledgers.append(make_ledger(sample, 0, True))
+        observe(sample, 25, arrange(sample, np.ones(len(rows), bool)), ledgers[-1])
+    assert ledgers[0].share == pytest.approx(ledgers[1].share)
+    assert np.repeat(ledgers[0].ranks[0], counts) == pytest.approx(ledgers[1].ranks[0], abs=1e-6)
+
+
+def test_trends_find_a_slope_more_often():
+    random, found = np.random.default_rng(0), np.zeros(2)
+    for _ in range(60):
+        x, arm = random.random((10, 400)), np.arange(400) % 2 == 0
+        sample = make_sample(x, arm * x[0] + random.normal(size=400), arm, None, np.zeros(10))
+        found += [check_whole_sample(sample, 25, 0, t).p_values[0] <= 0.05 for t in (False, True)]
+    assert found[1] > 1.15 * found[0]
 
 
 def test_a_ceiling_that_hides_every_decile_still_gives_a_candidate():

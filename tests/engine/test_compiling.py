@@ -8,7 +8,10 @@ from threadpoolctl import threadpool_limits
 from ctcore import CausalTree
 from tests.trials import fit_arguments, trial
 
-COMPILE_ONE_KERNEL = "from ctcore.engine.chance import tail_bound; print(tail_bound(0.0, 1))"
+COMPILE_ONE_KERNEL = (
+    "import numpy as np; from ctcore.engine.chance_draws import count_reaching; "
+    "print(count_reaching(np.arange(5.0), 2.0))"
+)
 
 
 def run_with_cache(folder):
@@ -18,17 +21,17 @@ def run_with_cache(folder):
 
 def test_machine_code_is_cached_on_disk(tmp_path):
     run_with_cache(tmp_path)
-    assert list(tmp_path.rglob("*tail_bound*.nbc"))
+    assert list(tmp_path.rglob("*count_reaching*.nbc"))
 
 
 def test_it_runs_where_no_cache_can_be_written(tmp_path):
     (tmp_path / "a-file").touch()
-    assert float(run_with_cache(tmp_path / "a-file" / "cache")) == 3.18
+    assert float(run_with_cache(tmp_path / "a-file" / "cache")) == 3
 
 
 def test_the_number_of_threads_never_changes_a_result():
     arguments = fit_arguments(trial(24_000))
-    for method in ("recommended", "CT-H"):
+    for method in ("recommended", "whole-trial", "CT-H"):
         with threadpool_limits(1):
             alone = CausalTree(method, n_jobs=1).fit(**arguments).leaves_
         assert CausalTree(method, n_jobs=3).fit(**arguments).leaves_.equals(alone)

@@ -157,7 +157,7 @@ def test_the_methods_paragraph_is_true_to_the_settings(method, outcome, observat
     assert not re.search(r"\b(nan|inf)\b|\d\.\d{7}", text)
 
 
-@pytest.mark.parametrize("n", [4, 12, 120])
+@pytest.mark.parametrize("n", [4, 12, 98])
 def test_a_tiny_trial_still_has_a_report(n):
     record = record_of(table_of(trial(n)), plan_for())
     assert "Too few patients" in read_back(".pdf", EXPORTS[".pdf"].render(record))

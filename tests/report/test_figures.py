@@ -22,9 +22,10 @@ def extents(scene):
 @pytest.mark.parametrize("depth", range(5))
 def test_no_label_is_cropped_or_overlaps_another(depth):
     result = analyse(*long_named_trial(depth))
-    assert len(result.tree.leaves) == 2**depth
-    trees = [tree_scene(result, width=width) for width in (510, 600, 820)]
-    for scene in (*trees, subgroup_forest(result), exploratory_forest(result)):
+    assert [len(tree.leaves) for tree in result.trees] == [2**depth] * 2
+    trees = [tree_scene(result, tree, width) for tree in result.trees for width in (340, 600, 820)]
+    forests = [subgroup_forest(result, tree) for tree in result.trees]
+    for scene in (*trees, *forests, exploratory_forest(result)):
         boxes = list(extents(scene))
         assert all(0 <= a < b <= scene.width and 0 <= c < d <= scene.height for a, b, c, d in boxes)
         for one, other in combinations(boxes, 2):

@@ -48,6 +48,7 @@ def test_binary_effects_are_plain_risk_differences_that_a_reader_can_check():
 
 def test_adjustment_narrows_the_intervals_of_a_measurement():
     arguments = ARGUMENTS | {"y": FRAME.score + 0.5 * FRAME.age}
+    arguments["estimation"] = np.arange(len(FRAME)) % 2 == 0
     adjusted, plain = (CausalTree(m, max_depth=0).fit(**arguments) for m in ("recommended", "CT-H"))
     assert adjusted.leaves_.se[0] < plain.leaves_.se[0] / 3
 

@@ -3,11 +3,13 @@
 from ctcore.data.examples.colon import COLON
 from ctcore.data.examples.example import Example
 from ctcore.data.examples.indomethacin import INDOMETHACIN
+from ctcore.data.examples.prostate import PROSTATE
 from ctcore.data.examples.simulated import SIMULATED
 
 __all__ = ["EXAMPLES", "Example"]
 
 EXAMPLES: dict[str, Example] = {
+    "prostate": PROSTATE,
     "simulated": SIMULATED,
     "indomethacin": INDOMETHACIN,
     "colon": COLON,

@@ -19,7 +19,7 @@ def named_tables(document: Document) -> list[Table]:
     return [block for block in document.blocks if isinstance(block, Table) and block.name]
 
 
-def to_excel(document: Document, numbers: Sequence[Mapping[str, Cell]]) -> bytes:
+def to_excel(document: Document, unrounded: Mapping[str, Sequence[Mapping[str, Cell]]]) -> bytes:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
         verdict = next(block for block in document.blocks if isinstance(block, Callout))
@@ -28,8 +28,9 @@ def to_excel(document: Document, numbers: Sequence[Mapping[str, Cell]]) -> bytes
         for table in named_tables(document):
             widths = [width * 1.9 * len(table.widths) / sum(table.widths) for width in table.widths]
             _add_sheet(workbook, table.name, [table.header, *table.rows], widths)
-        rows = _as_rows(numbers)
-        _add_sheet(workbook, "Subgroups unrounded", rows, [0.5, 4, *[1.2] * (len(rows[0]) - 2)])
+        for name, numbers in unrounded.items():
+            rows = _as_rows(numbers)
+            _add_sheet(workbook, name, rows, [0.5, 4, *[1.2] * (len(rows[0]) - 2)])
     return content.getvalue()
 
 

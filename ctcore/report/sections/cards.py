@@ -1,6 +1,6 @@
 """Everything about one group of patients."""
 
-from ctcore.analysis.result import Result, Subgroup
+from ctcore.analysis.result import CANDIDATE, Result, Subgroup, Tree
 from ctcore.analysis.subgroups import THIN_EVENTS, THIN_PATIENTS
 from ctcore.effects.estimates import Comparison, Estimate
 from ctcore.figures.curves import survival_curves
@@ -8,12 +8,13 @@ from ctcore.figures.scene import PAGE_WIDTH
 from ctcore.report.blocks import Block, Callout, Facts, Figure, Heading, Headline, Paragraph, Table
 from ctcore.wording import effects
 from ctcore.wording.numbers import Scale, p_value, percent, ratio
-from ctcore.wording.verdict import split_verdict
+from ctcore.wording.trees import split_standing, split_verdict, subgroup_name
 
 _ARM_WIDTHS = (2, 1.5, 1.5)
 
 
-def overall_card(result: Result, width: int = PAGE_WIDTH) -> list[Block]:
+def overall_card(result: Result, width: int = PAGE_WIDTH, tree: Tree | None = None) -> list[Block]:
+    """With `tree`, also what became of its first split."""
     scale, overall = Scale.of(result), result.overall
     return [
         Heading("All patients", 2),
@@ -25,6 +26,7 @@ def overall_card(result: Result, width: int = PAGE_WIDTH) -> list[Block]:
         Facts(
             (
                 ("Against no effect", p_value(overall.estimate.p_value)),
+                *(_checks(result, tree, tree.nodes[0]) if tree else ()),
                 *_other_measures(scale, overall, overall.estimate),
             )
         ),
@@ -33,10 +35,15 @@ def overall_card(result: Result, width: int = PAGE_WIDTH) -> list[Block]:
     ]
 
 
-def subgroup_card(result: Result, node: Subgroup, width: int = PAGE_WIDTH) -> list[Block]:
-    scale, comparison, name = Scale.of(result), node.comparison, effects.subgroup_name(node)
+def subgroup_card(
+    result: Result, tree: Tree, node: Subgroup, width: int = PAGE_WIDTH
+) -> list[Block]:
+    if node.parent is None:
+        return overall_card(result, width, tree)
+    scale, comparison, name = Scale.of(result), node.comparison, subgroup_name(tree, node)
     estimate = effects.shown_estimate(result, node)
     together = ", for all subgroups at once" * (estimate is not comparison.estimate)
+    together += ", corrected for the search" * tree.corrected
     thin = (
         f"Thin: with fewer than {THIN_PATIENTS} patients in an arm"
         f"{f' or {THIN_EVENTS} events' * (scale.measure.kind != 'continuous')}, "
@@ -44,35 +51,39 @@ def subgroup_card(result: Result, node: Subgroup, width: int = PAGE_WIDTH) -> li
     )
     return [
         Heading(name, 2),
-        *([Paragraph(node.rule, "strong")] if node.conditions else []),
+        Paragraph(node.rule, "strong"),
         Headline(
             scale.amount(estimate.effect, True), f"{scale.ci} {scale.interval(estimate)}{together}"
         ),
-        Paragraph(f"{effects.effect_sentence(scale, estimate)} {_reading(result, estimate)}"),
+        Paragraph(f"{effects.effect_sentence(scale, estimate)} {_reading(result, tree, estimate)}"),
         *([Callout("", thin)] if node.thin else []),
         _arms(result, comparison),
-        Paragraph(_share(result, node), "small"),
+        Paragraph(_share(result, tree, node), "small"),
         Facts(
             (
-                *_checks(result, node),
-                *_other_measures(scale, comparison, estimate),
+                *_checks(result, tree, node),
+                *_other_measures(scale, comparison, estimate, tree.corrected),
             )
         ),
-        *_cautions_and_curves(scale, comparison, name, width),
-        *_second_outcome(result, node.second),
+        *_cautions_and_curves(scale, comparison, name, width, tree.corrected),
+        *_second_outcome(result, node.second, tree.corrected),
     ]
 
 
-def _reading(result: Result, estimate: Estimate) -> str:
-    if result.plan.settings.honest:
-        return effects.reading(Scale.of(result), estimate)
-    return "The tree is adaptive, so this interval is too narrow."
+def _reading(result: Result, tree: Tree, estimate: Estimate) -> str:
+    if tree.adaptive:
+        return "The tree is adaptive, so this interval is too narrow."
+    reading = effects.reading(Scale.of(result), estimate)
+    doubt = " That this group differs from the rest could be chance."
+    return reading + doubt * result.could_be_chance(tree)
 
 
-def _share(result: Result, node: Subgroup) -> str:
+def _share(result: Result, tree: Tree, node: Subgroup) -> str:
     share = percent(node.n_patients / result.flow.analysed.total)
     size = f"{node.n_patients:,} patients, {share} of all."
-    if result.flow.estimation is None:
+    if tree.corrected:
+        return f"{size} The arms' figures are as observed."
+    if tree.adaptive:
         return size
     held_back = node.comparison.treated.n + node.comparison.control.n
     return f"{size} The figures come from the {held_back:,} of them in the estimation half."
@@ -83,39 +94,53 @@ def _arms(result: Result, comparison: Comparison) -> Table:
     return Table("", ("Arm", result.treated, result.control), tuple(rows), _ARM_WIDTHS)
 
 
-def _checks(result: Result, node: Subgroup) -> list[tuple[str, str]]:
-    scale, facts = Scale.of(result), []
+def _checks(result: Result, tree: Tree, node: Subgroup) -> list[tuple[str, str]]:
+    scale, facts, corrected = Scale.of(result), [], ", corrected" * tree.corrected
+    if node.observed and node.parent is not None:
+        where = "In the half searched" if tree.method == CANDIDATE else "Observed effect"
+        facts.append((where, scale.estimate(node.observed)))
     if node.split:
-        gap = f"; the first side minus the second is {scale.estimate(node.split.difference)}"
-        label = f"Split by {result.label(node.split.covariate)}"
-        facts.append((label, split_verdict(node.split) + gap))
+        standing = (
+            split_standing(result, tree, node) if tree.corrected else split_verdict(node.split)
+        )
+        gap = f"the first side minus the second is {scale.estimate(node.split.difference)}"
+        facts.append(
+            (f"Split by {result.label(node.split.covariate)}", f"{standing}; {gap}{corrected}")
+        )
     if node.adjusted_p is not None:
-        adjusted = f"{p_value(node.adjusted_p)}, adjusted for {len(result.tree.leaves)} subgroups"
+        allowed = "corrected for the search and" if tree.corrected else "adjusted"
+        adjusted = f"{p_value(node.adjusted_p)}, {allowed} for {len(tree.leaves)} subgroups"
         facts.append(("Against no effect", adjusted))
     if node.versus_rest:
         rest = node.versus_rest
         against = f"{p_value(rest.p_value)}; the effect differs by {scale.estimate(rest)}"
         facts.append(("Against all other patients", against))
+    if tree.corrected and node.parent is not None and (split := tree.nodes[node.parent].split):
+        gap_here = split.difference if node.node == node.parent + 1 else split.difference.reversed()
+        facts.append(("Against the other side of its split", scale.estimate(gap_here) + corrected))
     return facts
 
 
 def _other_measures(
-    scale: Scale, comparison: Comparison, estimate: Estimate
+    scale: Scale, comparison: Comparison, estimate: Estimate, corrected: bool = False
 ) -> list[tuple[str, str]]:
-    facts = []
+    facts, observed = [], ", as observed" * corrected
     if comparison.unadjusted:
         facts.append(("Plain difference in means", scale.estimate(comparison.unadjusted)))
     if comparison.survival_difference:
         difference = effects.survival_difference(comparison.survival_difference)
-        facts.append((f"Difference in event-free share at {scale.horizon}", difference))
+        facts.append((f"Difference in event-free share at {scale.horizon}{observed}", difference))
     if scale.measure.kind != "continuous":
-        facts.append((scale.ratio_name, ratio(comparison.ratio)))
+        facts.append((scale.ratio_name + observed, ratio(comparison.ratio)))
     if scale.measure.kind == "binary":
-        facts.append(effects.needed_to_treat(scale, estimate))
+        label, value = effects.needed_to_treat(scale, estimate)
+        facts.append((label + ", corrected" * corrected, value))
     return facts
 
 
-def _second_outcome(result: Result, comparison: Comparison | None) -> list[Block]:
+def _second_outcome(
+    result: Result, comparison: Comparison | None, corrected: bool = False
+) -> list[Block]:
     scale = Scale.of_second(result)
     if scale is None:
         return []
@@ -125,10 +150,7 @@ def _second_outcome(result: Result, comparison: Comparison | None) -> list[Block
     sentence = f"{effects.effect_sentence(scale, estimate)} {effects.reading(scale, estimate)}"
     arms = (effects.arm_cell(scale, arm) for arm in (comparison.treated, comparison.control))
     return [
-        Paragraph(
-            f"Second outcome: {scale.outcome}",
-            "strong",
-        ),
+        Paragraph(f"Second outcome{', as observed' * corrected}: {scale.outcome}", "strong"),
         Paragraph(f"{scale.in_full(estimate)}. {sentence} {caution}".rstrip(), "small"),
         Table(
             "",
@@ -140,12 +162,15 @@ def _second_outcome(result: Result, comparison: Comparison | None) -> list[Block
 
 
 def _cautions_and_curves(
-    scale: Scale, comparison: Comparison, name: str, width: int
+    scale: Scale, comparison: Comparison, name: str, width: int, corrected: bool = False
 ) -> list[Block]:
     blocks: list[Block] = [Callout("", text) for text in effects.cautions(scale, comparison)]
     if scale.measure.kind == "survival":
         marked = scale.measure.event
-        caption = f"The effect is the area between the curves. Events are rows with {marked}."
+        caption = (
+            f"The {'observed ' * corrected}effect is the area between the curves. "
+            f"Events are rows with {marked}."
+        )
         blocks.append(
             Figure(f"Survival {name}", survival_curves(scale, comparison, width), caption)
         )

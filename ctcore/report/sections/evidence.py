@@ -1,6 +1,6 @@
 """Can I believe this? The tests, why the tree stopped, stability, and the conventional analysis."""
 
-from ctcore.analysis.result import Result, Subgroup
+from ctcore.analysis.result import Result, Subgroup, Tree
 from ctcore.analysis.stability import Stability
 from ctcore.figures.checks import MOST_USAGES, stability_plot
 from ctcore.figures.curves import pruning_curve
@@ -9,7 +9,8 @@ from ctcore.report.blocks import Block, Callout, Facts, Figure, Paragraph, Table
 from ctcore.report.sections.overview import unlisted_note
 from ctcore.wording.methods import method_name
 from ctcore.wording.numbers import NOT_AVAILABLE, Scale, joined, p_value
-from ctcore.wording.verdict import split_verdict, untested_note
+from ctcore.wording.trees import split_verdict, tree_name
+from ctcore.wording.verdict import untested_note
 
 
 def tests(result: Result) -> list[Block]:
@@ -32,19 +33,36 @@ def tests(result: Result) -> list[Block]:
         facts.append(("What difference could this test detect?", f"{size}, four times in five."))
     if evidence.leaves_p is not None:
         across = f"{p_value(evidence.leaves_p)}, by one test across them in the estimation half."
-        facts.append(("Do these subgroups differ from each other?", across))
+        whose = "the honest tree's" if result.whole_trial else "these"
+        facts.append((f"Do {whose} subgroups differ from each other?", across))
+    blocks: list[Block] = [Facts(tuple(facts))]
+    for tree in (tree for tree in result.trees if tree.splits):
+        blocks += [*_whose(result, tree), _splits_table(result, tree)]
+    return blocks
+
+
+def _splits_table(result: Result, tree: Tree) -> Table:
+    scale = Scale.of(result)
     rows = tuple(
         (
             node.rule,
-            " against ".join(child.branch for child in result.tree.children(node)),
+            " against ".join(child.branch for child in tree.children(node)),
             scale.estimate(node.split.difference),
-            split_verdict(node.split),
+            scale.estimate(node.split.observed) if tree.corrected else split_verdict(node.split),
         )
-        for node in result.tree.nodes
+        for node in tree.nodes
         if node.split
     )
-    header = ("Among", "Split", f"Difference in effect ({scale.ci})", "In fresh patients")
-    return [Facts(tuple(facts)), *([Table("Splits", header, rows, (3, 3, 2.2, 2))] if rows else [])]
+    difference = f"{'Corrected difference' if tree.corrected else 'Difference'} in effect"
+    last = "As observed" if tree.corrected else "In fresh patients"
+    name = "Whole-trial splits" if tree.corrected else "Splits"
+    return Table(
+        name, ("Among", "Split", f"{difference} ({scale.ci})", last), rows, (3, 3, 2.2, 2.2)
+    )
+
+
+def _whose(result: Result, tree: Tree) -> list[Block]:
+    return [Paragraph(tree_name(tree), "strong")] if result.whole_trial else []
 
 
 def why_it_stopped(result: Result) -> list[Block]:
@@ -59,24 +77,32 @@ def why_it_stopped(result: Result) -> list[Block]:
                 f"subgroup{'s' * (n_leaves > 1)}.",
             )
         ]
-    checked = any(node.chance for node in result.tree.nodes)
-    rows = tuple(
-        (node.rule, *([_chance(result, node)] if checked else []), _decision(result, node))
-        for node in result.tree.nodes
-    )
-    header = ("Group", *["Stood out most (chance check)"] * checked, "Decision")
-    table = Table("Stopping", header, rows, (3,) * len(header))
-    intro = Paragraph(
-        "Before each split, a chance check in the discovery half asks whether any characteristic "
-        "stands out more than luck would explain. The group is split only at p ≤ 0.05."
-    )
-    return [intro, table] if checked else [table]
+    blocks: list[Block] = []
+    if any(node.chance for tree in result.trees for node in tree.nodes):
+        intro = (
+            "Before each split, a chance check in the patients searched asks whether any "
+            "characteristic stands out more than luck would explain. The group is split only at "
+            "p ≤ 0.05."
+        )
+        blocks.append(Paragraph(intro))
+    for tree in result.trees:
+        checked = any(node.chance for node in tree.nodes)
+        rows = tuple(
+            (node.rule, *([_chance(result, node)] if checked else []), _decision(result, node))
+            for node in tree.nodes
+        )
+        header = ("Group", *["Stood out most (chance check)"] * checked, "Decision")
+        name = "Whole-trial stopping" if tree.corrected else "Stopping"
+        blocks += [*_whose(result, tree), Table(name, header, rows, (3,) * len(header))]
+    return blocks
 
 
 def stability_section(result: Result, stability: Stability) -> list[Block]:
     twin = ""
     if stability.method != result.tree.method:
         twin = f" An adaptive tree has no halves, so this uses: {method_name(stability.method)}."
+    if result.whole_trial:
+        twin = " This is about the honest tree: the whole-trial tree has no halves, and no seed."
     summary = Paragraph(
         f"The whole search was repeated {stability.n_repeats} times, each with a different random "
         f"half of the patients. {stability.n_with_split} of the {stability.n_repeats} trees had at "

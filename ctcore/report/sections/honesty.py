@@ -9,13 +9,15 @@ from ctcore.data.phrases import counted
 from ctcore.figures.checks import false_subgroups_plot, null_coverage_plot
 from ctcore.figures.forests import shrinkage_forest, versus_forest
 from ctcore.figures.scene import PAGE_WIDTH
-from ctcore.figures.tree import tree_scene
+from ctcore.figures.tree import fits_top_down, tree_scene
 from ctcore.report.blocks import Block, Callout, Figure, Heading, Paragraph
 from ctcore.wording.methods import method_name
 from ctcore.wording.numbers import Scale
+from ctcore.wording.trees import answer_name
 
 _TOO_FEW = Paragraph("There are too few patients to grow a tree that would show this.")
 _FORCED = "No split survived, so splits were forced here to show the idea. They are not findings."
+_CANDIDATE = "The honest tree has no split, so this is its most promising candidate."
 
 
 def winners_curse(result: Result, versus: Versus) -> list[Block]:
@@ -30,7 +32,8 @@ def winners_curse(result: Result, versus: Versus) -> list[Block]:
     )
     blocks: list[Block] = []
     if versus.looks_forced:
-        blocks.append(Callout("For illustration only", _FORCED))
+        forced = _CANDIDATE if versus.corrected else _FORCED
+        blocks.append(Callout("For illustration only", forced))
     elif versus.looks_method != result.tree.method:
         blocks.append(_other_tree(versus.looks_method))
     caption = (
@@ -41,24 +44,46 @@ def winners_curse(result: Result, versus: Versus) -> list[Block]:
     return [*blocks, Figure("Winners curse", shrinkage_forest(result, versus), caption)]
 
 
+def rivals_title(versus: Versus) -> str:
+    return "Three answers" if versus.corrected else "An adaptive and an honest tree"
+
+
 def rival_trees(result: Result, versus: Versus, width: int = PAGE_WIDTH) -> list[list[Block]]:
-    """The adaptive tree, then the honest one."""
-    captions = (
-        "Found and measured in all the patients at once: its intervals are too narrow.",
-        "Found in one half and measured in the other: its intervals can be trusted.",
-    )
+    """From the adaptive tree to the honest one, all in one layout."""
+    as_outline = not all(fits_top_down(tree, width) for tree in versus.trees)
     return [
         [
-            Heading(method_name(tree.method), 2),
-            Figure(f"Tree {tree.method}", tree_scene(result, tree, width), caption),
+            Heading(answer_name(tree), 2),
+            Figure(
+                f"Tree {tree.method}",
+                tree_scene(result, tree, width, as_outline=as_outline),
+                _how_measured(tree),
+            ),
         ]
-        for tree, caption in zip((versus.adaptive, versus.honest), captions, strict=True)
+        for tree in versus.trees
     ]
+
+
+def _how_measured(tree: Tree) -> str:
+    if tree.adaptive:
+        return "Found and measured in all the patients at once: its intervals are too narrow."
+    if tree.corrected:
+        return "The same subgroups, with the luck that got them picked taken back out."
+    return "Found in one half and measured in the other: its intervals can be trusted."
 
 
 def rivals_introduction(versus: Versus) -> list[Block]:
     if versus.trees_forced:
         return [Callout("For illustration only", _FORCED)]
+    if versus.corrected:
+        return [
+            Paragraph(
+                "The first answer is the whole-trial tree with its effects as they were observed, "
+                "which is what most subgroup analyses report. The second corrects them for the "
+                "search. The third needs no correction, but has only half of the patients for "
+                "each job."
+            )
+        ]
     return [
         Paragraph(
             "These are the published method's two versions, with no chance check before a split. "
@@ -74,12 +99,15 @@ def rivals_forest(result: Result, versus: Versus) -> list[Block]:
 
     def width(tree: Tree) -> str:
         estimates = [leaf.comparison.estimate for leaf in tree.leaves]
-        return scale.amount(median(e.ci_high - e.ci_low for e in estimates))
+        kind = "corrected" if tree.corrected else "adaptive" if tree.adaptive else "honest"
+        return f"{kind}, {scale.amount(median(e.ci_high - e.ci_low for e in estimates))}"
 
+    widths = "; ".join(width(tree) for tree in versus.trees if tree.splits)
     caption = (
-        f"A typical adaptive interval is {width(versus.adaptive)} wide, and an honest one "
-        f"{width(versus.honest)}. Adaptive subgroups tend to lie further from the overall effect, "
-        "as the luck that got them picked is still in their estimates."
+        f"A typical subgroup's interval is this wide: {widths}. "
+        * bool(widths)
+        + "Adaptive subgroups tend to lie further from the overall effect, as the luck that got "
+        "them picked is still in their estimates."
     )
     return [Figure("Adaptive and honest forest plot", versus_forest(result, versus), caption)]
 

@@ -38,6 +38,7 @@ def provenance(record: Record) -> list[Block]:
         ("Patient ID column", roles.patient_id or "None, so the order of the rows matters"),
         ("Design", design),
         ("Method", method_name(settings.method)),
+        *[("Edition of the method", str(settings.edition))] * (not settings.published),
         ("Smallest subgroup, per arm", str(settings.min_leaf)),
         ("Greatest depth", "No limit" if settings.max_depth is None else str(settings.max_depth)),
         ("Bucket size", str(settings.bucket_size or "Every cut")),

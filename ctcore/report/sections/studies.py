@@ -1,19 +1,23 @@
 """Tables of the simulation studies."""
 
 from collections.abc import Sequence
+from itertools import product
 
 from ctcore.report.blocks import Block, Heading, Paragraph, Table
 from ctcore.simulation.calibration import Rate
 from ctcore.simulation.paper import Cell
 from ctcore.simulation.scenarios import SCENARIOS
-from ctcore.wording.numbers import NOT_AVAILABLE, percent
+from ctcore.wording.numbers import NOT_AVAILABLE, fixed, percent
 from ctcore.wording.study import (
     CALIBRATION_MEASURES,
+    CALIBRATION_SHAPES,
     NOT_REPRODUCED,
     PANELS,
     published_figure,
     simulated_figure,
 )
+
+_NOTABLE = 0.012
 
 
 def panel_table(cells: Sequence[Cell], measure: str) -> Table:
@@ -37,19 +41,19 @@ def paper_tables(cells: Sequence[Cell]) -> list[Block]:
 
 def calibration_tables(rates: Sequence[Rate]) -> list[Block]:
     blocks: list[Block] = []
-    for effect, title in (("constant", "A constant effect"), ("step", "A step at x1 = 0.5")):
-        means = {(r.scenario, r.measure): percent(r.mean, 1) for r in rates if r.effect == effect}
+    for (shape, title), (part, measures) in product(
+        CALIBRATION_SHAPES.items(), CALIBRATION_MEASURES.items()
+    ):
+        shown = {(r.scenario, r.measure): _rate(r) for r in rates if r.effect == shape}
         rows = tuple(
-            (
-                SCENARIOS[name].title,
-                *(means.get((name, m), NOT_AVAILABLE) for m in CALIBRATION_MEASURES),
-            )
-            for name in dict.fromkeys(name for name, _ in means)
+            (SCENARIOS[name].title, *(shown.get((name, m), NOT_AVAILABLE) for m in measures))
+            for name in dict.fromkeys(name for name, _ in shown)
         )
-        header = ("Scenario", *CALIBRATION_MEASURES.values())
-        blocks += [
-            Heading(title),
-            Table(effect, header, rows, (3, *[1] * len(CALIBRATION_MEASURES))),
-        ]
-    largest = percent(max(rate.error for rate in rates), 1)
-    return [*blocks, Paragraph(f"The largest Monte Carlo error is {largest}.")]
+        table = Table(shape, ("Scenario", *measures.values()), rows, (3, *[1] * len(measures)))
+        blocks += [Heading(f"{title}: {part}"), table] if rows else []
+    return [*blocks, Paragraph(f"A Monte Carlo error is shown where it is over {_NOTABLE:.1%}.")]
+
+
+def _rate(rate: Rate) -> str:
+    error = f" ± {fixed(100 * rate.error, 1)}" * (rate.error > _NOTABLE)
+    return percent(rate.mean, 1) + error

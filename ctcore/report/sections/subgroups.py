@@ -1,6 +1,6 @@
 """The subgroups side by side: tree, forest plot and tables."""
 
-from ctcore.analysis.result import Result, Subgroup
+from ctcore.analysis.result import CANDIDATE, Result, Subgroup, Tree
 from ctcore.effects.estimates import Comparison, Estimate
 from ctcore.figures.forests import subgroup_forest
 from ctcore.figures.scene import PAGE_WIDTH
@@ -8,86 +8,99 @@ from ctcore.figures.tree import tree_scene
 from ctcore.report.blocks import Block, Figure, Paragraph, Table
 from ctcore.wording.effects import arm_cell, arm_contents, cautions, caveats, shown_estimate
 from ctcore.wording.numbers import NOT_AVAILABLE, Scale, p_number, ratio
+from ctcore.wording.trees import CANDIDATE_TITLE, candidate_lesson, leaf_mark
 
 
-def tree_figure(result: Result, width: int = PAGE_WIDTH, selected: int | None = None) -> Figure:
+def tree_figure(
+    result: Result, tree: Tree, width: int = PAGE_WIDTH, selected: int | None = None
+) -> Figure:
     scale = Scale.of(result)
-    blue, orange = scale.directions[:: 1 if result.measure.higher_is_better is False else -1]
     caption = (
         f"Each subgroup shows its effect{f' in {scale.unit}' * bool(scale.unit)} ({scale.ci}), "
-        f"{scale.treated} minus {scale.control}. Blue: {_uncapitalised(blue)}; orange: "
-        f"{_uncapitalised(orange)}; the deeper the colour, the larger the effect."
+        f"{scale.treated} minus {scale.control}"
+        f"{', corrected for the search' * tree.corrected}"
+        f"{', in the held-back half' * (tree.method == CANDIDATE)}."
     )
-    if not all(split.held_up for split in result.tree.splits):
-        fate = "did not hold up" if result.plan.settings.honest else "were not checked"
-        caption += f" Dashed branches {fate} in fresh patients."
-    return Figure("Tree", tree_scene(result, width=width, selected=selected), caption)
+    if result.could_be_chance(tree):
+        caption += " The branches are dashed and the boxes grey because this is not a finding."
+    else:
+        blue, orange = scale.directions[:: 1 if result.measure.higher_is_better is False else -1]
+        caption += (
+            f" Blue: {_uncapitalised(blue)}; orange: {_uncapitalised(orange)}; the deeper the "
+            "colour, the larger the effect."
+        )
+        if not (tree.corrected or all(split.held_up for split in tree.splits)):
+            fate = "were not checked" if tree.adaptive else "did not hold up"
+            caption += f" Dashed branches {fate} in fresh patients."
+    return Figure(_file_name(tree, "Tree"), tree_scene(result, tree, width, selected), caption)
 
 
-def forest_figure(result: Result) -> Figure:
+def candidate_introduction(result: Result, candidate: Tree) -> list[Block]:
+    return [Paragraph(CANDIDATE_TITLE, "strong"), Paragraph(candidate_lesson(result, candidate))]
+
+
+def forest_figure(result: Result, tree: Tree) -> Figure:
     return Figure(
-        "Forest plot",
-        subgroup_forest(result),
+        _file_name(tree, "Forest plot"),
+        subgroup_forest(result, tree),
         "Compare each subgroup with the dashed overall effect, not with zero: one interval that "
         "misses zero and another that does not is no evidence that the two subgroups differ.",
     )
 
 
-def subgroup_table(result: Result) -> list[Block]:
-    scale, honest = Scale.of(result), result.plan.settings.honest
-    continuous = result.measure.kind == "continuous"
-    adjusted = result.tree.nodes[0].comparison.unadjusted is not None and bool(result.tree.splits)
+def subgroup_table(result: Result, tree: Tree) -> list[Block]:
+    scale, continuous = Scale.of(result), result.measure.kind == "continuous"
+    adjusted = bool(tree.splits) and tree.nodes[-1].comparison.unadjusted is not None
+    extra = ["Observed effect"] * tree.corrected + ["Plain difference"] * adjusted
+    extra += [scale.ratio_name + ", as observed" * tree.corrected] * (not continuous)
 
-    def beside(comparison: Comparison) -> tuple[str, ...]:
-        if continuous:
-            return (scale.estimate(comparison.unadjusted or comparison.estimate),) * adjusted
-        return (ratio(comparison.ratio),)
+    def beside(comparison: Comparison, observed: Estimate | None) -> list[str]:
+        plain = observed or comparison.unadjusted or comparison.estimate
+        shown = [scale.estimate(plain)] * (tree.corrected or adjusted)
+        return shown + [ratio(comparison.ratio)] * (not continuous)
 
     rows = [
         (
-            *_row(scale, _name(leaf), leaf.comparison, shown_estimate(result, leaf)),
-            *beside(leaf.comparison),
+            *_row(scale, _name(tree, leaf), leaf.comparison, shown_estimate(result, leaf)),
+            *beside(leaf.comparison, leaf.observed),
             p_number(
                 leaf.comparison.estimate.p_value if leaf.adjusted_p is None else leaf.adjusted_p
             ),
         )
-        for leaf in _listed(result)
+        for leaf in _listed(tree)
     ]
     overall = result.overall
     rows.append(
         (
             *_row(scale, "All patients", overall, overall.estimate),
-            *beside(overall),
+            *beside(overall, None),
             p_number(overall.estimate.p_value),
         )
     )
-    extra = ("Plain difference",) * adjusted if continuous else (scale.ratio_name,)
-    header = (*_header(scale), *extra, "p-value")
-    notes = []
-    if result.flow.estimation and result.tree.splits:
-        notes.append("Subgroup rows use the estimation half only; the last row uses both halves.")
-    elif result.flow.estimation:
-        half = scale.estimate(result.tree.leaves[0].comparison.estimate)
+    header, notes = (*_header(scale), *extra, "p-value"), []
+    if tree.splits and not tree.adaptive:
         notes.append(
-            "With no split, use this overall effect. The unrounded tables list the tree's one "
-            f"leaf, which rests on half of the patients: {half}."
+            "Subgroup effects, intervals and p-values are corrected for the search."
+            if tree.corrected
+            else "Subgroup rows use the estimation half only; the last row uses both halves."
         )
-    if honest and result.tree.splits:
         notes.append("Subgroup p-values test against no effect, adjusted for their number (Holm).")
         notes += ["Their intervals hold for all subgroups at once."] * result.plan.simultaneous
+        notes += ["The differences between them could be chance."] * result.could_be_chance(tree)
     if result.plan.observational:
         notes.append("Means, risks and effects are weighted; counts are not.")
     if result.measure.kind == "survival":
         notes.append(f"Events are counted to {scale.horizon}; the hazard ratio uses all follow-up.")
-    table = Table("Subgroups", header, tuple(rows), (3.2, 2, 2, 2.3, *[2.3] * len(extra), 1.2))
+    widths = (3.2, 2, 2, 2.3, *[2.3] * len(extra), 1.2)
+    table = Table(_file_name(tree, "Subgroups"), header, tuple(rows), widths)
     return [table, Paragraph(" ".join(notes), "small")] if notes else [table]
 
 
-def second_outcome_table(result: Result) -> list[Block]:
+def second_outcome_table(result: Result, tree: Tree) -> list[Block]:
     scale, overall = Scale.of_second(result), result.second_overall
     if scale is None or overall is None:
         return []
-    groups = [(_name(leaf), leaf.second) for leaf in _listed(result)]
+    groups = [(_name(tree, leaf), leaf.second) for leaf in _listed(tree)]
     groups.append(("All patients", overall))
     n_ratios = scale.measure.kind != "continuous"
     rows = tuple(
@@ -104,19 +117,29 @@ def second_outcome_table(result: Result) -> list[Block]:
         Paragraph(
             f"{scale.outcome}{up_to}, in the same subgroups. It played no part in finding them, "
             "and patients for whom it is missing are left out of this table only."
+            + " Its effects are as observed: if it goes with the first outcome, the search has "
+            "exaggerated their differences too." * tree.corrected
         ),
-        Table("Second outcome", header, rows, (3.2, 2, 2, 2.3, *[2.3] * n_ratios)),
+        Table(
+            _file_name(tree, "Second outcome"), header, rows, (3.2, 2, 2, 2.3, *[2.3] * n_ratios)
+        ),
         *(Paragraph(f"In at least one row: {_uncapitalised(text)}", "small") for text in doubts),
     ]
 
 
-def _listed(result: Result) -> tuple[Subgroup, ...]:
+def _listed(tree: Tree) -> tuple[Subgroup, ...]:
     """The leaves, unless the only one is the whole trial."""
-    return result.tree.leaves if result.tree.splits else ()
+    return tree.leaves if tree.splits else ()
 
 
-def _name(leaf: Subgroup) -> str:
-    return f"{leaf.leaf}. {leaf.rule}{caveats(leaf)}"
+def _name(tree: Tree, leaf: Subgroup) -> str:
+    return f"{leaf_mark(tree, leaf.leaf or 0)}. {leaf.rule}{caveats(leaf)}"
+
+
+def _file_name(tree: Tree, name: str) -> str:
+    if tree.method == CANDIDATE:
+        return f"Candidate {name.lower()}"
+    return f"Whole-trial {name.lower()}" if tree.corrected else name
 
 
 def _header(scale: Scale) -> tuple[str, ...]:

@@ -1,48 +1,86 @@
 """The tree with a card beside it, and the way from a patient to a subgroup."""
 
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
-from ctcore.analysis.result import Characteristic, Result
+from ctcore.analysis.result import Characteristic, Result, Tree
 from ctcore.report.blocks import Bullets, Figure, Paragraph
-from ctcore.report.sections.cards import subgroup_card
-from ctcore.report.sections.subgroups import tree_figure
+from ctcore.report.sections.cards import overall_card, subgroup_card
+from ctcore.report.sections.subgroups import candidate_introduction, tree_figure
 from ctcore.ui.display import literal, note, show, show_all, show_figure
 from ctcore.ui.session import Session
-from ctcore.wording.effects import subgroup_name
+from ctcore.wording.trees import HOW_THEY_DIFFER, subgroup_name, tree_name, why_no_split
 
 TREE_WIDTH, CARD_WIDTH = 600, 400
-_CHOOSER = "shown-node"
+_CHOOSER, _SWITCH = "shown-node", "shown-tree"
+
+
+def choose_tree(session: Session, result: Result) -> Tree:
+    """There is a choice to make only where one of two trees has a split."""
+    if result.whole_trial is None or not result.opening_tree.splits:
+        return result.tree
+    trees = {tree_name(tree): tree for tree in result.trees}
+    if session.shown_tree not in trees:
+        session.shown_tree = tree_name(result.opening_tree)
+    st.session_state[_SWITCH] = session.shown_tree
+
+    def switch() -> None:
+        session.shown_tree = st.session_state[_SWITCH] or session.shown_tree
+        session.selected_node = None
+
+    left, right = st.columns([1, 3], vertical_alignment="center")
+    left.segmented_control(
+        "Tree", trees, key=_SWITCH, on_change=switch, label_visibility="collapsed"
+    )
+    with right:
+        note(HOW_THEY_DIFFER)
+    return trees[session.shown_tree]
+
+
+def browse(session: Session, result: Result, tree: Tree) -> None:
+    drawn = result.drawn_for(tree)
+    if not tree.splits and result.opening_tree.splits:
+        show(Paragraph(why_no_split(result, tree)))
+    if drawn:
+        _tree_and_card(session, result, drawn)
+        return
+    with st.container(border=True, key="overall-card"):
+        show_all(overall_card(result))
 
 
 @st.fragment
-def tree_and_card(session: Session, result: Result) -> None:
-    nodes = result.tree.nodes
+def _tree_and_card(session: Session, result: Result, tree: Tree) -> None:
+    nodes = tree.nodes
     if session.selected_node is None:
-        session.selected_node = result.tree.leaves[0].node
+        # Where nothing passed, the overall effect is the result.
+        session.selected_node = 0 if result.could_be_chance(tree) else tree.leaves[0].node
     st.session_state[_CHOOSER] = session.selected_node
 
     def select(node: int | None = None) -> None:
         session.selected_node = st.session_state[_CHOOSER] if node is None else node
 
     def title(node: int) -> str:
-        name = subgroup_name(nodes[node])
+        name = subgroup_name(tree, nodes[node])
         return f"{name}: {nodes[node].rule}" if node else name
 
     left, right = st.columns([TREE_WIDTH, CARD_WIDTH + 34])
     with left:
-        show_figure(tree_figure(result, TREE_WIDTH, session.selected_node), on_click=select)
+        if tree is result.candidate:
+            show_all(candidate_introduction(result, tree))
+        figure = tree_figure(result, tree, TREE_WIDTH, session.selected_node)
+        show_figure(replace(figure, name="Tree"), on_click=select)
         order = [node.node for node in sorted(nodes, key=lambda node: node.leaf is None)]
         st.selectbox(
             "Click a box, or choose here", order, format_func=title, key=_CHOOSER, on_change=select
         )
     with right, st.container(border=True, key="card"):
-        show_all(subgroup_card(result, nodes[session.selected_node], CARD_WIDTH))
+        show_all(subgroup_card(result, tree, nodes[session.selected_node], CARD_WIDTH))
 
 
-def find_a_patient(session: Session, result: Result) -> None:
-    used = {split.covariate for split in result.tree.splits}
+def find_a_patient(session: Session, result: Result, tree: Tree) -> None:
+    used = {split.covariate for split in tree.splits}
     patient: dict[str, float | str | None] = {}
     left, right = st.columns([2, 3])
     with left:
@@ -53,7 +91,7 @@ def find_a_patient(session: Session, result: Result) -> None:
         if all(value is None for value in patient.values()):
             show(Paragraph("Enter a patient's characteristics to see their path through the tree."))
             return
-        path = result.tree.path(patient)
+        path = tree.path(patient)
         steps = tuple(
             node.branch
             if patient[node.conditions[-1].covariate] is not None
@@ -62,7 +100,7 @@ def find_a_patient(session: Session, result: Result) -> None:
         )
         show(Paragraph("This patient's path", "strong"), Bullets(steps))
         with st.container(border=True):
-            show_all(b for b in subgroup_card(result, path[-1]) if not isinstance(b, Figure))
+            show_all(b for b in subgroup_card(result, tree, path[-1]) if not isinstance(b, Figure))
 
 
 def _ask(session: Session, characteristic: Characteristic) -> float | str | None:

@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from ctcore.analysis.plan import Plan
-from ctcore.tree.settings import RECOMMENDED
+from ctcore.tree.settings import EDITIONS, RECOMMENDED, Settings
 from ctcore.ui.display import note, problem
 from ctcore.ui.session import Data, Session
 from ctcore.ui.views.picking import pick_column
@@ -77,14 +77,15 @@ def choose_method(session: Session, plan: Plan) -> Plan:
         format_func=kinds.__getitem__,
         label_visibility="collapsed",
         captions=(
-            "Finds subgroups in one half of the patients and measures them in the other. Allows "
-            "for prognosis, and splits only where a difference is unlikely to be chance.",
+            "An honest tree, found in half of the patients and measured in the rest, and a tree "
+            "from all of them. Both split only where a difference is unlikely to be chance.",
             "From Athey and Imbens. They often split even where everyone benefits alike.",
         ),
-        key=session.key("recommended", settings.method == RECOMMENDED),
+        key=session.key("recommended", not settings.published),
     )
     if recommended:
-        return replace(plan, settings=replace(settings, method=RECOMMENDED))
+        settings = replace(settings, method=RECOMMENDED) if settings.published else settings
+        return replace(plan, settings=_choose_edition(session, settings))
     left, right = st.columns(2)
     family = left.radio(
         "What makes a good split",
@@ -105,6 +106,19 @@ def choose_method(session: Session, plan: Plan) -> Plan:
         key=session.key("honest", settings.honest),
     )
     return replace(plan, settings=replace(settings, method=f"{family}-{'H' if honest else 'A'}"))
+
+
+def _choose_edition(session: Session, settings: Settings) -> Settings:
+    """Asked only of an analysis that an earlier version saved."""
+    key = session.key("edition")
+    if settings.edition == EDITIONS[-1] and key not in st.session_state:
+        return settings
+    current = st.checkbox(
+        "Use today's sharper search, with the whole-trial tree. This analysis was saved with the "
+        "earlier one, and its numbers will change.",
+        key=key,
+    )
+    return replace(settings, edition=EDITIONS[-1] if current else EDITIONS[0])
 
 
 def choose_advanced(session: Session, data: Data, plan: Plan) -> Plan:

@@ -6,8 +6,10 @@ from pathlib import PurePath
 import streamlit as st
 
 from ctcore.analysis.record import DEFAULT_TITLE, Record
-from ctcore.report.exports import EXPORTS
+from ctcore.report.exports import EXPORTS, WHOLE_TRIAL_CSV
 from ctcore.ui.session import Session
+
+WHOLE_TRIAL_FILE = "whole-trial-subgroups.csv"
 
 
 # In a dialog, so that nobody can download while text is typed but not yet in the report.
@@ -25,7 +27,7 @@ def downloads(session: Session, record: Record, *file_names: str, lead: bool = F
     """Made in advance: a download made on the click is lost to any rerun, without a word."""
     with st.container(horizontal=True):
         for position, name in enumerate(file_names):
-            export = EXPORTS[PurePath(name).suffix]
+            export = WHOLE_TRIAL_CSV if name == WHOLE_TRIAL_FILE else EXPORTS[PurePath(name).suffix]
             content = session.remember(name, record, partial(export.render, record))
             st.download_button(
                 export.label,

@@ -52,9 +52,10 @@ def _describe(data: Data, plan: Plan) -> tuple[bool, list[Block]]:
         events.append(event_sentence(second.measure, int(second.known.sum()), is_second=True))
     who = " ".join(filter(None, [who, *events]))
     warnings = [*cohort.warnings, *design_doubts(data.table, plan.roles)]
-    if min(count.treated, count.control) < patients_needed(plan.settings):
+    settings = plan.settings.for_any_tree
+    if min(count.treated, count.control) < patients_needed(settings):
         warnings.append(
-            f"{TOO_FEW}. {word_patients_needed(plan.settings, count.treated, count.control)}"
+            f"{TOO_FEW}. {word_patients_needed(settings, count.treated, count.control)}"
         )
     blocks: list[Block] = [Callout("", who, "result"), *(Callout("", text) for text in warnings)]
     unsaid = ["the outcome's unit"] * (measure.kind != "binary" and not measure.unit)
