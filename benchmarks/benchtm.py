@@ -1,0 +1,101 @@
+"""How often the first split is on a true modifier, in the benchtm benchmark (Sun et al.).
+
+python -m benchmarks.benchtm PATIENTS.csv.gz SCENARIOS.csv
+"""
+
+import argparse
+import re
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit, ndtr
+
+from ctcore import CausalTree
+from ctcore.effects.survival import default_horizon
+from ctcore.report.blocks import Table
+from ctcore.report.formats.text import to_text
+from ctcore.simulation.runner import repeat
+
+N_PATIENTS = 500
+METHODS = ("recommended", "whole-trial")
+
+
+class Case(NamedTuple):
+    patients: Path
+    outcome: str
+    prognosis: str
+    modifier: str
+    effect: float
+    slope: float
+
+
+@cache
+def _people(case: Case) -> tuple[pd.DataFrame, np.ndarray, np.ndarray]:
+    people = pd.read_csv(case.patients)
+    prognosis, modifier = (
+        np.asarray(
+            people.eval(formula.replace("pnorm", "@pnorm"), local_dict={"pnorm": ndtr}), float
+        )
+        for formula in (case.prognosis, case.modifier)
+    )
+    texts = [name for name in people if people[name].dtype.kind != "f"]
+    people = people.astype(dict.fromkeys(texts, "category"))
+    return people, prognosis, case.effect + case.slope * modifier
+
+
+def _outcome(kind: str, predictor: np.ndarray, random: np.random.Generator) -> dict[str, Any]:
+    n = len(predictor)
+    if kind == "continuous":
+        return {"y": predictor + random.standard_normal(n)}
+    if kind == "binary":
+        return {"y": random.random(n) < expit(predictor)}
+    time = random.exponential(1 / (0.0002 * np.exp(predictor)))
+    early, late = random.uniform(0, 1000, n), 1000 + 1000 * random.beta(1, 1.5, n)
+    censored = np.where(random.random(n) < 0.05, early, late)
+    return {"y": np.minimum(time, censored), "event": time <= censored}
+
+
+def _run_once(case: Case, seed: int, number: int) -> dict[str, float]:
+    random = np.random.default_rng([seed, number, *repr(case[1:]).encode()])
+    people, prognosis, effect = _people(case)
+    rows, arm = random.choice(len(people), N_PATIENTS, False), np.arange(N_PATIENTS) % 2 == 1
+    outcome = _outcome(case.outcome, prognosis[rows] + arm * effect[rows], random)
+    horizon = default_horizon(outcome["y"], arm) if "event" in outcome else None
+    # With no modifier, any split counts.
+    true = re.findall(r"X\d+", case.modifier) if case.slope else list(people)
+    figures = {}
+    for method in METHODS:
+        tree = CausalTree(method, max_depth=1, horizon=horizon, random_state=number)
+        rule = tree.fit(people.iloc[rows], treatment=arm, **outcome).leaves_.rule[0]
+        figures[method] = float(rule.split()[0] in true)
+    return figures
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.benchtm")
+    parser.add_argument("patients", type=Path)
+    parser.add_argument("scenarios", type=Path)
+    parser.add_argument("--level", type=float, default=2.0)
+    parser.add_argument("--outcomes", nargs="+", default=["continuous", "binary", "survival"])
+    parser.add_argument("--runs", type=int, default=500, help="of each of the four shapes")
+    parser.add_argument("--workers", type=int, default=-1)
+    arguments = parser.parse_args()
+    scenarios, rows = pd.read_csv(arguments.scenarios), []
+    for outcome in arguments.outcomes:
+        chosen = scenarios[(scenarios["type"] == outcome) & (scenarios.b1_rel == arguments.level)]
+        formulas = chosen[["prog", "pred", "b0", "b1"]].itertuples(index=False)
+        cases = [Case(arguments.patients, outcome, *formula) for formula in formulas]
+        found = repeat(_run_once, cases, arguments.runs, 0, arguments.workers, None)
+        for method in METHODS:
+            shares, errors = np.array([figures[method] for figures in found]).T
+            mean = f"{shares.mean():.1%} ± {100 * np.linalg.norm(errors) / len(errors):.1f}"
+            rows.append((outcome, method, *(f"{share:.0%}" for share in shares), mean))
+    header = ("Outcome", "Tree", *(f"Shape {k}" for k in range(1, 5)), "Mean")
+    print(to_text([Table("", header, tuple(rows), ())]))
+
+
+if __name__ == "__main__":
+    main()
