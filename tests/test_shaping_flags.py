@@ -96,6 +96,7 @@ def test_arms_can_be_pooled_and_a_value_with_a_comma_stays_whole(fit, run):
         (0, "harm"),
         ("No", "harm --second-event yes"),
         ("None", "harm --second-event Severe"),
+        ("No stroke", "harm --second-event Stroke"),
         (0, "days --second-status harm --second-event 1"),
     ],
 )
@@ -123,6 +124,21 @@ def test_a_change_and_a_comparison_are_stated_and_saved(run, fit, tmp_path):
     assert [step in report for step in result["steps"]] == [True] * 3
     assert fit(PATIENTS, "--plan a.json") == result
     assert "Step 2. Made “chg”: post − pre." in run(PATIENTS, options)
+
+
+def test_every_kind_of_step_is_saved_and_repeats(fit):
+    frame = long_file().assign(start="2020-01-01", end="2020-07-01", died_on="")
+    steps = (
+        "--visit 'visit=Week 12' --repeats mean --where age=45..80 --where 'sex is not blank' "
+        "--derive 'pct=100*(sbp-sbp_baseline)/sbp_baseline' --derive 's=merge(sex; Women=F)' "
+        "--derive 'os=follow_up(start, died_on, end)' --derive 'old=age>=65 or sex=F' "
+        "--second-outcome os --second-status os_event --covariates s,old"
+    )
+    result = fit(frame, f"{steps} --outcome pct --save a.json")
+    change = 100 * (PATIENTS.post / PATIENTS.pre - 1)
+    assert result["effect"] == difference(change, PATIENTS.age.between(45, 80))
+    assert (len(result["steps"]), result["second_outcome"]["n_events"]) == (7, 0)
+    assert fit(frame, "--plan a.json") == result
 
 
 def test_rows_with_a_blank_are_counted_apart_and_is_not_keeps_them(fit):
@@ -181,6 +197,21 @@ def test_a_long_file_is_noticed_however_its_rows_are_filled(run):
             long_file(once=once).assign(sbp=frame.sbp.where(later)), "--outcome sbp"
         )
     assert "in place of --where" in run(frame, "--outcome sbp --where 'visit=Week 12'")
+
+
+def test_a_long_file_with_names_that_say_nothing_is_noticed_too(run, fit):
+    frame = long_file("Zeitpunkt", ("A", "B")).rename(columns={"patient_id": "kod"})
+    assert "80 patients in “kod” have more than one row" in run(frame, "--outcome sbp")
+    chosen = fit(frame, "--outcome sbp --id kod --visit Zeitpunkt=B")
+    assert chosen["effect"] == difference(PATIENTS.post)
+    assert "later visits" in fit(frame.drop(columns="kod"), "--outcome sbp")["warnings"][0]
+
+
+def test_patients_numbered_within_sites_are_kept_apart_across_visits(fit):
+    frame = long_file()
+    frame = frame.assign(site=frame.patient_id % 2, patient_id=frame.patient_id // 2)
+    result = fit(frame, "--outcome sbp --visit 'visit=Week 12'")
+    assert result["effect"] == difference(PATIENTS.post)
 
 
 def test_patients_who_miss_the_visit_are_counted_and_filters_use_baseline(fit):
@@ -255,6 +286,7 @@ def test_a_visit_that_would_lose_patients_is_never_advised(run, flag, advice):
         (".imp", 0, "--where .imp=0"),
         ("imputation", 0, "--where imputation=0"),
         ("_Imputation_", 1, "from before imputation"),
+        ("copy", 0, "the same 80 patients"),
         ("dataset", 1, "the same 80 patients"),
     ],
 )
@@ -263,7 +295,9 @@ def test_stacked_imputations_are_refused(run, name, first, cause):
         imputed = PATIENTS.post.mask(PATIENTS.index < 20, 130 + number if number else np.nan)
         return PATIENTS.drop(columns="patient_id").assign(**{name: number}, post=imputed)
 
-    assert cause in run(pd.concat(map(copy, range(first, 5))), "--outcome post")
+    stack = pd.concat(map(copy, range(first, 5)))
+    for frame in (stack, stack.assign(patient_id=range(len(stack)))):
+        assert cause in run(frame, "--outcome post")
 
 
 def test_a_file_pasted_twice_is_doubted_and_a_flag_for_imputed_values_is_not(fit):

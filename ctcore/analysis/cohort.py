@@ -17,7 +17,8 @@ from ctcore.analysis.result import Measure
 from ctcore.data.columns.values import match_any
 from ctcore.data.phrases import column_flag, either, quoted
 from ctcore.data.roles import Endpoint, Roles
-from ctcore.data.shaping.patients import check_patients, patient_keys
+from ctcore.data.shaping.identity import patient_keys
+from ctcore.data.shaping.patients import check_patients
 from ctcore.data.table import Exclusion, Table
 from ctcore.effects.outcome import Outcomes
 from ctcore.errors import InputError

@@ -1,5 +1,6 @@
 """From a table's columns to an outcome's numbers."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,7 +15,7 @@ from ctcore.errors import InputError
 
 UNUSABLE_KINDS = {"date": "dates", "identifier": "IDs or free text"}
 MOST_CHOICES = 30  # different values in a column of arms or of events
-_NOTHING_HAPPENED = ("none", "alive", "absent", "censored", "no event", "negative")
+_NOTHING_HAPPENED = re.compile(r"none|alive|absent|censored|negative|no .*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -108,10 +109,12 @@ def _read_events(
     values = list(choices(table, name))
     if not typed:
         raise _which_value(name, values, f"--{prefix}event VALUE")
-    if _never_happened(values, typed):
-        events, happened = list(typed), np.zeros(len(table.frame), dtype=bool)
-    else:
+    try:
         events, happened = match_any(table, name, typed)
+    except InputError:
+        if not _never_happened(values, typed):
+            raise
+        events, happened = list(typed), np.zeros(len(table.frame), dtype=bool)
     others = [value for value in values if value not in events]
     warning = f"In {quoted(name)}, {listing(others, 6)} all count as no event."
     flags = np.where(table.frame[name].isna(), np.nan, happened)
@@ -120,12 +123,12 @@ def _read_events(
 
 def _never_happened(values: list[str], typed: tuple[str, ...]) -> bool:
     """The column has one value, which is plainly not a spelling of the event."""
-    if len(values) != 1 or len(typed) != 1:
+    if len(values) != 1:
         return False
-    held, wanted = says_yes(values[0]), says_yes(typed[0])
-    if values[0].casefold() in _NOTHING_HAPPENED:
-        return typed[0].casefold() not in _NOTHING_HAPPENED and wanted is not False
-    return {held, wanted} == {True, False}
+    held, wanted = says_yes(values[0]), {says_yes(value) for value in typed}
+    if held is False or _NOTHING_HAPPENED.fullmatch(values[0]):
+        return False not in wanted
+    return held is True and wanted == {False}
 
 
 def _which_value(name: str, values: list[str], flag: str) -> InputError:

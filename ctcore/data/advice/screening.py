@@ -82,7 +82,7 @@ def screen_covariates(table: Table, roles: Roles, randomised: bool = True) -> di
         elif (
             reason := _restating(candidate, arm, outcomes)
             or recorded_later(table, name, baselines)
-            or _shares_source(table, name, roles)
+            or _shares_source(table, name, roles, baselines)
         ):
             flags[name] = Flag(reason, "misleading")
         elif reason := _uninformative(candidate) or _numeric_twin(candidate.column, table):
@@ -106,7 +106,7 @@ def _compared_rows(table: Table, roles: Roles) -> np.ndarray:
     return np.ones(len(table.frame), dtype=bool)
 
 
-def _shares_source(table: Table, name: str, roles: Roles) -> str | None:
+def _shares_source(table: Table, name: str, roles: Roles, baselines: dict[str, str]) -> str | None:
     """Made from the arm or an outcome, or used to make an outcome."""
     outcomes = [other for other in _columns_of(roles.endpoints) if other in table.columns]
     for source in _sources(table, name):
@@ -117,7 +117,12 @@ def _shares_source(table: Table, name: str, roles: Roles) -> str | None:
     described = table.columns[name]
     for outcome in outcomes:
         parts = table.columns[outcome].origin.made_from
-        if name in parts and not (is_named_as_baseline(described) or described.origin.visit):
+        if name not in parts or is_named_as_baseline(described) or described.origin.visit:
+            continue
+        # Of the two ends of a change, one is the baseline; the parts of a composite are all later.
+        is_change = len(parts) == 2 and table.columns[outcome].kind == "number"
+        is_change &= not any(c.origin.status_of == outcome for c in table.columns.values())
+        if not (is_change and any(recorded_later(table, part, baselines) for part in parts)):
             return f"was used to make the outcome, {quoted(outcome)}"
     return None
 

@@ -1,4 +1,4 @@
-"""Notice a file that holds its patients several times over, with no ID to show it."""
+"""Notice a file that holds its patients several times over, with no repeated ID to show it."""
 
 import numpy as np
 import pandas as pd
@@ -61,17 +61,16 @@ def check_no_imputations(table: Table, roles: Roles, rows: np.ndarray) -> None:
     )
 
 
-def check_no_copies(table: Table, roles: Roles, rows: np.ndarray) -> tuple[str, ...]:
-    """Raise `InputError` if a column numbers copies of the patients. Returns warnings."""
-    baseline = [name for name in (roles.treatment, *roles.covariates[:_MOST_COMPARED]) if name]
-    used = [*baseline, *([roles.outcome.column] if roles.outcome else [])]
+def check_no_copies(table: Table, roles: Roles, rows: np.ndarray) -> None:
+    """Raise `InputError` if a column, whatever its name, numbers copies of the patients."""
+    baseline, used = _compared(roles)
     for name, described in table.columns.items():
         n_copies = described.n_distinct
         if not 2 <= n_copies <= _MOST_COPIES or len(rows) % n_copies or name == roles.treatment:
             continue
         is_visit = names.visit_rank(name) is not None
         compared = [other for other in (baseline if is_visit else used) if other != name]
-        if table.frame[name][rows].nunique() > 1 and _numbers_copies(table, name, compared):
+        if _numbers_copies(table, name, compared) and table.frame[name][rows].nunique() > 1:
             way_out = "Add a patient ID to the file, and choose the outcome's visit."
             raise InputError(
                 f"Each value of {quoted(name)} has the same {len(rows) // n_copies:,} patients, "
@@ -79,7 +78,13 @@ def check_no_copies(table: Table, roles: Roles, rows: np.ndarray) -> tuple[str, 
                 + (way_out if is_visit else "Keep only the rows of the original data."),
                 "" if is_visit else "--where COL=VALUE",
             )
-    return _repeated_rows(table.frame, list(dict.fromkeys(used)), rows)
+
+
+def _compared(roles: Roles) -> tuple[list[str], list[str]]:
+    """The columns that describe a patient: without the outcome, and with it."""
+    baseline = [name for name in (roles.treatment, *roles.covariates[:_MOST_COMPARED]) if name]
+    outcome = [roles.outcome.column] if roles.outcome else []
+    return baseline, list(dict.fromkeys(baseline + outcome))
 
 
 def _numbers_copies(table: Table, name: str, compared: list[str]) -> bool:
@@ -101,7 +106,9 @@ def _numbers_copies(table: Table, name: str, compared: list[str]) -> bool:
     return least_chance < 0.15
 
 
-def _repeated_rows(frame: pd.DataFrame, used: list[str], rows: np.ndarray) -> tuple[str, ...]:
+def repeated_rows(table: Table, roles: Roles, rows: np.ndarray) -> tuple[str, ...]:
+    """A warning, as columns that restate each other can make equal rows look too many."""
+    frame, used = table.frame, _compared(roles)[1]
     if frame[used][rows].duplicated().mean() < 0.25:
         return ()
     n_repeats = int(frame[rows].duplicated().sum())

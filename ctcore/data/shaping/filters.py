@@ -60,7 +60,11 @@ def select(work: Worktable, row_filter: RowFilter, kept: np.ndarray) -> Met:
     try:
         met = judge(row_filter, column, values)
     except InputError as error:
-        raise InputError(str(error), column_flag("--where", name, "V1,V2")) from None
+        flag = column_flag("--where", name, "V1,V2")
+        if column.kind in ("number", "date"):
+            forms = ((name, "LOW..HIGH"), (f"{name}>", "LOW"))
+            flag = " or ".join([flag, *(column_flag("--where", *form) for form in forms)])
+        raise InputError(str(error), flag) from None
     if row_filter.test == "in":
         return replace(met, no=~met.yes)
     if row_filter.test == "not in":  # DTYPE is not LOCF: a blank is not that either

@@ -1,9 +1,16 @@
-"""Which column identifies the patient."""
+"""Which column identifies the patient, and when rows with one ID are different people."""
+
+import re
+
+import pandas as pd
 
 from ctcore.data.table import Table
 from ctcore.data.text import names
 
-_FEWEST_PATIENTS = 10
+RARE = 0.01  # of the IDs: so few repeats are a slip, and not the design
+_FEWEST_PATIENTS = 20
+_TRIAL_SITE = re.compile(r"(?:study)?(?:site|cent(?:er|re)|hospital)(?:id|no|number|code)?")
+_YEARS_APART = 5
 
 
 def find_patient_id(table: Table) -> str | None:
@@ -38,10 +45,57 @@ def _id_of_long_file(table: Table) -> str | None:
         return first
     for name, described in table.columns.items():
         is_likely = name == first or names.patient_id_rank(name) <= 3
-        repeats = _FEWEST_PATIENTS <= described.n_distinct <= 0.75 * len(table.frame)
+        repeats = _FEWEST_PATIENTS <= described.n_distinct <= 0.6 * len(table.frame)
         if is_likely and repeats and name not in ranks and not names.names_site(name):
             pairs = table.frame[[name, visit]].dropna()
             is_design = table.columns[visit].n_distinct <= 3 * len(pairs) / described.n_distinct
             if is_design and len(pairs) and pairs.duplicated().mean() < 0.02:
                 return name
     return None
+
+
+def patient_keys(table: Table, patient_id: str) -> pd.Series:
+    """The ID, with the site and the age wherever different patients share one."""
+    keys = table.frame[patient_id].astype("str")
+    if keys.duplicated().any():
+        for name in (*filter(names_site, table.columns), *_age_columns(table)):
+            keys = keys + " " + table.frame[name].astype("str").fillna("")
+    return keys
+
+
+def names_site(name: str) -> bool:
+    return bool(_TRIAL_SITE.fullmatch(names.squashed(name)))
+
+
+def _tells_apart(values: pd.Series, repeats: pd.Series) -> bool:
+    return not pd.DataFrame({"id": repeats, "other": values[repeats.index]}).duplicated().any()
+
+
+def numbered_within_sites(table: Table, repeats: pd.Series) -> bool:
+    """Each site may count its patients from 1, so that an ID repeats but never within a site."""
+    return any(
+        names_site(name) and _tells_apart(table.frame[name], repeats) for name in table.columns
+    ) and _are_different_people(table, repeats)
+
+
+def _are_different_people(table: Table, repeats: pd.Series) -> bool:
+    """A site can also be a place on the body, but then age is the same in a patient's rows."""
+    ages = _age_columns(table)
+    return bool(ages) and n_values(table, ages[0], repeats).gt(1).mean() > 0.5
+
+
+def are_years_apart(table: Table, repeats: pd.Series) -> bool:
+    ages = [name for name in _age_columns(table) if table.columns[name].kind == "number"]
+    if not ages or (age := table.frame[ages[0]][repeats.index]).isna().any():
+        return False
+    gaps = age.sort_values().groupby(repeats, observed=True).diff()
+    return bool(gaps.min() >= _YEARS_APART)
+
+
+def _age_columns(table: Table) -> list[str]:
+    return [name for name in table.columns if "age" in names.words(name)]
+
+
+def n_values(table: Table, name: str, repeats: pd.Series) -> pd.Series:
+    """How many different values each repeated patient has in a column."""
+    return table.frame[name][repeats.index].groupby(repeats, observed=True).nunique()

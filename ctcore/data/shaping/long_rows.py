@@ -11,6 +11,7 @@ from ctcore.data.columns.values import match_in, shown_values
 from ctcore.data.phrases import quoted
 from ctcore.data.recipe import RowFilter, Visit
 from ctcore.data.shaping.filters import select
+from ctcore.data.shaping.identity import names_site
 from ctcore.data.shaping.occasions import is_early, visit_name, visit_words
 from ctcore.data.shaping.worktable import Worktable
 from ctcore.data.table import Table
@@ -35,9 +36,9 @@ class LongRows:
     def of(cls, work: Worktable, visit: Visit) -> "LongRows":
         if visit.column == visit.patient_id:
             raise InputError("The visit and the patient ID are the same column. Choose another.")
-        patient = pd.factorize(work.settled(visit.patient_id)[0])[0]
         values, column = work.settled(visit.column)
         shown, places = shown_values(column, values)
+        patient = _patients(work, visit.patient_id, places)
         visits = list(dict.fromkeys(map(visit_name, shown)))
         occasion = np.array([*(visits.index(visit_name(text)) for text in shown), -1])[places]
 
@@ -119,3 +120,13 @@ class LongRows:
         patients, held = self.patient[rows], codes[rows]
         one[patients] = held
         return len(np.unique(patients[one[patients] != held]))
+
+
+def _patients(work: Worktable, patient_id: str, visits: np.ndarray) -> np.ndarray:
+    """Each site may count its patients from 1. One ID is then at several sites at one visit."""
+    ids = work.settled(patient_id)[0]
+    for name in filter(names_site, work.cells):
+        rows = pd.DataFrame({"id": ids, "visit": visits, "site": work.typed(name)[0]})
+        if rows["site"].notna().all() and rows.drop_duplicates().duplicated(["id", "visit"]).any():
+            return rows.groupby(["id", "site"], observed=True).ngroup().fillna(-1).to_numpy(int)
+    return pd.factorize(ids)[0]

@@ -10,7 +10,7 @@ import pandas as pd
 from ctcore.data.columns.values import choices, shown_values
 from ctcore.data.phrases import column_flag, listing, quoted
 from ctcore.data.recipe import RowFilter
-from ctcore.data.shaping.occasions import is_early
+from ctcore.data.shaping.occasions import is_early, visit_name
 from ctcore.data.table import Table
 from ctcore.data.text import names
 
@@ -67,6 +67,14 @@ def advise_filter(table: Table, ways: list[Way]) -> tuple[str, str]:
         if others := [value for value in choices(table, first) if value not in named]:
             advice += f" For {listing(others)}, some patients have no row, or several."
     return advice, " or ".join(flags)
+
+
+def advise_visit(table: Table, visit: str) -> tuple[str, str]:
+    visits = list(dict.fromkeys(map(visit_name, choices(table, visit))))
+    return (
+        f"Choose the visit that the outcome comes from: {quoted(visit)} has {listing(visits, 8)}.",
+        column_flag("--visit", visit, "VALUE"),
+    )
 
 
 def way_in_words(way: Way) -> str:

@@ -111,6 +111,9 @@ def hints_at_imputation(name: str) -> bool:
 
 
 def names_flag(name: str) -> bool:
+    """A column that marks the rows to analyse."""
+    if {"baseline", "base", "bl"} & set(words(name)):
+        return False
     return bool(
         {"flag", "use", "used", "analysis", "include", "included", "keep"} & set(words(name))
     )

@@ -48,8 +48,8 @@ def questions(
     asking = [
         columns[name] for name in (columns if names is None else names) if columns[name].question
     ]
-    if names is None:  # one that no button settles can wait until its column is used
-        asking = [column for column in asking if column.question and column.question.answers]
+    if names is None:  # one that only another step settles can wait until its column is used
+        asking = [c for c in asking if c.question and (c.question.answers or not c.question.flag)]
     for column in asking[:MOST_QUESTIONS]:
         assert column.question is not None
         problem(column.question.text, "A question, if you will use this column")
