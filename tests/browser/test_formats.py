@@ -39,3 +39,11 @@ def test_another_file_of_an_archive_is_chosen_and_its_codes_are_settled(dashboar
     dashboard.shows("2 cells with “998”, “999”")
     dashboard.press("Treat these cells as missing")
     expect(dashboard.main).not_to_contain_text("A question")
+
+    dashboard.shows("“998”, “999” as missing")
+    dashboard.click_text("Columns")
+    dashboard.choose("Column to correct", "score")
+    dashboard.main.get_by_text("Keep as real values").click()
+    dashboard.press("Apply")
+    expect(dashboard.main).not_to_contain_text("“998”, “999” as missing")
+    expect(dashboard.main).not_to_contain_text("A question")

@@ -166,6 +166,20 @@ def test_an_arm_that_is_asked_for_as_na_is_one(tmp_path, capsys):
     assert json.loads(capsys.readouterr().out)["overall"]["effect"] == pytest.approx(7)
 
 
+def test_an_analysis_saved_by_version_1_is_not_stopped_by_a_new_question(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rows = [f"{i % 2},{i % 7},{age}" for i, age in enumerate([*SCORES, 998, 999] * 2)]
+    (tmp_path / "a.csv").write_text("\n".join(["arm,y,age", *rows]))
+    fit = "fit a.csv --treatment arm --treated 1 --control 0 --outcome y --covariates age"
+    assert main(f"{fit} --codes age=real --save s.json".split()) == 0
+    saved = json.loads((tmp_path / "s.json").read_bytes())
+    saved["recipe"]["columns"] = {}
+    (tmp_path / "new.json").write_text(json.dumps(saved))
+    del saved["recipe"]["reading"]["rules"]
+    (tmp_path / "old.json").write_text(json.dumps(saved | {"format_version": 1}))
+    assert [main(["fit", "a.csv", "--plan", f"{age}.json"]) for age in ("old", "new")] == [0, 2]
+
+
 def test_percentages_with_and_without_the_sign_are_one_scale():
     assert values(read_column(["55", "60%", "42,5 %", "35"])) == [55, 60, 42.5, 35]
     assert question(read_column(["0.5", "0.8%", "1.2%", "0.9"])) is None
