@@ -14,7 +14,7 @@ import pandas as pd
 from scipy.special import expit, ndtr
 
 from ctcore import CausalTree
-from ctcore.effects.survival import default_horizon
+from ctcore.effects.kaplan_meier import default_horizon
 from ctcore.report.blocks import Table
 from ctcore.report.formats.text import to_text
 from ctcore.simulation.runner import repeat

@@ -4,9 +4,9 @@ import numpy as np
 
 from ctcore.analysis.balance import Balance
 from ctcore.analysis.result import BaselineRow, Characteristic, Count, Slice
+from ctcore.effects.comparing import main_effect
 from ctcore.effects.contrasts import equal_effects_p
-from ctcore.effects.kinds import main_effect
-from ctcore.effects.survival import follow_up_ends_early
+from ctcore.effects.kinds import kind_of
 from ctcore.tree.encoding import Covariate
 from ctcore.tree.fitting import Fit
 from ctcore.tree.growing import shortest_decimal
@@ -73,7 +73,7 @@ def _groups(covariate: Covariate, values: np.ndarray) -> dict[str, np.ndarray]:
 def _slice(fit: Fit, label: str, rows: np.ndarray) -> Slice:
     outcomes = fit.trial.outcomes.take(rows)
     enough = outcomes.smaller_arm >= FEWEST_TO_ESTIMATE
-    short = enough and follow_up_ends_early(outcomes)
+    short = enough and kind_of(outcomes).extrapolates
     estimate = main_effect(outcomes, fit.settings.level) if enough and not short else None
     return Slice(label, count_arms(outcomes.arm), estimate, short)
 

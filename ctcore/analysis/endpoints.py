@@ -10,7 +10,8 @@ from ctcore.data.columns.values import choices, column, match_any, outcome_label
 from ctcore.data.phrases import either, listing, quoted
 from ctcore.data.roles import Endpoint
 from ctcore.data.table import Column, Table
-from ctcore.effects.survival import default_horizon
+from ctcore.effects.kaplan_meier import default_horizon
+from ctcore.effects.kinds import Binary
 from ctcore.errors import InputError
 
 UNUSABLE_KINDS = {"date": "dates", "identifier": "IDs or free text"}
@@ -68,14 +69,15 @@ def read_endpoint(
     described = settled_column(table, endpoint.column)
     label, better = outcome_label(table, endpoint.column), endpoint.higher_is_better
     unit = endpoint.unit or described.unit
-    if endpoint.kind == "binary":
+    kind = endpoint.reads
+    if kind.marks_event and not kind.timed:
         event, flags, warnings = _read_events(table, endpoint.column, endpoint.events, prefix)
-        return Readings(Measure(label, "binary", "", event, None, better), flags, None, warnings)
-    if endpoint.kind == "continuous":
+        return Readings(Measure(label, kind.name, "", event, None, better), flags, None, warnings)
+    if not kind.timed:
         y = read_numbers(table, endpoint.column, "outcome")
         if set(np.unique(y[compared & ~np.isnan(y)])) == {0, 1}:
-            return Readings(Measure(label, "binary", "", "1", None, better), y)
-        return Readings(Measure(label, "continuous", unit, higher_is_better=better), y)
+            return Readings(Measure(label, Binary.name, "", "1", None, better), y)
+        return Readings(Measure(label, kind.name, unit, higher_is_better=better), y)
 
     if endpoint.status is None or endpoint.status == endpoint.column:
         raise InputError(
@@ -90,9 +92,7 @@ def read_endpoint(
     # A bad event makes a longer time without it the better outcome.
     better = None if better is None else not better
     marked = f"{column(table, endpoint.status).label} = {event}"
-    return Readings(
-        Measure(label, "survival", unit, marked, horizon, better), time, flags, warnings
-    )
+    return Readings(Measure(label, kind.name, unit, marked, horizon, better), time, flags, warnings)
 
 
 def _propose_horizon(time: np.ndarray, treated: np.ndarray, rows: np.ndarray) -> float | None:

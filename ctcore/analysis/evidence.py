@@ -5,6 +5,7 @@ from scipy.special import ndtri
 
 from ctcore.analysis.result import Evidence, Finding, Tree
 from ctcore.effects.contrasts import equal_effects_p, equal_ratios_p, equal_risks_p
+from ctcore.effects.kinds import Kind, kind_of
 from ctcore.engine.whole_sample_check import WholeSampleCheck
 from ctcore.tree.fitting import Fit
 from ctcore.tree.settings import SIGNIFICANCE
@@ -46,7 +47,7 @@ def weigh_evidence(
         tuple(modifiers),
         detectable,
         leaves_p,
-        _constant_ratio_p(shown),
+        _constant_ratio_p(shown, kind_of(fit.trial.outcomes)),
         tuple(untested),
     )
 
@@ -60,13 +61,13 @@ def _one_tree_finding(tree: Tree, leaves_p: float | None, varies: bool, searched
     return "confirmed" if confirmed else "unconfirmed"
 
 
-def _constant_ratio_p(tree: Tree) -> float | None:
+def _constant_ratio_p(tree: Tree, kind: Kind) -> float | None:
     """The p-value for one ratio in all leaves, if it fits while their untreated risks differ."""
     ratios = [leaf.comparison.ratio for leaf in tree.leaves if leaf.comparison.ratio]
-    if len(ratios) < max(2, len(tree.leaves)):
-        return None
     controls = [leaf.comparison.control for leaf in tree.leaves]
-    risks = [arm.mean if arm.survival is None else 1 - arm.survival for arm in controls]
+    risks = [risk for arm in controls if (risk := kind.risk(arm)) is not None]
+    if min(len(ratios), len(risks)) < max(2, len(tree.leaves)):
+        return None
     risks_differ = equal_risks_p(risks, [arm.effective_n for arm in controls]) <= SIGNIFICANCE
     p_value = equal_ratios_p(ratios)
     return p_value if risks_differ and p_value > SIGNIFICANCE else None

@@ -12,8 +12,8 @@ from ctcore.data.columns.values import shown_values
 from ctcore.data.roles import Roles
 from ctcore.data.shaping.conditions import in_days
 from ctcore.data.table import Table
+from ctcore.effects.comparing import compare
 from ctcore.effects.estimates import Comparison
-from ctcore.effects.kinds import compare
 from ctcore.errors import InputError
 from ctcore.tree.inputs import make_outcomes
 

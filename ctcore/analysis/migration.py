@@ -17,7 +17,7 @@ def _with_events_named(result: Result, recipe: Recipe) -> Result:
     """Version 1 could leave the event to a guess. Its measure says which value that was."""
 
     def named(endpoint: Endpoint | None, measure: Measure | None) -> Endpoint | None:
-        if endpoint is None or endpoint.event is not None or endpoint.kind == "continuous":
+        if endpoint is None or endpoint.event is not None or not endpoint.reads.marks_event:
             return endpoint
         if measure is None or measure.event is None:
             return endpoint

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ctcore.analysis.plan import Plan
-from ctcore.data.roles import OutcomeKind
 from ctcore.data.table import Exclusion, Fingerprint
 from ctcore.effects.estimates import Comparison, Estimate
 from ctcore.tree.rules import Condition
@@ -27,7 +26,7 @@ class Measure:
     """An outcome as it was analysed."""
 
     label: str
-    kind: OutcomeKind
+    kind: str  # a name in `effects.kinds.KINDS`
     unit: str = ""
     event: str | None = None
     horizon: float | None = None

@@ -10,7 +10,7 @@ from ctcore.analysis.plan import Plan
 from ctcore.analysis.result import Flow, PruningCurve, Result
 from ctcore.analysis.subgroups import describe_candidate, describe_tree, describe_whole_trial
 from ctcore.data.table import Table
-from ctcore.effects.kinds import compare
+from ctcore.effects.comparing import compare
 from ctcore.tree.candidate import fit_candidate
 from ctcore.tree.fitting import Fit, fit_tree
 from ctcore.tree.heterogeneity import check_all_patients

@@ -7,9 +7,9 @@ import numpy as np
 
 from ctcore.analysis.cohort import SecondOutcome
 from ctcore.analysis.result import CANDIDATE, ChanceCheck, Split, StopReason, Subgroup, Tree
+from ctcore.effects.comparing import compare
 from ctcore.effects.contrasts import contrast, holm, simultaneous_level
 from ctcore.effects.estimates import Comparison, Estimate
-from ctcore.effects.kinds import compare
 from ctcore.engine.nodes import NO_NODE, Stop
 from ctcore.tree.fitting import Fit
 from ctcore.tree.rules import Condition, node_conditions, word_rule

@@ -16,6 +16,7 @@ from ctcore.data.roles import Endpoint, Roles
 from ctcore.data.table import Table
 from ctcore.data.text.lists import split_list
 from ctcore.data.text.names import column_meant
+from ctcore.effects.kinds import Binary, Survival
 from ctcore.errors import InputError
 from ctcore.tree.settings import Settings
 
@@ -51,7 +52,7 @@ def plan_from(arguments: Namespace, table: Table) -> Plan:
     outcome = _endpoint(table, arguments, "")
     if arguments.better:
         # An endpoint says whether its event is good; a longer time means fewer events.
-        higher = (arguments.better == "higher") != (outcome.kind == "survival")
+        higher = (arguments.better == "higher") != outcome.reads.timed
         outcome = replace(outcome, higher_is_better=higher)
     settings: dict[str, Any] = given_fields(arguments, Settings) | {"prune": not arguments.no_prune}
     if arguments.bucket_size == 0:
@@ -108,7 +109,7 @@ def _endpoint(table: Table, arguments: Namespace, prefix: str) -> Endpoint:
     )
     if not status and event is None and not is_yes_or_no(table, name):
         return Endpoint(name)
-    endpoint = Endpoint(name, "survival" if status else "binary", status=status, horizon=horizon)
+    endpoint = Endpoint(name, (Survival if status else Binary).name, status=status, horizon=horizon)
     if event is None:
         return replace(endpoint, event=propose_event(table, status or name, bool(status)))
     return endpoint.with_events(_as_shown(table, status or name, event))

@@ -5,9 +5,9 @@ Saved analyses store these classes as JSON, so a field's name and meaning must n
 
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
 
-OutcomeKind = Literal["continuous", "binary", "survival"]
+from ctcore.effects.kinds import KINDS, Continuous, Kind
+from ctcore.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -15,7 +15,7 @@ class Endpoint:
     """An outcome and how to read it."""
 
     column: str
-    kind: OutcomeKind = "continuous"
+    kind: str = Continuous.name
     # For events, False means that the event is bad. None leaves benefit and harm unsaid.
     higher_is_better: bool | None = None
     event: str | None = None  # the value of `column` (binary) or `status` that marks an event
@@ -23,6 +23,15 @@ class Endpoint:
     horizon: float | None = None
     unit: str = ""
     more_events: tuple[str, ...] = ()  # further values that count as the event
+
+    def __post_init__(self) -> None:
+        if self.kind not in KINDS:
+            raise InputError(f"There is no kind of outcome “{self.kind}”.")
+
+    @property
+    def reads(self) -> type[Kind]:
+        """Its kind, which says what it is read from."""
+        return KINDS[self.kind]
 
     @property
     def events(self) -> tuple[str, ...]:

@@ -1,14 +1,13 @@
 """Patients' outcomes, arms and weights, as every estimator takes them."""
 
 from dataclasses import dataclass, replace
-from typing import Literal
 
 import numpy as np
 
 
 @dataclass(frozen=True)
 class Outcomes:
-    kind: Literal["continuous", "binary", "survival"]
+    kind: str  # a name in `kinds.KINDS`
     y: np.ndarray  # a value, 0 or 1, or a time
     arm: np.ndarray  # bool, True for treated
     weight: np.ndarray  # all ones unless `weighted`

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from ctcore.analysis.result import Overlap, PruningCurve, Result
 from ctcore.effects.estimates import Comparison
-from ctcore.effects.survival import CURVE_STEPS
+from ctcore.effects.kaplan_meier import CURVE_STEPS
 from ctcore.figures.axis import Axis, Series, legend
 from ctcore.figures.lettering import set_lines, wrap
 from ctcore.figures.scene import (
@@ -21,7 +21,7 @@ from ctcore.figures.scene import (
     Scene,
     Text,
 )
-from ctcore.wording.numbers import Scale
+from ctcore.wording.kinds import Scale
 
 _TOP, _BOTTOM = 30, 210
 

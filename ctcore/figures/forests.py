@@ -9,7 +9,8 @@ from ctcore.figures.axis import Series
 from ctcore.figures.rows import Mark, Row, RowPlot
 from ctcore.figures.scene import BLUE, GREY, ORANGE, Scene
 from ctcore.wording.effects import caveats, shown_estimate
-from ctcore.wording.numbers import Scale, p_value
+from ctcore.wording.kinds import Scale, scale_of
+from ctcore.wording.numbers import p_value
 from ctcore.wording.trees import answer_name, subgroup_name
 
 _HONEST = Series("Honest tree", BLUE)
@@ -20,7 +21,7 @@ _OVERALL = Series("All patients", GREY, "diamond")
 
 
 def subgroup_forest(result: Result, tree: Tree) -> Scene:
-    scale, rows = Scale.of(result), []
+    scale, rows = scale_of(result), []
     for leaf in tree.leaves if tree.splits else ():
         row = _leaf_row(scale, tree, leaf, shown_estimate(result, leaf))
         if tree.corrected and leaf.observed:
@@ -35,7 +36,7 @@ def subgroup_forest(result: Result, tree: Tree) -> Scene:
 
 
 def exploratory_forest(result: Result) -> Scene:
-    scale, rows = Scale.of(result), [_overall_row(result)]
+    scale, rows = scale_of(result), [_overall_row(result)]
     for characteristic in result.characteristics:
         p = characteristic.interaction_p
         notes = () if p is None else (f"interaction {p_value(p)}",)
@@ -57,7 +58,7 @@ def exploratory_forest(result: Result) -> Scene:
 
 
 def shrinkage_forest(result: Result, versus: Versus) -> Scene:
-    scale = Scale.of(result)
+    scale = scale_of(result)
     found = replace(_ADAPTIVE, name="Discovery half")
     fresh = replace(_HONEST, name="Estimation half")
     rows = [
@@ -73,7 +74,7 @@ def shrinkage_forest(result: Result, versus: Versus) -> Scene:
 
 
 def versus_forest(result: Result, versus: Versus) -> Scene:
-    scale, rows = Scale.of(result), []
+    scale, rows = scale_of(result), []
     for tree in versus.trees:
         rows.append(Row("", title=answer_name(tree)))
         for leaf in tree.leaves:
@@ -85,7 +86,7 @@ def versus_forest(result: Result, versus: Versus) -> Scene:
 
 
 def _forest(result: Result, description: str) -> RowPlot:
-    scale = Scale.of(result)
+    scale = scale_of(result)
     overall = result.overall.estimate.effect * scale.factor
     return RowPlot(
         description,
@@ -107,7 +108,7 @@ def _leaf_row(scale: Scale, tree: Tree, leaf: Subgroup, estimate: Estimate) -> R
 
 
 def _overall_row(result: Result) -> Row:
-    scale, estimate = Scale.of(result), result.overall.estimate
+    scale, estimate = scale_of(result), result.overall.estimate
     return Row("", (_mark(scale, estimate, _OVERALL),), (scale.estimate(estimate),), "All patients")
 
 

@@ -20,7 +20,8 @@ from ctcore.figures.scene import (
     Scene,
 )
 from ctcore.wording.events import marked_as
-from ctcore.wording.numbers import Scale, percent, plain
+from ctcore.wording.kinds import scale_for
+from ctcore.wording.numbers import percent, plain
 
 _LEFT, _RIGHT = 250, PAGE_WIDTH - 30
 _TALLEST_BAR, _SHORTEST_BAR = 52, 4  # a lone 999 must show
@@ -33,7 +34,7 @@ def outcome_figure(by_arm: ByArm) -> Scene:
         return histograms(list(zip(by_arm.names, by_arm.histograms, strict=True)), title)
     arms = (comparison.treated, comparison.control)
     if any(arm.curve for arm in arms):
-        scale = Scale(measure, *by_arm.names, level=0.95, factor=1.0, decimals=1)
+        scale = scale_for(measure, by_arm.names, 0.95, comparison)
         return survival_curves(scale, comparison)
     across = Axis((0, 25, 50, 75, 100), _LEFT, _RIGHT, "%")
     rows = []

@@ -20,7 +20,7 @@ from ctcore.figures.scene import (
     Scene,
 )
 from ctcore.wording.effects import shown_estimate
-from ctcore.wording.numbers import Scale
+from ctcore.wording.kinds import Scale, scale_of
 from ctcore.wording.trees import is_firm, split_standing, subgroup_name
 
 _NARROWEST_SLOT = 150
@@ -42,7 +42,7 @@ def tree_scene(
     selected: int | None = None,
     as_outline: bool = False,
 ) -> Scene:
-    drawing = _Drawing(result, tree, Scale.of(result), width, selected)
+    drawing = _Drawing(result, tree, scale_of(result), width, selected)
     bands = (
         drawing.outline() if as_outline or not fits_top_down(tree, width) else drawing.top_down()
     )

@@ -5,8 +5,8 @@ from ctcore.analysis.result import Result, Tree
 from ctcore.report.blocks import Block, Bullets, Document, Heading, Paragraph
 from ctcore.report.sections import cards, evidence, honesty, overview, subgroups
 from ctcore.report.sections.provenance import provenance, shaping_steps
+from ctcore.wording.kinds import scale_of
 from ctcore.wording.methods import limitations, methods_paragraph
-from ctcore.wording.numbers import Scale
 from ctcore.wording.trees import HOW_THEY_DIFFER, tree_name, why_no_split
 
 
@@ -43,7 +43,7 @@ def build_document(record: Record) -> Document:
     }
     return Document(
         record.title,
-        f"{result.treated} against {result.control} · {Scale.of(result).outcome} · "
+        f"{result.treated} against {result.control} · {scale_of(result).outcome} · "
         "Post hoc subgroup analysis",
         tuple(b for title, body in sections.items() if body for b in (Heading(title), *body)),
     )

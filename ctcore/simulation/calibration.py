@@ -6,8 +6,8 @@ from functools import cache
 
 import numpy as np
 
+from ctcore.effects.comparing import main_effect
 from ctcore.effects.estimates import Estimate
-from ctcore.effects.kinds import main_effect
 from ctcore.engine.nodes import route
 from ctcore.errors import InputError
 from ctcore.simulation.runner import repeat

@@ -9,10 +9,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ctcore.effects.continuous import difference_in_means
+from ctcore.effects.comparing import main_effect, possible_effects
 from ctcore.effects.contrasts import contrast
 from ctcore.effects.estimates import Estimate
-from ctcore.effects.kinds import largest_effect, main_effect, possible_effects
+from ctcore.effects.kinds import kind_of
+from ctcore.effects.means import difference_in_means
 from ctcore.effects.selection import Loading, Selection, corrected_estimate
 from ctcore.engine.margin import slide_to_threshold
 from ctcore.engine.nodes import NO_NODE
@@ -68,7 +69,7 @@ class Corrections:
         return self._within(corrected_estimate(uncorrected, loadings, effect, level), 2)
 
     def _within(self, estimate: Estimate, n_effects: int) -> Estimate:
-        limit = n_effects * largest_effect(self._fit.trial.outcomes)
+        limit = n_effects * kind_of(self._fit.trial.outcomes).ceiling
         low, high = max(estimate.ci_low, -limit), min(estimate.ci_high, limit)
         return replace(estimate, ci_low=low, ci_high=high)
 

@@ -4,8 +4,8 @@ from typing import Any, Self
 
 import numpy as np
 
+from ctcore.effects.comparing import main_effect
 from ctcore.effects.estimates import Estimate
-from ctcore.effects.kinds import main_effect
 from ctcore.tree.base import Partition, as_mask, resolve_seed
 from ctcore.tree.encoding import as_frame
 from ctcore.tree.fitting import Fit, fit_tree

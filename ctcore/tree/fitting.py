@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from ctcore.effects.adjustment import Baseline
-from ctcore.effects.continuous import plain_mean
+from ctcore.effects.comparing import compare, main_effect
 from ctcore.effects.estimates import Comparison, Estimate
-from ctcore.effects.kinds import compare, growth_values, main_effect
+from ctcore.effects.kinds import kind_of
+from ctcore.effects.means import plain_mean
 from ctcore.effects.outcome import Outcomes
 from ctcore.engine.nodes import NO_NODE, Nodes, Stop, route, single_leaf, subtree_ends
 from ctcore.engine.pruning import Curve
@@ -82,7 +83,7 @@ class Fit:
 
     @property
     def _reports_transformed_mean(self) -> bool:
-        return self.settings.family == "TOT" and self.trial.outcomes.kind == "continuous"
+        return self.settings.family == "TOT" and kind_of(self.trial.outcomes).adjustable
 
     @cached_property
     def _reported(self) -> Outcomes:
@@ -90,7 +91,7 @@ class Fit:
         trial, outcomes = self.trial, self.trial.outcomes
         if self._reports_transformed_mean:
             return replace(outcomes, y=outcomes.y * _transform(trial))
-        if self.baseline is None or outcomes.kind != "continuous":
+        if self.baseline is None or not kind_of(outcomes).adjustable:
             return outcomes
         residuals = outcomes.y.copy()
         residuals[~self.discovery] -= self.baseline.predict(trial.x.compress(~self.discovery, 1))
@@ -124,7 +125,7 @@ def fit_tree(
         estimation = estimation if given else everyone
         return Fit(trial, settings, ~estimation, estimation, single_leaf(Stop.TOO_SMALL))
 
-    x, values, baseline = trial.x.compress(discovery, axis=1), growth_values(seen), None
+    x, values, baseline = trial.x.compress(discovery, axis=1), kind_of(seen).growth_values(), None
     if not settings.published:
         baseline = Baseline(x, trial.n_levels, values, seen.arm, settings.two_trees)
         values = baseline.errors

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ctcore.effects.adjustment import Baseline
-from ctcore.effects.kinds import growth_values
+from ctcore.effects.kinds import kind_of
 from ctcore.engine.sample import Sample, make_sample
 from ctcore.engine.whole_sample_check import WholeSampleCheck, check_whole_sample
 from ctcore.tree.halves import Purpose, draw_seeds
@@ -34,7 +34,9 @@ def check_all_patients(trial: Trial, settings: Settings) -> AllPatients | None:
     order = order_by_content(trial) if sharp else np.arange(len(trial.rows))
     trial = trial.in_order(order) if sharp else trial
     outcomes = trial.outcomes
-    baseline = Baseline(trial.x, trial.n_levels, growth_values(outcomes), outcomes.arm, sharp)
+    baseline = Baseline(
+        trial.x, trial.n_levels, kind_of(outcomes).growth_values(), outcomes.arm, sharp
+    )
     sample = make_sample(
         trial.x, baseline.errors, outcomes.arm, outcomes.engine_weight, trial.n_levels
     )

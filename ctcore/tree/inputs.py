@@ -1,13 +1,14 @@
 """Checks that turn a caller's arrays into clean ones, or say what is wrong with them."""
 
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ctcore.effects.kinds import Binary, Continuous, Kind, Survival
 from ctcore.effects.outcome import Outcomes
-from ctcore.effects.survival import KaplanMeier
 from ctcore.errors import InputError
 
 
@@ -53,31 +54,17 @@ def make_outcomes(
 ) -> Outcomes:
     """Complete patients' outcomes, refused if they cannot give an overall effect."""
     check_arms(arm)
-    ones = np.ones(len(y))
+    kind: type[Kind] = Binary if ((y == 0) | (y == 1)).all() else Continuous
     if event is not None:
+        kind = Survival
         if not (isinstance(horizon, Real) and 0 < float(horizon) < np.inf):
             raise InputError("A time to event needs a horizon above zero.", "--horizon")
-        outcomes = Outcomes("survival", y, arm, ones, event, float(horizon))
-        check_follow_up(outcomes, events_optional)
-        return outcomes
-    if horizon is not None:
+    elif horizon is not None:
         raise InputError("A horizon needs an event status to go with the times.", "--status")
-    if y.min() == y.max() and not events_optional:
-        raise InputError(
-            "The outcome is constant: every patient has the same value, so there is no effect "
-            "to find. Choose another outcome."
-        )
-    if ((y == 0) | (y == 1)).all():
-        return Outcomes("binary", y, arm, ones, y == 1)
-    if np.ptp(y[arm]) == 0 and np.ptp(y[~arm]) == 0:
-        raise InputError(
-            "The outcome is constant within each arm, so it only restates the treatment. "
-            "Choose another outcome."
-        )
-    if np.abs(y).max() > 1e100 or np.ptp(y) < 1e-100:
-        raise InputError("The outcome's values are too large or too small to square. Rescale it.")
-    variance = float(y[arm].var() + y[~arm].var()) / 2
-    return Outcomes("continuous", y, arm, ones, np.zeros(len(y), bool), trial_variance=variance)
+    happened = y == 1 if event is None else event
+    outcomes = Outcomes(kind.name, y, arm, np.ones(len(y)), happened, float(horizon or np.nan))
+    kind(outcomes).check(events_optional)
+    return replace(outcomes, trial_variance=float(y[arm].var() + y[~arm].var()) / 2)
 
 
 def check_arms(arm: np.ndarray) -> None:
@@ -87,27 +74,6 @@ def check_arms(arm: np.ndarray) -> None:
         raise InputError(f"An effect needs two arms, not one arm or none: {counts}.")
     if min(n_treated, n_control) < 2:
         raise InputError(f"Too few patients: an effect needs at least 2 in each arm, and {counts}.")
-
-
-def check_follow_up(outcomes: Outcomes, events_optional: bool = False) -> None:
-    if outcomes.y.min() < 0:
-        raise InputError(
-            f"The time is negative for {(outcomes.y < 0).sum():,} of {len(outcomes.y):,} "
-            "patients. Correct those times, or mark them as missing."
-        )
-    curves = [KaplanMeier(arm) for arm in outcomes.by_arm()]
-    reach = min([outcomes.y.max(), *(curve.times[-1] for curve in curves if curve.ends_early)])
-    if outcomes.horizon > reach:
-        raise InputError(
-            f"The horizon, {outcomes.horizon:.10g}, is past the end of follow-up, which is "
-            f"{reach:.10g} in at least one arm. Choose a horizon of {reach:.10g} or less.",
-            "--horizon",
-        )
-    if not events_optional and not any(curve.n_events for curve in curves):
-        raise InputError(
-            f"No patient has an event by the horizon, {outcomes.horizon:.10g}. Choose a later "
-            "horizon, or check which value marks an event."
-        )
 
 
 def order_by_id(patient_id: Any, rows: np.ndarray, n_rows: int) -> np.ndarray:

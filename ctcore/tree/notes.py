@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ctcore.effects.survival import follow_up_ends_early
+from ctcore.effects.kinds import kind_of
 from ctcore.engine.nodes import Stop
 from ctcore.tree.fitting import Fit
 from ctcore.tree.halves import patients_needed
@@ -24,11 +24,11 @@ def fit_notes(fit: Fit) -> tuple[str, ...]:
             f"{'One split was' if n_undone == 1 else f'{n_undone} splits were'} undone for leaving "
             f"fewer than {settings.min_estimation} patients of an arm to estimate an effect from."
         )
-    if outcomes.kind == "survival":
+    if kind_of(outcomes).timed:
         short = [
             str(leaf)
             for leaf, rows in enumerate(fit.leaf_rows(), 1)
-            if follow_up_ends_early(outcomes.take(rows))
+            if kind_of(outcomes.take(rows)).extrapolates
         ]
         if short:
             notes.append(

@@ -4,7 +4,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ctcore.effects.continuous import plain_mean
+from ctcore.effects.means import plain_mean
 from ctcore.engine.nodes import NO_NODE, route
 from ctcore.engine.sample import make_sample
 from ctcore.errors import InputError

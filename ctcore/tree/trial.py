@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ctcore.effects.kinds import kind_of
 from ctcore.effects.outcome import Outcomes
 from ctcore.effects.propensity import (
     estimate_propensity,
@@ -13,7 +14,7 @@ from ctcore.effects.propensity import (
 )
 from ctcore.errors import InputError
 from ctcore.tree.encoding import Covariate, as_frame, learn_encoding, level_counts
-from ctcore.tree.inputs import as_flags, as_numbers, check_follow_up, make_outcomes, order_by_id
+from ctcore.tree.inputs import as_flags, as_numbers, make_outcomes, order_by_id
 
 
 @dataclass(frozen=True)
@@ -129,8 +130,7 @@ def _weigh(trial: Trial, propensity: np.ndarray, trim: float) -> Trial:
         )
     weight = stabilised_weights(propensity[kept], outcomes.arm)
     outcomes = replace(outcomes, weight=weight, weighted=True)
-    if outcomes.kind == "survival":
-        check_follow_up(outcomes)
+    kind_of(outcomes).check()
     x = trial.x.compress(kept, axis=1)
     pool = Pool(trial, propensity, kept)
     return replace(trial, x=x, outcomes=outcomes, rows=trial.rows[kept], pool=pool)

@@ -1,16 +1,9 @@
 """One comparison of the arms, in a clinician's words."""
 
-import math
-
 from ctcore.analysis.result import Result, Subgroup
 from ctcore.effects.estimates import ArmSummary, Comparison, Estimate
-from ctcore.wording.numbers import Scale, fixed, percent
-
-_DIRECTIONS = {
-    "continuous": ("lower", "higher"),
-    "binary": ("less common", "more common"),
-    "survival": ("sooner", "later"),
-}
+from ctcore.wording.kinds import Scale
+from ctcore.wording.numbers import fixed
 
 
 def caveats(node: Subgroup) -> str:
@@ -30,12 +23,7 @@ def shown_estimate(result: Result, node: Subgroup) -> Estimate:
 
 
 def effect_sentence(scale: Scale, estimate: Estimate) -> str:
-    kind = scale.measure.kind
-    direction = _DIRECTIONS[kind][estimate.effect >= 0]
-    gap = f"{scale.amount(abs(estimate.effect))} {direction}"
-    span = f", counting the first {scale.horizon}" if kind == "survival" else ""
-    average = {"continuous": "on average ", "survival": "the event came on average "}.get(kind, "")
-    return f"{scale.outcome}: {average}{gap} with {scale.treated} than with {scale.control}{span}."
+    return f"{scale.outcome}: {scale.sentence(estimate.effect)}."
 
 
 def reading(scale: Scale, estimate: Estimate) -> str:
@@ -49,70 +37,11 @@ def arm_rows(scale: Scale, comparison: Comparison, weighted: bool) -> list[tuple
     """A label, and its value in the treated and the control arm."""
 
     def describe(arm: ArmSummary) -> dict[str, str]:
-        unit, mark = (
-            f", {scale.measure.unit}" if scale.measure.unit else "",
-            ", weighted" * weighted,
-        )
-        rows = {"Patients": f"{arm.n:,}"}
-        if scale.measure.kind == "continuous":
-            rows[f"Mean (SD){unit}{mark}"] = _mean_and_sd(scale, arm)
-        elif scale.measure.kind == "binary":
-            rows = {"Events / patients": f"{arm.events:,} / {arm.n:,}"}
-            rows[f"Risk{mark}"] = percent(arm.mean, scale.decimals)
-        else:
-            rows[f"Events by {scale.horizon}"] = f"{arm.events:,}"
-            rows[f"Event-free at {scale.horizon}{mark}"] = percent(arm.survival or 0.0, 1)
-            rows[f"Mean event-free time{unit}{mark}"] = scale.number(arm.mean)
+        rows = scale.arm_facts(arm, ", weighted" * weighted)
         return rows | {"Effective patients": fixed(arm.effective_n, 0)} if weighted else rows
 
     treated, control = describe(comparison.treated), describe(comparison.control)
     return [(label, treated[label], control[label]) for label in treated]
-
-
-def arm_contents(scale: Scale) -> str:
-    """What `arm_cell` shows."""
-    return "Mean (SD), patients" if scale.measure.kind == "continuous" else "Events / patients"
-
-
-def arm_cell(scale: Scale, arm: ArmSummary) -> str:
-    if scale.measure.kind == "continuous":
-        return f"{_mean_and_sd(scale, arm)}, {arm.n:,}"
-    counts = f"{arm.events:,} / {arm.n:,}"
-    return f"{counts} ({percent(arm.mean, scale.decimals)})" if arm.survival is None else counts
-
-
-def survival_difference(estimate: Estimate) -> str:
-    numbers = (estimate.effect, estimate.ci_low, estimate.ci_high)
-    return "{} ({} to {}) percentage points".format(*(fixed(100 * n, 1, True) for n in numbers))
-
-
-def needed_to_treat(scale: Scale, estimate: Estimate) -> tuple[str, str]:
-    """A label and its value. An interval that spans zero runs through infinity (Altman, 1998)."""
-
-    def patients(difference: float) -> str:
-        return f"{math.ceil(1 / max(abs(difference), 1e-9) - 1e-9):,}"
-
-    def result_of(difference: float) -> str:
-        if favoured := scale.favoured(difference):
-            return "helped" if favoured == scale.treated else "harmed"
-        return "given the event" if difference > 0 else "spared the event"
-
-    effect = estimate.effect
-    harms = scale.favoured(effect) == scale.control
-    label = f"Number needed to {'harm' if harms else 'treat'}"
-    near, far = sorted((estimate.ci_low, estimate.ci_high), key=abs)
-    if abs(effect) < 1e-12:
-        value = "not defined, as the risks are equal"
-    elif scale.favoured(effect):
-        value = patients(effect)
-    else:
-        value = f"{patients(effect)} for one event {'more' if effect > 0 else 'fewer'}"
-    if not estimate.covers(0.0):
-        return label, f"{value} ({patients(far)} to {patients(near)})"
-    return label, (
-        f"{value}; the data allow anything from 1 in {patients(far)} {result_of(far)}, "
-        f"through no effect, to 1 in {patients(near)} {result_of(near)}"
-    )
 
 
 def cautions(scale: Scale, comparison: Comparison) -> list[str]:
@@ -126,7 +55,3 @@ def cautions(scale: Scale, comparison: Comparison) -> list[str]:
         "is carried forward, which may flatter that arm.",
     }
     return [sentences[caution] for caution in comparison.cautions]
-
-
-def _mean_and_sd(scale: Scale, arm: ArmSummary) -> str:
-    return f"{scale.number(arm.mean)} ({scale.number(arm.sd or 0.0)})"

@@ -3,7 +3,8 @@
 from ctcore.analysis.record import Record
 from ctcore.analysis.result import Result
 from ctcore.tree.settings import RECOMMENDED, WHOLE_TRIAL, Settings
-from ctcore.wording.numbers import Scale, joined, plain
+from ctcore.wording.kinds import scale_of
+from ctcore.wording.numbers import joined, plain
 
 CRITERIA = {
     "CT": ("Causal tree", "Looks for differences in the treatment effect itself."),
@@ -34,7 +35,7 @@ def methods_paragraph(record: Record) -> str:
     listed = f" ({joined([result.label(n) for n in names])})" if len(names) <= _MOST_NAMED else ""
     sentences = [
         f"In a post hoc analysis of {result.flow.analysed.total:,} patients, we explored whether "
-        f"the effect of {result.treated} versus {result.control} on {Scale.of(result).outcome} "
+        f"the effect of {result.treated} versus {result.control} on {scale_of(result).outcome} "
         f"varied with {len(names)} baseline characteristic{'s' * (len(names) > 1)}{listed}, using "
         "a causal tree (Athey and Imbens, PNAS 2016;113:7353–7360).",
         *_weighting(result),
@@ -69,16 +70,7 @@ def limitations(record: Record) -> list[str]:
         points.append(UNCONFOUNDEDNESS)
     if result.flow.exclusions:
         points.append("Excluded patients may differ from those analysed: see the patient flow.")
-    if result.measure.kind != "continuous":
-        points.append(
-            "Subgroups are sought on the absolute scale, where effects vary with baseline risk "
-            "even if the relative effect is the same for all."
-        )
-    if result.measure.kind == "survival":
-        points.append(
-            "Censoring is assumed unrelated to prognosis, and competing events count as censored. "
-            "A hazard ratio assumes proportional hazards; the restricted mean does not."
-        )
+    points += scale_of(result).limitations
     if n_analyses > 1:
         points.append(
             f"{n_analyses} distinct analyses were run on these data. Intervals and p-values do "
@@ -119,9 +111,7 @@ def _search(result: Result) -> list[str]:
             f"(n = {flow.discovery.total:,}), used to grow the tree, and an estimation sample "
             f"(n = {flow.estimation.total:,}), used only to estimate effects (honest estimation)."
         )
-    grown_on = "the outcome"
-    if result.measure.kind == "survival":
-        grown_on = "pseudo-values of restricted mean survival"
+    grown_on = scale_of(result).grown_on
     if not settings.published:
         grown_on += ", adjusted for the characteristics by ridge regression"
         grown_on += " (with forward-selected non-linear terms)" * settings.two_trees
@@ -154,17 +144,10 @@ def _stopping(settings: Settings) -> str:
 
 
 def _estimation(result: Result) -> list[str]:
-    settings, scale = result.plan.settings, Scale.of(result)
+    settings, scale = result.plan.settings, scale_of(result)
     level = f"{plain(100 * settings.level)}%"
-    if result.measure.kind == "binary":
-        effects = f"risk differences with Newcombe {level} intervals, and risk ratios"
-    elif result.measure.kind == "survival":
-        effects = (
-            f"differences in restricted mean survival to {scale.horizon} from Kaplan–Meier curves, "
-            f"with {level} intervals, and Cox hazard ratios over all follow-up (Efron ties)"
-        )
-    elif result.tree.nodes[-1].comparison.unadjusted is None:
-        effects = f"differences in means with Welch {level} intervals"
+    if result.tree.nodes[-1].comparison.unadjusted is None:
+        effects = scale.estimators(level)
     elif settings.family == "TOT":
         effects = f"means of the transformed outcome with {level} t intervals"
     else:

@@ -1,10 +1,8 @@
 """How numbers are rounded and written."""
 
 import math
-from dataclasses import dataclass
 
-from ctcore.analysis.result import Measure, Result
-from ctcore.effects.estimates import Comparison, Estimate, Ratio
+from ctcore.effects.estimates import Ratio
 
 NOT_AVAILABLE = "–"
 
@@ -55,99 +53,3 @@ def ratio(value: Ratio | None) -> str:
 
 def joined(words: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]])) if words else ""
-
-
-@dataclass(frozen=True)
-class Scale:
-    """One outcome's effects, at the precision that its overall effect supports."""
-
-    measure: Measure
-    treated: str
-    control: str
-    level: float
-    factor: float
-    decimals: int
-
-    @classmethod
-    def of(cls, result: Result) -> "Scale":
-        return cls._for_outcome(result, result.measure, result.overall)
-
-    @classmethod
-    def of_second(cls, result: Result) -> "Scale | None":
-        if result.second_measure is None or result.second_overall is None:
-            return None
-        return cls._for_outcome(result, result.second_measure, result.second_overall)
-
-    @classmethod
-    def _for_outcome(cls, result: Result, measure: Measure, overall: Comparison) -> "Scale":
-        factor = 100.0 if measure.kind == "binary" else 1.0
-        # The margin of error of the overall effect is about twice its standard error.
-        decimals = decimals_for(4 * overall.estimate.se * factor)
-        decimals = max(decimals, 1) if 2 * overall.estimate.se * factor < 30 else decimals
-        level = result.plan.settings.level
-        return cls(measure, result.treated, result.control, level, factor, decimals)
-
-    @property
-    def unit(self) -> str:
-        usual = {"binary": "percentage points", "survival": "time units", "continuous": ""}
-        return self.measure.unit or usual[self.measure.kind]
-
-    @property
-    def ci(self) -> str:
-        return f"{plain(100 * self.level)}% CI"
-
-    @property
-    def outcome(self) -> str:
-        measure = self.measure
-        named = measure.kind == "binary" and str(measure.event).lower() not in ("yes", "1")
-        return f"{measure.label} = {measure.event}" if named else measure.label
-
-    @property
-    def horizon(self) -> str:
-        return f"{plain(self.measure.horizon or 0.0)} {self.unit}"
-
-    @property
-    def effect_name(self) -> str:
-        return {
-            "continuous": "Difference in means",
-            "binary": "Risk difference",
-            "survival": "Difference in event-free time",
-        }[self.measure.kind]
-
-    @property
-    def ratio_name(self) -> str:
-        return "Hazard ratio" if self.measure.kind == "survival" else "Risk ratio"
-
-    @property
-    def title(self) -> str:
-        return f"{self.effect_name}, {self.unit}" if self.unit else self.effect_name
-
-    def number(self, value: float, signed: bool = False) -> str:
-        return fixed(value * self.factor, self.decimals, signed)
-
-    def amount(self, value: float, signed: bool = False) -> str:
-        return f"{self.number(value, signed)} {self.unit}".rstrip()
-
-    def interval(self, estimate: Estimate) -> str:
-        return f"{self.number(estimate.ci_low, True)} to {self.number(estimate.ci_high, True)}"
-
-    def estimate(self, estimate: Estimate | None) -> str:
-        if estimate is None:
-            return "too few patients"
-        return f"{self.number(estimate.effect, True)} ({self.interval(estimate)})"
-
-    def in_full(self, estimate: Estimate) -> str:
-        return f"{self.amount(estimate.effect, True)} ({self.ci} {self.interval(estimate)})"
-
-    def favoured(self, effect: float) -> str | None:
-        """The arm that does better if the effect is real; None where nobody said what is better."""
-        if self.measure.higher_is_better is None or effect == 0:
-            return None
-        return self.treated if (effect > 0) == self.measure.higher_is_better else self.control
-
-    @property
-    def directions(self) -> tuple[str, str]:
-        """What the two ends of an axis of effects mean."""
-        if self.measure.higher_is_better is None:
-            return f"Lower with {self.treated}", f"Higher with {self.treated}"
-        return f"Favours {self.favoured(-1)}", f"Favours {self.favoured(1)}"

@@ -3,8 +3,9 @@
 from ctcore.analysis.result import AS_OBSERVED, CANDIDATE, Result, Split, Subgroup, Tree
 from ctcore.tree.halves import patients_needed
 from ctcore.tree.settings import METHODS, SIGNIFICANCE
+from ctcore.wording.kinds import scale_of
 from ctcore.wording.methods import method_name
-from ctcore.wording.numbers import Scale, p_value
+from ctcore.wording.numbers import p_value
 
 HOW_THEY_DIFFER = (
     "The honest tree searches half of the patients and measures its subgroups in the other half. "
@@ -85,7 +86,7 @@ def why_no_split(result: Result, tree: Tree) -> str:
 
 
 def candidate_lesson(result: Result, candidate: Tree) -> str:
-    scale, split = Scale.of(result), candidate.splits[0]
+    scale, split = scale_of(result), candidate.splits[0]
     assert split.observed is not None
     found, fresh = split.observed.effect, split.difference.effect
     p = p_value(split.difference.p_value)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from ctcore.analysis.result import Result, Subgroup, Tree
 from ctcore.tree.notes import TOO_FEW, word_patients_needed
 from ctcore.tree.settings import SIGNIFICANCE
-from ctcore.wording.numbers import Scale, joined, p_value
+from ctcore.wording.kinds import scale_of
+from ctcore.wording.numbers import joined, p_value
 from ctcore.wording.trees import leaf_mark
 
 _LONGEST_RULE = 90  # characters; a longer one would bury the verdict
@@ -60,7 +61,7 @@ def verdict(result: Result) -> Verdict:
                 f"({overall_test}), but {why}.",
             )
         case "no_evidence":
-            size = Scale.of(result).amount(evidence.detectable or 0.0)
+            size = scale_of(result).amount(evidence.detectable or 0.0)
             clear = "clear " * ((evidence.heterogeneity_p or 1.0) <= 2 * SIGNIFICANCE)
             overruled = f" The honest tree's subgroups by {used} could be chance." * bool(splits)
             untested = f", and {untested_note(result)}" * bool(evidence.untested)
@@ -81,7 +82,7 @@ def untested_note(result: Result) -> str:
 def baseline_risk_note(result: Result) -> str | None:
     if result.evidence.constant_ratio_p is None:
         return None
-    name = Scale.of(result).ratio_name.lower()
+    name = scale_of(result).ratio_name.lower()
     return (
         f"These subgroups differ in their risk without treatment, and one {name} fits them all "
         f"({p_value(result.evidence.constant_ratio_p)}). The treatment may work alike in relative "
@@ -90,7 +91,7 @@ def baseline_risk_note(result: Result) -> str | None:
 
 
 def _led_by_all_patients(result: Result, tree: Tree) -> Verdict:
-    scale, first = Scale.of(result), tree.splits[0]
+    scale, first = scale_of(result), tree.splits[0]
     found = [split.covariate for split in tree.splits]
     held = [s.covariate for s in result.tree.splits if s.held_up and s.covariate in found]
     named = held if held and result.evidence.finding == "confirmed" else []
@@ -138,7 +139,7 @@ def _held_back(result: Result, covariates: list[str]) -> str:
 
 
 def _extremes(result: Result, tree: Tree, groups: tuple[Subgroup, ...]) -> str:
-    scale, better = Scale.of(result), result.measure.higher_is_better
+    scale, better = scale_of(result), result.measure.higher_is_better
     least, *_, most = sorted(
         groups, key=lambda leaf: leaf.comparison.estimate.effect * (-1 if better is False else 1)
     )

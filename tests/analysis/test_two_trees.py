@@ -14,7 +14,7 @@ from ctcore.report.exports import EXPORTS, WHOLE_TRIAL_CSV
 from ctcore.report.formats.html import to_fragment
 from ctcore.report.sections import cards, honesty
 from ctcore.report.unrounded import summary_numbers
-from ctcore.wording.numbers import Scale
+from ctcore.wording.kinds import scale_of
 from ctcore.wording.verdict import verdict
 from tests.analysis.test_evidence import FLAT, STEP, step_by_half
 from tests.report.test_exports import DOCUMENTS, example, read_back, squeezed
@@ -65,7 +65,7 @@ def test_a_trial_too_small_for_an_honest_tree_has_a_search_and_a_candidate():
 @pytest.mark.parametrize("depth", [0, 2])
 def test_a_reader_meets_one_overall_effect(method, depth):
     record = record_of(STEP, plan_for(method=method, max_depth=depth))
-    result, scale = record.result, Scale.of(record.result)
+    result, scale = record.result, scale_of(record.result)
     overall = scale.amount(result.overall.estimate.effect, True)
     assert all(
         overall in to_fragment(cards.subgroup_card(result, t, t.nodes[0])) for t in result.trees
@@ -104,7 +104,7 @@ def test_the_prostate_example_opens_on_a_whole_trial_split_by_age():
 def test_every_export_has_the_whole_trial_tree(suffix):
     record = example("prostate")
     scale, text = (
-        Scale.of(record.result),
+        scale_of(record.result),
         squeezed(read_back(suffix, EXPORTS[suffix].render(record))),
     )
     for leaf in record.result.whole_trial.leaves:

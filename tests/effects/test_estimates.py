@@ -11,11 +11,12 @@ from statsmodels.duration.survfunc import SurvfuncRight
 from statsmodels.stats.multitest import multipletests
 from statsmodels.stats.proportion import confint_proportions_2indep
 
+from ctcore.effects.comparing import compare
 from ctcore.effects.contrasts import equal_effects_p, holm
 from ctcore.effects.estimates import normal_estimate
-from ctcore.effects.kinds import compare
+from ctcore.effects.kaplan_meier import default_horizon
+from ctcore.effects.kinds import kind_of
 from ctcore.effects.outcome import Outcomes
-from ctcore.effects.survival import default_horizon, pseudo_values
 from tests import naive
 
 SEEDS = st.integers(0, 10_000)
@@ -131,7 +132,7 @@ def test_weighted_survival_errors_equal_the_numerical_influence_of_each_patient(
 
 def test_without_censoring_pseudo_values_are_the_truncated_times():
     data = replace(tied_times(0), event=np.ones(160, bool))
-    assert pseudo_values(data) == pytest.approx(np.minimum(data.y, 9))
+    assert kind_of(data).growth_values() == pytest.approx(np.minimum(data.y, 9))
 
 
 def test_follow_up_that_ends_early_is_flagged_and_not_drawn():

@@ -1,14 +1,18 @@
 import pytest
 
 from ctcore.analysis.result import Measure
-from ctcore.effects.estimates import Estimate
-from ctcore.wording.effects import effect_sentence, needed_to_treat, reading
-from ctcore.wording.numbers import Scale, fixed, p_value
+from ctcore.effects.estimates import ArmSummary, Comparison, Estimate
+from ctcore.wording.effects import effect_sentence, reading
+from ctcore.wording.kinds import scale_for
+from ctcore.wording.kinds.binary import needed_to_treat
+from ctcore.wording.numbers import fixed, p_value
 
 
 def risks(higher_is_better):
     measure = Measure("Stroke", "binary", event="Yes", higher_is_better=higher_is_better)
-    return Scale(measure, "Drug", "Placebo", 0.95, 100, 1)
+    arm = ArmSummary(300, 300, 0.1)
+    overall = Comparison(Estimate(0, 0.02, -0.04, 0.04, 1), arm, arm)
+    return scale_for(measure, ("Drug", "Placebo"), 0.95, overall)
 
 
 def estimate(effect, low, high):

@@ -30,7 +30,7 @@ def design_doubts(table: Table, roles: Roles) -> list[str]:
 
 
 def _ignored_censoring(table: Table, endpoint: Endpoint) -> str | None:
-    if endpoint.kind != "continuous":
+    if endpoint.reads.marks_event:
         return None
     status = propose_endpoint(table, endpoint.column).status
     return status and (

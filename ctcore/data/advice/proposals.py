@@ -5,10 +5,11 @@ import re
 from ctcore.data.advice.events import is_yes_or_no, only, propose_event
 from ctcore.data.columns.ordering import fold
 from ctcore.data.columns.values import choices, column
-from ctcore.data.roles import Endpoint, OutcomeKind, Roles
+from ctcore.data.roles import Endpoint, Roles
 from ctcore.data.shaping.identity import find_patient_id
 from ctcore.data.table import Column, Table
 from ctcore.data.text import names
+from ctcore.effects.kinds import KINDS, Binary, Continuous, Survival
 
 _MOST_ARMS = 12
 _CONTROLS = (
@@ -45,22 +46,22 @@ def propose_roles(table: Table) -> Roles:
     )
 
 
-def propose_endpoint(table: Table, name: str, kind: OutcomeKind | None = None) -> Endpoint:
+def propose_endpoint(table: Table, name: str, kind: str | None = None) -> Endpoint:
     """The details of an outcome, and its kind too unless that is given."""
     outcome = column(table, name)
     status = _status_column(table, outcome) if outcome.kind == "number" else None
-    kind = kind or (
-        "binary" if is_yes_or_no(table, name) else "survival" if status else "continuous"
+    kind = (
+        kind or (Binary if is_yes_or_no(table, name) else Survival if status else Continuous).name
     )
-    if kind == "binary":
-        return Endpoint(name, kind, event=propose_event(table, name))
-    if kind == "survival":
+    if KINDS[kind].timed:
         event, unit = (
             status and propose_event(table, status, is_status=True),
             _time_unit(table, outcome),
         )
         return Endpoint(name, kind, event=event, status=status, unit=outcome.unit or unit)
-    return Endpoint(name, unit=outcome.unit)
+    if KINDS[kind].marks_event:
+        return Endpoint(name, kind, event=propose_event(table, name))
+    return Endpoint(name, kind, unit=outcome.unit)
 
 
 def at_baseline(table: Table, name: str) -> str:

@@ -7,7 +7,8 @@ from ctcore.figures.curves import survival_curves
 from ctcore.figures.scene import PAGE_WIDTH
 from ctcore.report.blocks import Block, Callout, Facts, Figure, Heading, Headline, Paragraph, Table
 from ctcore.wording import effects
-from ctcore.wording.numbers import Scale, p_value, percent, ratio
+from ctcore.wording.kinds import Scale, scale_of, second_scale_of
+from ctcore.wording.numbers import p_value, percent
 from ctcore.wording.trees import split_standing, split_verdict, subgroup_name
 
 _ARM_WIDTHS = (2, 1.5, 1.5)
@@ -15,7 +16,7 @@ _ARM_WIDTHS = (2, 1.5, 1.5)
 
 def overall_card(result: Result, width: int = PAGE_WIDTH, tree: Tree | None = None) -> list[Block]:
     """With `tree`, also what became of its first split."""
-    scale, overall = Scale.of(result), result.overall
+    scale, overall = scale_of(result), result.overall
     return [
         Heading("All patients", 2),
         Headline(
@@ -27,7 +28,7 @@ def overall_card(result: Result, width: int = PAGE_WIDTH, tree: Tree | None = No
             (
                 ("Against no effect", p_value(overall.estimate.p_value)),
                 *(_checks(result, tree, tree.nodes[0]) if tree else ()),
-                *_other_measures(scale, overall, overall.estimate),
+                *scale.facts(overall, overall.estimate, False),
             )
         ),
         *_cautions_and_curves(scale, overall, "All patients", width),
@@ -40,13 +41,13 @@ def subgroup_card(
 ) -> list[Block]:
     if node.parent is None:
         return overall_card(result, width, tree)
-    scale, comparison, name = Scale.of(result), node.comparison, subgroup_name(tree, node)
+    scale, comparison, name = scale_of(result), node.comparison, subgroup_name(tree, node)
     estimate = effects.shown_estimate(result, node)
     together = ", for all subgroups at once" * (estimate is not comparison.estimate)
     together += ", corrected for the search" * tree.corrected
     thin = (
         f"Thin: with fewer than {THIN_PATIENTS} patients in an arm"
-        f"{f' or {THIN_EVENTS} events' * (scale.measure.kind != 'continuous')}, "
+        f"{f' or {THIN_EVENTS} events' * (comparison.treated.events is not None)}, "
         "this is a rough guide."
     )
     return [
@@ -62,7 +63,7 @@ def subgroup_card(
         Facts(
             (
                 *_checks(result, tree, node),
-                *_other_measures(scale, comparison, estimate, tree.corrected),
+                *scale.facts(comparison, estimate, tree.corrected),
             )
         ),
         *_cautions_and_curves(scale, comparison, name, width, tree.corrected),
@@ -73,7 +74,7 @@ def subgroup_card(
 def _reading(result: Result, tree: Tree, estimate: Estimate) -> str:
     if tree.adaptive:
         return "The tree is adaptive, so this interval is too narrow."
-    reading = effects.reading(Scale.of(result), estimate)
+    reading = effects.reading(scale_of(result), estimate)
     doubt = " That this group differs from the rest could be chance."
     return reading + doubt * result.could_be_chance(tree)
 
@@ -90,12 +91,12 @@ def _share(result: Result, tree: Tree, node: Subgroup) -> str:
 
 
 def _arms(result: Result, comparison: Comparison) -> Table:
-    rows = effects.arm_rows(Scale.of(result), comparison, result.plan.observational)
+    rows = effects.arm_rows(scale_of(result), comparison, result.plan.observational)
     return Table("", ("Arm", result.treated, result.control), tuple(rows), _ARM_WIDTHS)
 
 
 def _checks(result: Result, tree: Tree, node: Subgroup) -> list[tuple[str, str]]:
-    scale, facts, corrected = Scale.of(result), [], ", corrected" * tree.corrected
+    scale, facts, corrected = scale_of(result), [], ", corrected" * tree.corrected
     if node.observed and node.parent is not None:
         where = "In the half searched" if tree.method == CANDIDATE else "Observed effect"
         facts.append((where, scale.estimate(node.observed)))
@@ -121,41 +122,24 @@ def _checks(result: Result, tree: Tree, node: Subgroup) -> list[tuple[str, str]]
     return facts
 
 
-def _other_measures(
-    scale: Scale, comparison: Comparison, estimate: Estimate, corrected: bool = False
-) -> list[tuple[str, str]]:
-    facts, observed = [], ", as observed" * corrected
-    if comparison.unadjusted:
-        facts.append(("Plain difference in means", scale.estimate(comparison.unadjusted)))
-    if comparison.survival_difference:
-        difference = effects.survival_difference(comparison.survival_difference)
-        facts.append((f"Difference in event-free share at {scale.horizon}{observed}", difference))
-    if scale.measure.kind != "continuous":
-        facts.append((scale.ratio_name + observed, ratio(comparison.ratio)))
-    if scale.measure.kind == "binary":
-        label, value = effects.needed_to_treat(scale, estimate)
-        facts.append((label + ", corrected" * corrected, value))
-    return facts
-
-
 def _second_outcome(
     result: Result, comparison: Comparison | None, corrected: bool = False
 ) -> list[Block]:
-    scale = Scale.of_second(result)
+    scale = second_scale_of(result)
     if scale is None:
         return []
     if comparison is None:
         return [Paragraph(f"{scale.outcome} is known for too few patients here.")]
     estimate, caution = comparison.estimate, " ".join(effects.cautions(scale, comparison))
     sentence = f"{effects.effect_sentence(scale, estimate)} {effects.reading(scale, estimate)}"
-    arms = (effects.arm_cell(scale, arm) for arm in (comparison.treated, comparison.control))
+    arms = (scale.arm_cell(arm) for arm in (comparison.treated, comparison.control))
     return [
         Paragraph(f"Second outcome{', as observed' * corrected}: {scale.outcome}", "strong"),
         Paragraph(f"{scale.in_full(estimate)}. {sentence} {caution}".rstrip(), "small"),
         Table(
             "",
             ("Arm", scale.treated, scale.control),
-            ((effects.arm_contents(scale), *arms),),
+            ((scale.arm_contents, *arms),),
             _ARM_WIDTHS,
         ),
     ]
@@ -165,12 +149,8 @@ def _cautions_and_curves(
     scale: Scale, comparison: Comparison, name: str, width: int, corrected: bool = False
 ) -> list[Block]:
     blocks: list[Block] = [Callout("", text) for text in effects.cautions(scale, comparison)]
-    if scale.measure.kind == "survival":
-        marked = scale.measure.event
-        caption = (
-            f"The {'observed ' * corrected}effect is the area between the curves. "
-            f"Events are rows with {marked}."
-        )
+    if comparison.treated.curve:
+        caption = scale.figure_caption(corrected)
         blocks.append(
             Figure(f"Survival {name}", survival_curves(scale, comparison, width), caption)
         )

@@ -7,14 +7,15 @@ from ctcore.figures.curves import pruning_curve
 from ctcore.figures.forests import exploratory_forest
 from ctcore.report.blocks import Block, Callout, Facts, Figure, Paragraph, Table
 from ctcore.report.sections.overview import unlisted_note
+from ctcore.wording.kinds import scale_of
 from ctcore.wording.methods import method_name
-from ctcore.wording.numbers import NOT_AVAILABLE, Scale, joined, p_value
+from ctcore.wording.numbers import NOT_AVAILABLE, joined, p_value
 from ctcore.wording.trees import split_verdict, tree_name
 from ctcore.wording.verdict import untested_note
 
 
 def tests(result: Result) -> list[Block]:
-    evidence, scale = result.evidence, Scale.of(result)
+    evidence, scale = result.evidence, scale_of(result)
     answer = "Could not be tested: too few patients."
     if evidence.heterogeneity_p is not None:
         modifiers = joined([result.label(name) for name in evidence.modifiers])
@@ -42,7 +43,7 @@ def tests(result: Result) -> list[Block]:
 
 
 def _splits_table(result: Result, tree: Tree) -> Table:
-    scale = Scale.of(result)
+    scale = scale_of(result)
     rows = tuple(
         (
             node.rule,

@@ -11,8 +11,8 @@ from ctcore.figures.forests import shrinkage_forest, versus_forest
 from ctcore.figures.scene import PAGE_WIDTH
 from ctcore.figures.tree import fits_top_down, tree_scene
 from ctcore.report.blocks import Block, Callout, Figure, Heading, Paragraph
+from ctcore.wording.kinds import scale_of
 from ctcore.wording.methods import method_name
-from ctcore.wording.numbers import Scale
 from ctcore.wording.trees import answer_name
 
 _TOO_FEW = Paragraph("There are too few patients to grow a tree that would show this.")
@@ -23,7 +23,7 @@ _CANDIDATE = "The honest tree has no split, so this is its most promising candid
 def winners_curse(result: Result, versus: Versus) -> list[Block]:
     if not versus.looks:
         return [_TOO_FEW]
-    scale, (found, fresh) = Scale.of(result), versus.spreads
+    scale, (found, fresh) = scale_of(result), versus.spreads
     lesson = (
         "The shrinkage is the winner's curse: a search picks groups where luck added to the effect."
         if fresh < found
@@ -95,7 +95,7 @@ def rivals_introduction(versus: Versus) -> list[Block]:
 
 
 def rivals_forest(result: Result, versus: Versus) -> list[Block]:
-    scale = Scale.of(result)
+    scale = scale_of(result)
 
     def width(tree: Tree) -> str:
         estimates = [leaf.comparison.estimate for leaf in tree.leaves]

@@ -6,13 +6,14 @@ from ctcore.figures.curves import overlap_plot
 from ctcore.report.blocks import Block, Callout, Figure, Paragraph, Table
 from ctcore.wording.effects import effect_sentence, reading
 from ctcore.wording.events import event_sentences
+from ctcore.wording.kinds import scale_of
 from ctcore.wording.methods import UNCONFOUNDEDNESS
-from ctcore.wording.numbers import NOT_AVAILABLE, Scale, decimals_for, fixed, percent
+from ctcore.wording.numbers import NOT_AVAILABLE, decimals_for, fixed, percent
 from ctcore.wording.verdict import baseline_risk_note, verdict
 
 
 def overall_effect(result: Result) -> list[Block]:
-    scale, estimate = Scale.of(result), result.overall.estimate
+    scale, estimate = scale_of(result), result.overall.estimate
     return [
         Paragraph(
             f"Overall effect in {result.flow.analysed.total:,} patients: {scale.in_full(estimate)}",

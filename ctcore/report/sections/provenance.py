@@ -6,10 +6,9 @@ from ctcore.data.phrases import counted, either
 from ctcore.data.recipe import Recipe
 from ctcore.data.roles import Endpoint
 from ctcore.report.blocks import Block, Table
+from ctcore.wording.kinds import SCALES
 from ctcore.wording.methods import method_name
 from ctcore.wording.numbers import plain
-
-_KINDS = {"continuous": "a measurement", "binary": "yes or no", "survival": "time to event"}
 
 
 def shaping_steps(result: Result) -> list[Block]:
@@ -58,7 +57,7 @@ def provenance(record: Record) -> list[Block]:
 def _outcome(endpoint: Endpoint | None, measure: Measure | None) -> str:
     if endpoint is None or measure is None:
         return "None"
-    parts = [f"{endpoint.column}: {_KINDS[measure.kind]}"]
+    parts = [f"{endpoint.column}: {SCALES[measure.kind].choice.lower()}"]
     parts += [f"event {measure.event}"] if measure.event else []
     parts += [f"in {counted(measure.n_events, 'patient')}"] if measure.n_events is not None else []
     parts += [f"horizon {plain(measure.horizon)}"] if measure.horizon else []

@@ -6,15 +6,16 @@ from ctcore.figures.forests import subgroup_forest
 from ctcore.figures.scene import PAGE_WIDTH
 from ctcore.figures.tree import tree_scene
 from ctcore.report.blocks import Block, Figure, Paragraph, Table
-from ctcore.wording.effects import arm_cell, arm_contents, cautions, caveats, shown_estimate
-from ctcore.wording.numbers import NOT_AVAILABLE, Scale, p_number, ratio
+from ctcore.wording.effects import cautions, caveats, shown_estimate
+from ctcore.wording.kinds import Scale, scale_of, second_scale_of
+from ctcore.wording.numbers import NOT_AVAILABLE, p_number, ratio
 from ctcore.wording.trees import CANDIDATE_TITLE, candidate_lesson, leaf_mark
 
 
 def tree_figure(
     result: Result, tree: Tree, width: int = PAGE_WIDTH, selected: int | None = None
 ) -> Figure:
-    scale = Scale.of(result)
+    scale = scale_of(result)
     caption = (
         f"Each subgroup shows its effect{f' in {scale.unit}' * bool(scale.unit)} ({scale.ci}), "
         f"{scale.treated} minus {scale.control}"
@@ -49,15 +50,15 @@ def forest_figure(result: Result, tree: Tree) -> Figure:
 
 
 def subgroup_table(result: Result, tree: Tree) -> list[Block]:
-    scale, continuous = Scale.of(result), result.measure.kind == "continuous"
+    scale = scale_of(result)
     adjusted = bool(tree.splits) and tree.nodes[-1].comparison.unadjusted is not None
     extra = ["Observed effect"] * tree.corrected + ["Plain difference"] * adjusted
-    extra += [scale.ratio_name + ", as observed" * tree.corrected] * (not continuous)
+    extra += [scale.ratio_name + ", as observed" * tree.corrected] * bool(scale.ratio_name)
 
     def beside(comparison: Comparison, observed: Estimate | None) -> list[str]:
         plain = observed or comparison.unadjusted or comparison.estimate
         shown = [scale.estimate(plain)] * (tree.corrected or adjusted)
-        return shown + [ratio(comparison.ratio)] * (not continuous)
+        return shown + [ratio(comparison.ratio)] * bool(scale.ratio_name)
 
     rows = [
         (
@@ -89,20 +90,19 @@ def subgroup_table(result: Result, tree: Tree) -> list[Block]:
         notes += ["The differences between them could be chance."] * result.could_be_chance(tree)
     if result.plan.observational:
         notes.append("Means, risks and effects are weighted; counts are not.")
-    if result.measure.kind == "survival":
-        notes.append(f"Events are counted to {scale.horizon}; the hazard ratio uses all follow-up.")
+    notes += filter(None, [scale.table_note])
     widths = (3.2, 2, 2, 2.3, *[2.3] * len(extra), 1.2)
     table = Table(_file_name(tree, "Subgroups"), header, tuple(rows), widths)
     return [table, Paragraph(" ".join(notes), "small")] if notes else [table]
 
 
 def second_outcome_table(result: Result, tree: Tree) -> list[Block]:
-    scale, overall = Scale.of_second(result), result.second_overall
+    scale, overall = second_scale_of(result), result.second_overall
     if scale is None or overall is None:
         return []
     groups = [(_name(tree, leaf), leaf.second) for leaf in _listed(tree)]
     groups.append(("All patients", overall))
-    n_ratios = scale.measure.kind != "continuous"
+    n_ratios = bool(scale.ratio_name)
     rows = tuple(
         (
             *_row(scale, name, found, found.estimate if found else None),
@@ -112,11 +112,10 @@ def second_outcome_table(result: Result, tree: Tree) -> list[Block]:
     )
     header = (*_header(scale), *(scale.ratio_name,) * n_ratios)
     doubts = dict.fromkeys(text for _, found in groups if found for text in cautions(scale, found))
-    up_to = f", to {scale.horizon}" * (scale.measure.kind == "survival")
     return [
         Paragraph(
-            f"{scale.outcome}{up_to}, in the same subgroups. It played no part in finding them, "
-            "and patients for whom it is missing are left out of this table only."
+            f"{scale.outcome}{scale.span}, in the same subgroups. It played no part in finding "
+            "them, and patients for whom it is missing are left out of this table only."
             + " Its effects are as observed: if it goes with the first outcome, the search has "
             "exaggerated their differences too." * tree.corrected
         ),
@@ -144,7 +143,7 @@ def _file_name(tree: Tree, name: str) -> str:
 
 def _header(scale: Scale) -> tuple[str, ...]:
     arms = (
-        f"{arm}: {_uncapitalised(arm_contents(scale))}" for arm in (scale.treated, scale.control)
+        f"{arm}: {_uncapitalised(scale.arm_contents)}" for arm in (scale.treated, scale.control)
     )
     return "Subgroup", *arms, f"{scale.title} ({scale.ci})"
 
@@ -154,7 +153,7 @@ def _row(
 ) -> tuple[str, ...]:
     if comparison is None:
         return name, NOT_AVAILABLE, NOT_AVAILABLE, scale.estimate(None)
-    arms = (arm_cell(scale, comparison.treated), arm_cell(scale, comparison.control))
+    arms = map(scale.arm_cell, (comparison.treated, comparison.control))
     return name, *arms, scale.estimate(estimate)
 
 

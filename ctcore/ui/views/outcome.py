@@ -10,15 +10,12 @@ from ctcore.data.advice.events import propose_event
 from ctcore.data.advice.proposals import propose_endpoint
 from ctcore.data.advice.screening import usable_covariates
 from ctcore.data.columns.values import choices
-from ctcore.data.roles import Endpoint, OutcomeKind, Roles
+from ctcore.data.roles import Endpoint, Roles
 from ctcore.ui.session import Data, Session
 from ctcore.ui.views.picking import few_valued_columns, pick_column, pick_values
+from ctcore.wording.kinds import SCALES
 
-_KINDS: dict[OutcomeKind, str] = {
-    "continuous": "A measurement",
-    "binary": "Yes or no",
-    "survival": "Time to an event",
-}
+_KINDS = {name: words.choice for name, words in SCALES.items()}
 
 
 def choose_endpoint(
@@ -36,13 +33,13 @@ def choose_endpoint(
     kind = second.radio("It is", _KINDS, format_func=_KINDS.__getitem__, key=key, horizontal=True)
     start = drafts.endpoint(name, kind) or propose_endpoint(table, name, kind)
     form = _Form(session, data, f"{label}-{name}-{kind}", start)
-    if kind == "survival":
+    if start.reads.timed:
         return drafts.keep(form.time_to_event(roles))
     left, right = st.columns([1, 2])
-    if kind == "binary":
+    if start.reads.marks_event:
         start = start.with_events(form.events(left, name))
     else:
-        start = replace(start, unit=form.unit(left, "mmHg"))
+        start = replace(start, unit=form.unit(left))
     return drafts.keep(replace(start, higher_is_better=form.direction(right)))
 
 
@@ -81,7 +78,7 @@ class _Form:
             help="Time free of the event is averaged up to this point. Best chosen before seeing "
             "any result.",
         )
-        unit = self.unit(fourth, "days")
+        unit = self.unit(fourth)
         return replace(endpoint, horizon=horizon, unit=unit, higher_is_better=self.direction(st))
 
     def events(self, place: Any, column: str) -> tuple[str, ...]:
@@ -105,14 +102,15 @@ class _Form:
             "Choose one or more" if several else "Choose a value",
         )
 
-    def unit(self, place: Any, example: str) -> str:
+    def unit(self, place: Any) -> str:
+        example = SCALES[self.start.kind].unit_example
         hint = self.data.table.columns[self.start.column].unit or f"such as {example}"
         key = self._key("unit", self.start.unit)
         return place.text_input("Unit", key=key, placeholder=hint).strip()
 
     def direction(self, place: Any) -> bool | None:
         question, answers = "For the patient, the event is", {False: "Bad", True: "Good"}
-        if self.start.kind == "continuous":
+        if not self.start.reads.marks_event:
             question = "For the patient"
             answers = {True: "Higher is better", False: "Lower is better"}
         key = self._key("better", self.start.higher_is_better)

@@ -14,6 +14,7 @@ from ctcore.ui.session import Data, Session
 from ctcore.ui.views.columns import questions
 from ctcore.ui.views.shaping import holds_copies, suggested_filters
 from ctcore.wording.events import event_sentence
+from ctcore.wording.kinds import SCALES
 from ctcore.wording.methods import method_name
 from ctcore.wording.numbers import joined
 
@@ -58,7 +59,7 @@ def _describe(data: Data, plan: Plan) -> tuple[bool, list[Block]]:
             f"{TOO_FEW}. {word_patients_needed(settings, count.treated, count.control)}"
         )
     blocks: list[Block] = [Callout("", who, "result"), *(Callout("", text) for text in warnings)]
-    unsaid = ["the outcome's unit"] * (measure.kind != "binary" and not measure.unit)
+    unsaid = ["the outcome's unit"] * bool(SCALES[measure.kind].unit_example and not measure.unit)
     unsaid += ["what is better for the patient"] * (measure.higher_is_better is None)
     if unsaid:
         blocks.append(

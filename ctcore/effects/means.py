@@ -1,11 +1,10 @@
 """Differences in means."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
-from ctcore.effects.estimates import ArmSummary, Comparison, Estimate, effective_size, t_estimate
+from ctcore.effects.estimates import Estimate, t_estimate
 from ctcore.effects.outcome import Outcomes
 
 
@@ -40,15 +39,3 @@ def difference_in_means(outcomes: Outcomes, level: float) -> Estimate:
 def plain_mean(y: np.ndarray, stand_in_variance: float, level: float) -> Estimate:
     mean, variance, size = mean_and_variance(y, np.ones(len(y)))
     return t_estimate(mean, math.sqrt(variance or stand_in_variance / size), size - 1, level)
-
-
-def compare_means(outcomes: Outcomes, level: float) -> Comparison:
-    treated, control = (_summarise(arm) for arm in outcomes.by_arm())
-    comparison = Comparison(difference_in_means(outcomes, level), treated, control)
-    return comparison if treated.sd or control.sd else replace(comparison, cautions=("no_spread",))
-
-
-def _summarise(arm: Outcomes) -> ArmSummary:
-    mean, _, size = mean_and_variance(arm.y, arm.weight)
-    spread = np.average(np.square(arm.y - mean), weights=arm.weight) * size / (size - 1)
-    return ArmSummary(len(arm.y), effective_size(arm.weight), mean, sd=math.sqrt(spread))

@@ -1,0 +1,75 @@
+"""Kaplan–Meier curves and restricted mean survival."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from ctcore.effects.estimates import (
+    SurvivalCurve,
+    effective_size,
+)
+from ctcore.effects.outcome import Outcomes
+
+CURVE_STEPS = 200
+AT_RISK_STEPS = 5
+
+
+class KaplanMeier:
+    """One arm's curve. Past the arm's last follow-up it is carried forward: see `ends_early`."""
+
+    def __init__(self, arm: Outcomes) -> None:
+        self.arm = arm
+        self.times, self._slot = np.unique(arm.y, return_inverse=True)
+        deaths = np.bincount(self._slot, arm.weight * arm.event)
+        at_risk = np.bincount(self._slot, arm.weight)[::-1].cumsum()[::-1]
+        self._hazard = deaths / at_risk
+        self._survivors = at_risk - deaths
+        self._survival = np.cumprod(1 - self._hazard)
+        self.n_events = int(np.count_nonzero(arm.event & (arm.y <= arm.horizon)))
+        self.ends_early = bool(self.times[-1] < arm.horizon and self._survival[-1] > 0)
+
+    def at(self, times: np.ndarray) -> np.ndarray:
+        return np.append(1.0, self._survival)[np.searchsorted(self.times, times, side="right")]
+
+    @cached_property
+    def restricted_mean(self) -> tuple[float, np.ndarray]:
+        """The area under the curve up to the horizon, and its derivative in each weight."""
+        edges = np.minimum(np.append(self.times, self.arm.horizon), self.arm.horizon)
+        area_after = (self._survival * np.diff(edges))[::-1].cumsum()[::-1]
+        return float(edges[0] + area_after[0]), self._influence(area_after)
+
+    @cached_property
+    def final_survival(self) -> tuple[float, np.ndarray]:
+        survival = float(self.at(np.array(self.arm.horizon)))
+        return survival, self._influence(survival * (self.times <= self.arm.horizon))
+
+    def variance(self, influence: np.ndarray, full_range: float) -> float:
+        """Greenwood's without weights. Where that is zero, what one patient could change."""
+        variance = float(np.square(self.arm.weight * influence).sum())
+        one_patient = (full_range / effective_size(self.arm.weight)) ** 2
+        return variance if variance > 1e-12 * one_patient else one_patient
+
+    def drawn(self) -> SurvivalCurve:
+        grid = np.linspace(0, self.arm.horizon, CURVE_STEPS + 1)
+        marks = np.linspace(0, self.arm.horizon, AT_RISK_STEPS + 1)
+        followed = grid[grid <= self.times[-1]] if self.ends_early else grid
+        return SurvivalCurve(
+            tuple(self.at(followed).round(4).tolist()),
+            tuple(int(np.count_nonzero(self.arm.y >= mark)) for mark in marks),
+        )
+
+    def _influence(self, at_stake: np.ndarray) -> np.ndarray:
+        cost = np.divide(
+            at_stake, self._survivors, out=np.zeros(len(at_stake)), where=self._survivors > 0
+        )
+        return (cost * self._hazard).cumsum()[self._slot] - cost[self._slot] * self.arm.event
+
+
+def default_horizon(time: np.ndarray, arm: np.ndarray) -> float:
+    """A round time at which a fifth of each arm is still followed, so small subgroups reach it."""
+    reach = min(float(np.quantile(time[rows], 0.8)) for rows in (arm, ~arm))
+    if reach <= 0:
+        return float(time.max())
+    digits = 1 - math.floor(math.log10(reach))
+    return round(math.floor(reach * 10.0**digits) / 10.0**digits, digits)

@@ -1,0 +1,44 @@
+"""A measurement: differences in means."""
+
+import math
+
+import numpy as np
+
+from ctcore.effects.estimates import ArmSummary, Caution, Estimate, effective_size
+from ctcore.effects.kinds.base import Kind
+from ctcore.effects.means import difference_in_means, mean_and_variance
+from ctcore.effects.outcome import Outcomes
+from ctcore.errors import InputError
+
+
+class Continuous(Kind):
+    name = "continuous"
+    adjustable = True
+
+    def check(self, events_optional: bool = False) -> None:
+        self.refuse_constant()
+        y = self.outcomes.y
+        if all(np.ptp(arm.y) == 0 for arm in self.arms):
+            raise InputError(
+                "The outcome is constant within each arm, so it only restates the treatment. "
+                "Choose another outcome."
+            )
+        if np.abs(y).max() > 1e100 or np.ptp(y) < 1e-100:
+            raise InputError(
+                "The outcome's values are too large or too small to square. Rescale it."
+            )
+
+    def difference(self, level: float) -> Estimate:
+        return difference_in_means(self.outcomes, level)
+
+    def summaries(self) -> list[ArmSummary]:
+        return [_summarise(arm) for arm in self.arms]
+
+    def cautions(self) -> tuple[Caution, ...]:
+        return () if any(np.ptp(arm.y) for arm in self.arms) else ("no_spread",)
+
+
+def _summarise(arm: Outcomes) -> ArmSummary:
+    mean, _, size = mean_and_variance(arm.y, arm.weight)
+    spread = np.average(np.square(arm.y - mean), weights=arm.weight) * size / (size - 1)
+    return ArmSummary(len(arm.y), effective_size(arm.weight), mean, sd=math.sqrt(spread))

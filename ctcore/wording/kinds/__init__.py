@@ -1,0 +1,28 @@
+"""The words for each type of outcome. Its statistics are in `effects/kinds/`."""
+
+from ctcore.analysis.result import Measure, Result
+from ctcore.effects.estimates import Comparison
+from ctcore.wording.kinds.base import Scale
+from ctcore.wording.kinds.binary import Risks
+from ctcore.wording.kinds.continuous import Means
+from ctcore.wording.kinds.survival import Times
+
+__all__ = ["SCALES", "Scale", "scale_for", "scale_of", "second_scale_of"]
+
+SCALES: dict[str, type[Scale]] = {words.kind.name: words for words in (Means, Risks, Times)}
+
+
+def scale_for(measure: Measure, arms: tuple[str, str], level: float, overall: Comparison) -> Scale:
+    return SCALES[measure.kind](measure, *arms, level, overall)
+
+
+def scale_of(result: Result) -> Scale:
+    arms, level = (result.treated, result.control), result.plan.settings.level
+    return scale_for(result.measure, arms, level, result.overall)
+
+
+def second_scale_of(result: Result) -> Scale | None:
+    if result.second_measure is None or result.second_overall is None:
+        return None
+    arms, level = (result.treated, result.control), result.plan.settings.level
+    return scale_for(result.second_measure, arms, level, result.second_overall)

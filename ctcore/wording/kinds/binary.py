@@ -1,0 +1,82 @@
+"""A yes or no, in words."""
+
+import math
+
+from ctcore.effects.estimates import ArmSummary, Comparison, Estimate
+from ctcore.effects.kinds import Binary
+from ctcore.wording.kinds.base import ABSOLUTE_SCALE, Fact, Scale
+from ctcore.wording.numbers import percent, ratio
+
+
+class Risks(Scale):
+    kind = Binary
+    choice = "Yes or no"
+    difference_name = "Risk difference"
+    ratio_name = "Risk ratio"
+    arm_contents = "Events / patients"
+    limitations = (ABSOLUTE_SCALE,)
+
+    def sentence(self, effect: float) -> str:
+        direction = "more common" if effect >= 0 else "less common"
+        return f"{self.amount(abs(effect))} {direction} {self._between_arms}"
+
+    def arm_facts(self, arm: ArmSummary, mark: str) -> dict[str, str]:
+        return {
+            "Events / patients": f"{arm.events:,} / {arm.n:,}",
+            f"Risk{mark}": percent(arm.mean, self.decimals),
+        }
+
+    def arm_cell(self, arm: ArmSummary) -> str:
+        return f"{arm.events:,} / {arm.n:,} ({percent(arm.mean, self.decimals)})"
+
+    def estimators(self, level: str) -> str:
+        return f"risk differences with Newcombe {level} intervals, and risk ratios"
+
+    def facts(self, comparison: Comparison, estimate: Estimate, corrected: bool) -> list[Fact]:
+        label, value = needed_to_treat(self, estimate)
+        return [
+            (self.ratio_name + ", as observed" * corrected, ratio(comparison.ratio)),
+            (label + ", corrected" * corrected, value),
+        ]
+
+    @property
+    def outcome(self) -> str:
+        label, event = self.measure.label, self.measure.event
+        return label if str(event).lower() in ("yes", "1") else f"{label} = {event}"
+
+    @property
+    def unit(self) -> str:
+        return "percentage points"
+
+    @property
+    def factor(self) -> float:
+        return 100.0
+
+
+def needed_to_treat(scale: Scale, estimate: Estimate) -> tuple[str, str]:
+    """A label and its value. An interval that spans zero runs through infinity (Altman, 1998)."""
+
+    def patients(difference: float) -> str:
+        return f"{math.ceil(1 / max(abs(difference), 1e-9) - 1e-9):,}"
+
+    def result_of(difference: float) -> str:
+        if favoured := scale.favoured(difference):
+            return "helped" if favoured == scale.treated else "harmed"
+        return "given the event" if difference > 0 else "spared the event"
+
+    effect = estimate.effect
+    harms = scale.favoured(effect) == scale.control
+    label = f"Number needed to {'harm' if harms else 'treat'}"
+    near, far = sorted((estimate.ci_low, estimate.ci_high), key=abs)
+    if abs(effect) < 1e-12:
+        value = "not defined, as the risks are equal"
+    elif scale.favoured(effect):
+        value = patients(effect)
+    else:
+        value = f"{patients(effect)} for one event {'more' if effect > 0 else 'fewer'}"
+    if not estimate.covers(0.0):
+        return label, f"{value} ({patients(far)} to {patients(near)})"
+    return label, (
+        f"{value}; the data allow anything from 1 in {patients(far)} {result_of(far)}, "
+        f"through no effect, to 1 in {patients(near)} {result_of(near)}"
+    )

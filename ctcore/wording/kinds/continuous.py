@@ -1,0 +1,33 @@
+"""A measurement, in words."""
+
+from ctcore.effects.estimates import ArmSummary, Comparison, Estimate
+from ctcore.effects.kinds import Continuous
+from ctcore.wording.kinds.base import Fact, Scale
+
+
+class Means(Scale):
+    kind = Continuous
+    choice = "A measurement"
+    unit_example = "mmHg"
+    difference_name = "Difference in means"
+    arm_contents = "Mean (SD), patients"
+
+    def sentence(self, effect: float) -> str:
+        direction = "higher" if effect >= 0 else "lower"
+        return f"on average {self.amount(abs(effect))} {direction} {self._between_arms}"
+
+    def arm_facts(self, arm: ArmSummary, mark: str) -> dict[str, str]:
+        return {"Patients": f"{arm.n:,}", f"Mean (SD){self._unit_label}{mark}": self._mean(arm)}
+
+    def arm_cell(self, arm: ArmSummary) -> str:
+        return f"{self._mean(arm)}, {arm.n:,}"
+
+    def estimators(self, level: str) -> str:
+        return f"differences in means with Welch {level} intervals"
+
+    def facts(self, comparison: Comparison, estimate: Estimate, corrected: bool) -> list[Fact]:
+        plain = comparison.unadjusted
+        return [("Plain difference in means", self.estimate(plain))] if plain else []
+
+    def _mean(self, arm: ArmSummary) -> str:
+        return f"{self.number(arm.mean)} ({self.number(arm.sd or 0.0)})"

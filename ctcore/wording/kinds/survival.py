@@ -1,0 +1,74 @@
+"""A time to an event, in words."""
+
+from ctcore.effects.estimates import ArmSummary, Comparison, Estimate
+from ctcore.effects.kinds import Survival
+from ctcore.wording.kinds.base import ABSOLUTE_SCALE, Fact, Scale
+from ctcore.wording.numbers import fixed, percent, ratio
+
+
+class Times(Scale):
+    kind = Survival
+    choice = "Time to an event"
+    unit_example = "days"
+    difference_name = "Difference in event-free time"
+    ratio_name = "Hazard ratio"
+    arm_contents = "Events / patients"
+    grown_on = "pseudo-values of restricted mean survival"
+    limitations = (
+        ABSOLUTE_SCALE,
+        "Censoring is assumed unrelated to prognosis, and competing events count as censored. "
+        "A hazard ratio assumes proportional hazards; the restricted mean does not.",
+    )
+
+    def sentence(self, effect: float) -> str:
+        gap = f"{self.amount(abs(effect))} {'later' if effect >= 0 else 'sooner'}"
+        span = f"counting the first {self.horizon}"
+        return f"the event came on average {gap} {self._between_arms}, {span}"
+
+    def arm_facts(self, arm: ArmSummary, mark: str) -> dict[str, str]:
+        return {
+            "Patients": f"{arm.n:,}",
+            f"Events by {self.horizon}": f"{arm.events:,}",
+            f"Event-free at {self.horizon}{mark}": percent(arm.survival or 0.0, 1),
+            f"Mean event-free time{self._unit_label}{mark}": self.number(arm.mean),
+        }
+
+    def arm_cell(self, arm: ArmSummary) -> str:
+        return f"{arm.events:,} / {arm.n:,}"
+
+    def estimators(self, level: str) -> str:
+        return (
+            f"differences in restricted mean survival to {self.horizon} from Kaplan–Meier curves, "
+            f"with {level} intervals, and Cox hazard ratios over all follow-up (Efron ties)"
+        )
+
+    def facts(self, comparison: Comparison, estimate: Estimate, corrected: bool) -> list[Fact]:
+        observed, shares = ", as observed" * corrected, comparison.survival_difference
+        assert shares is not None
+        return [
+            (f"Difference in event-free share at {self.horizon}{observed}", in_points(shares)),
+            (self.ratio_name + observed, ratio(comparison.ratio)),
+        ]
+
+    def figure_caption(self, corrected: bool) -> str:
+        return (
+            f"The {'observed ' * corrected}effect is the area between the curves. "
+            f"Events are rows with {self.measure.event}."
+        )
+
+    @property
+    def table_note(self) -> str:
+        return f"Events are counted to {self.horizon}; the hazard ratio uses all follow-up."
+
+    @property
+    def span(self) -> str:
+        return f", to {self.horizon}"
+
+    @property
+    def unit(self) -> str:
+        return self.measure.unit or "time units"
+
+
+def in_points(estimate: Estimate) -> str:
+    numbers = (estimate.effect, estimate.ci_low, estimate.ci_high)
+    return "{} ({} to {}) percentage points".format(*(fixed(100 * n, 1, True) for n in numbers))
