@@ -204,6 +204,11 @@ def test_a_long_file_with_names_that_say_nothing_is_noticed_too(run, fit):
     assert "80 patients in “kod” have more than one row" in run(frame, "--outcome sbp")
     chosen = fit(frame, "--outcome sbp --id kod --visit Zeitpunkt=B")
     assert chosen["effect"] == difference(PATIENTS.post)
+    change = "--derive c=sbp-sbp_baseline --outcome c --id kod --visit Zeitpunkt=B"
+    assert "which visit is the baseline" in run(frame, change)
+    assert fit(frame, f"{change} --baseline A")["effect"] == difference(
+        PATIENTS.post - PATIENTS.pre
+    )
     assert "later visits" in fit(frame.drop(columns="kod"), "--outcome sbp")["warnings"][0]
 
 

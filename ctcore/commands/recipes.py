@@ -4,9 +4,9 @@ from argparse import Namespace
 from dataclasses import fields, replace
 from typing import Any, get_args
 
-from ctcore.data.advice.layout import propose_baseline
+from ctcore.data.advice.layout import propose_baseline, visits_in
 from ctcore.data.load import Files, shape_table
-from ctcore.data.phrases import quoted
+from ctcore.data.phrases import listing, quoted
 from ctcore.data.recipe import ColumnSettings, Join, Kind, NewColumn, Reading, Recipe, Visit
 from ctcore.data.shaping.grammar import (
     Vocabulary,
@@ -60,6 +60,11 @@ def recipe_from(arguments: Namespace, reading: Recipe, files: Files) -> Recipe:
     if patient_id is None:
         raise InputError(f"Say which column ties a patient's rows in {quoted(name)}.", "--id COL")
     baseline = arguments.baseline or propose_baseline(long, name)
+    used = [name for new in new_columns for name in new.formula.columns]
+    used += [wanted.column for wanted in recipe.filters]
+    if baseline is None and (set(used) & set(names)) - cells.keys():
+        visits = listing(visits_in(long, name))
+        raise InputError(f"Say which visit is the baseline: one of {visits}.", "--baseline VALUE")
     return replace(recipe, visit=Visit(name, value, patient_id, baseline, arguments.repeats))
 
 
