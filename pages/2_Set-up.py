@@ -12,6 +12,7 @@ from ctcore.ui.views.design import choose_advanced, choose_design, choose_method
 from ctcore.ui.views.glance import outcome_in_each_arm
 from ctcore.ui.views.new_columns import offer_change_from_baseline
 from ctcore.ui.views.outcome import choose_endpoint
+from ctcore.ui.views.randomisation import choose_randomisation
 from ctcore.ui.views.readiness import check_plan
 from ctcore.ui.views.shaping import holds_copies, suggested_filters
 from ctcore.ui.views.visits import ask_for_the_visit
@@ -25,10 +26,12 @@ with page(SET_UP) as session:
 
     st.subheader("Which two arms?", anchor=False)
     roles = choose_arms(session, data, plan.roles)
-    plan = choose_design(session, data, plan)
+    plan = choose_design(session, data, replace(plan, roles=roles))
+    plan = choose_randomisation(session, data, plan)
+    roles = plan.roles
 
     st.subheader("Which outcome?", anchor=False)
-    outcome = choose_endpoint(session, data, roles, "Outcome", roles.outcome)
+    outcome = choose_endpoint(session, data, roles, "Outcome", roles.outcome, searched=True)
     offer_change_from_baseline(session, data, outcome)
     if not (is_long or is_stacked):
         outcome_in_each_arm(session, data, replace(roles, outcome=outcome))

@@ -34,6 +34,8 @@ def check_balance(trial: Trial) -> Balance:
             "other arm. Leave it out if it only restates the treatment; otherwise these data say "
             "little about the effect."
         )
+    if trial.outcomes.cluster is not None:
+        return Balance(before, None, None, ())  # whole clusters differ more than patients would
     if trial.pool is None:
         n_tests = int(np.maximum(trial.n_levels, 1).sum())
         unlike = [

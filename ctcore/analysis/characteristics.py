@@ -4,8 +4,8 @@ import numpy as np
 
 from ctcore.analysis.balance import Balance
 from ctcore.analysis.result import BaselineRow, Characteristic, Count, Slice
-from ctcore.effects.comparing import main_effect
-from ctcore.effects.contrasts import equal_effects_p
+from ctcore.effects.comparing import measure
+from ctcore.effects.contrasts import Measured, equal_effects_p
 from ctcore.effects.kinds import kind_of
 from ctcore.tree.encoding import Covariate
 from ctcore.tree.fitting import Fit
@@ -26,8 +26,8 @@ def describe_characteristics(
         if k >= MOST_SHOWN and covariate.name not in named:
             continue
         groups = _groups(covariate, values)
-        slices = tuple(_slice(fit, label, rows) for label, rows in groups.items())
-        estimates = [piece.estimate for piece in slices if piece.estimate]
+        pieces = [_slice(fit, label, rows) for label, rows in groups.items()]
+        estimates = [measured for _, measured in pieces if measured]
         described.append(
             Characteristic(
                 name=covariate.name,
@@ -37,7 +37,7 @@ def describe_characteristics(
                 baseline=_baseline(covariate, values, groups, trial.outcomes.arm),
                 imbalance=balance.before[k],
                 weighted_imbalance=balance.after[k] if balance.after else None,
-                slices=slices,
+                slices=tuple(piece for piece, _ in pieces),
                 interaction_p=equal_effects_p(estimates) if len(estimates) > 1 else None,
             )
         )
@@ -70,12 +70,13 @@ def _groups(covariate: Covariate, values: np.ndarray) -> dict[str, np.ndarray]:
     return groups | {"(missing)": missing} if missing.any() else groups
 
 
-def _slice(fit: Fit, label: str, rows: np.ndarray) -> Slice:
+def _slice(fit: Fit, label: str, rows: np.ndarray) -> tuple[Slice, Measured | None]:
     outcomes = fit.trial.outcomes.take(rows)
-    enough = outcomes.smaller_arm >= FEWEST_TO_ESTIMATE
+    enough = outcomes.smaller_arm >= FEWEST_TO_ESTIMATE and outcomes.comparable
     short = enough and kind_of(outcomes).extrapolates
-    estimate = main_effect(outcomes, fit.settings.level) if enough and not short else None
-    return Slice(label, count_arms(outcomes.arm), estimate, short)
+    measured = measure(outcomes, fit.settings.level) if enough and not short else None
+    estimate = measured.estimate if measured else None
+    return Slice(label, count_arms(outcomes.arm), estimate, short), measured
 
 
 def _baseline(

@@ -22,7 +22,9 @@ from ctcore.data.shaping.patients import check_patients
 from ctcore.data.table import Exclusion, Table
 from ctcore.effects.outcome import Outcomes
 from ctcore.errors import InputError
+from ctcore.tree.combinations import check_method
 from ctcore.tree.inputs import as_numbers, make_outcomes
+from ctcore.tree.settings import EDITIONS
 from ctcore.tree.trial import Trial, make_trial
 
 
@@ -59,30 +61,35 @@ def select_cohort(table: Table, plan: Plan) -> Cohort:
         raise InputError("Choose the outcome.", "--outcome COL")
     _check_covariates(table, plan)
     readings = read_endpoint(table, roles.outcome, arms.treated, arms.compared)
-    included = arms.compared & readings.known
-    warnings = check_patients(table, roles, included, readings.known)
+    response = readings.response
+    included = arms.compared & response.known
+    warnings = check_patients(table, roles, included, response.known)
 
     propensity: np.ndarray | str | None = "estimate" if plan.observational else None
     if plan.observational and plan.propensity:
         propensity = read_numbers(table, plan.propensity, "propensity")
     trial = make_trial(
         _covariate_frame(table, roles.covariates),
-        np.where(included, readings.y, np.nan),
+        replace(
+            response, y=as_numbers(np.where(included, response.y, np.nan), "outcome", len(included))
+        ),
         arms.treated,
-        event=readings.event,
-        horizon=readings.measure.horizon,
         propensity=propensity,
         trim=plan.settings.trim,
         patient_id=patient_keys(table, roles.patient_id) if roles.patient_id else None,
+        strata=_design_frame(table, roles.strata),
+        cluster=_design_frame(table, (roles.cluster,) if roles.cluster else ()),
     )
+    check_method(trial.outcomes, plan.settings)
     described = [table.columns[name] for name in roles.covariates]
     covariates = tuple(
         replace(covariate, label=shown.label, unit=shown.unit)
         for covariate, shown in zip(trial.covariates, described, strict=True)
     )
-    trial = replace(trial, covariates=covariates)
+    outcomes = replace(trial.outcomes, first_edition=plan.settings.edition == EDITIONS[0])
+    trial = replace(trial, covariates=covariates, outcomes=outcomes)
 
-    second, warnings = None, warnings + readings.warnings
+    second, warnings = None, warnings + readings.warnings + trial.notes
     if roles.second_outcome:
         other = read_endpoint(table, roles.second_outcome, arms.treated, arms.compared, "second-")
         second, warnings = _second_outcome(trial, other), warnings + other.warnings
@@ -147,11 +154,15 @@ def role_columns(plan: Plan) -> dict[str, str]:
     """The role of each column that has one other than covariate."""
 
     def columns_of(endpoint: Endpoint | None, role: str) -> list[tuple[str | None, str]]:
-        return [(endpoint.column, role), (endpoint.status, f"{role}'s status")] if endpoint else []
+        if endpoint is None:
+            return []
+        status, exposure = f"{role}'s status", f"{role}'s exposure time"
+        return [(endpoint.exposure, exposure), (endpoint.column, role), (endpoint.status, status)]
 
     roles = plan.roles
     pairs = [
         (roles.patient_id, "patient ID"),
+        (roles.cluster, "cluster"),
         *columns_of(roles.second_outcome, "second outcome"),
         *columns_of(roles.outcome, "outcome"),
         (roles.treatment, "treatment arm"),
@@ -177,6 +188,10 @@ def _check_covariates(table: Table, plan: Plan) -> None:
             )
 
 
+def _design_frame(table: Table, names: tuple[str, ...]) -> pd.DataFrame | None:
+    return table.frame[[settled_column(table, name).name for name in names]] if names else None
+
+
 def _covariate_frame(table: Table, names: tuple[str, ...]) -> pd.DataFrame:
     frame = table.frame[list(names)]
     for name in set(names):
@@ -189,15 +204,15 @@ def _covariate_frame(table: Table, names: tuple[str, ...]) -> pd.DataFrame:
 
 
 def _second_outcome(trial: Trial, readings: Readings) -> SecondOutcome:
-    known = readings.known[trial.rows]
+    known = readings.response.known[trial.rows]
     rows, first = trial.rows[known], trial.outcomes.take(known)
-    event = None if readings.event is None else readings.event[rows] == 1
     try:
-        y = as_numbers(readings.y[rows], "outcome", len(rows))
+        as_numbers(readings.response.y[rows], "outcome", len(rows))
         # That nobody was harmed is a finding.
-        optional = readings.measure.event is not None
-        outcomes = make_outcomes(y, first.arm, event, readings.measure.horizon, optional)
+        outcomes = make_outcomes(readings.response, rows, first.arm, events_optional=True)
+        outcomes = outcomes.in_design_of(first)
+        if not outcomes.comparable:
+            raise InputError("It is known in fewer than 2 clusters of an arm. Choose another.")
     except InputError as error:
         raise InputError(f"Second outcome: {error}") from None
-    weighted = replace(outcomes, weight=first.weight, weighted=first.weighted)
-    return SecondOutcome(readings.measure_in(rows), known, weighted)
+    return SecondOutcome(readings.measure_in(rows), known, outcomes)

@@ -6,13 +6,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ctcore.analysis.result import Measure
-from ctcore.data.columns.values import choices, column, match_any, outcome_label, says_yes
-from ctcore.data.phrases import either, listing, quoted
+from ctcore.data.columns.values import (
+    choices,
+    column,
+    match_any,
+    outcome_label,
+    says_yes,
+    shown_values,
+)
+from ctcore.data.phrases import column_flag, either, listing, quoted
 from ctcore.data.roles import Endpoint
 from ctcore.data.table import Column, Table
 from ctcore.effects.kaplan_meier import default_horizon
-from ctcore.effects.kinds import Binary
+from ctcore.effects.kinds import Binary, Competing
+from ctcore.effects.outcome import DIFFERENCE
 from ctcore.errors import InputError
+from ctcore.tree.inputs import Response
 
 UNUSABLE_KINDS = {"date": "dates", "identifier": "IDs or free text"}
 MOST_CHOICES = 30  # different values in a column of arms or of events
@@ -24,20 +33,19 @@ class Readings:
     """An outcome for every row of the table, NaN where it is missing."""
 
     measure: Measure
-    y: np.ndarray
-    event: np.ndarray | None = None
+    response: Response
     warnings: tuple[str, ...] = ()
 
-    @property
-    def known(self) -> np.ndarray:
-        return ~np.isnan(self.y if self.event is None else self.y + self.event)
-
     def measure_in(self, rows: np.ndarray) -> Measure:
-        """The measure, with its count of events among these rows."""
-        if self.measure.event is None:
-            return self.measure
-        flags = self.y if self.event is None else self.event
-        return replace(self.measure, n_events=int(flags[rows].sum()))
+        """The measure, with its count of events or the grades that occur among these rows."""
+        measure, response = self.measure, self.response
+        if measure.grades:
+            seen = np.unique(response.y[rows]).astype(int)
+            return replace(measure, grades=tuple(measure.grades[code] for code in seen))
+        if measure.event is None:
+            return measure
+        flags = response.y if response.event is None else response.event
+        return replace(measure, n_events=int(flags[rows].sum()))
 
 
 def settled_column(table: Table, name: str) -> Column:
@@ -66,33 +74,89 @@ def read_endpoint(
     table: Table, endpoint: Endpoint, treated: np.ndarray, compared: np.ndarray, prefix: str = ""
 ) -> Readings:
     """`compared` masks the rows of the two arms. `prefix` begins this outcome's flags."""
-    described = settled_column(table, endpoint.column)
-    label, better = outcome_label(table, endpoint.column), endpoint.higher_is_better
-    unit = endpoint.unit or described.unit
-    kind = endpoint.reads
-    if kind.marks_event and not kind.timed:
-        event, flags, warnings = _read_events(table, endpoint.column, endpoint.events, prefix)
-        return Readings(Measure(label, kind.name, "", event, None, better), flags, None, warnings)
-    if not kind.timed:
-        y = read_numbers(table, endpoint.column, "outcome")
-        if set(np.unique(y[compared & ~np.isnan(y)])) == {0, 1}:
-            return Readings(Measure(label, Binary.name, "", "1", None, better), y)
-        return Readings(Measure(label, kind.name, unit, higher_is_better=better), y)
+    kind, name = endpoint.reads, endpoint.column
+    scale, unit = (
+        endpoint.scale or kind.scales[0],
+        endpoint.unit or settled_column(table, name).unit,
+    )
+    label, better = outcome_label(table, name), endpoint.higher_is_better
+    measure = Measure(label, kind.name, unit, higher_is_better=better, scale=scale)
+    if kind.timed:
+        return _read_times(table, endpoint, measure, treated, compared, prefix)
+    exposure, warnings = None, tuple[str, ...]()
+    if kind.marks_event:
+        event, y, warnings = _read_events(table, name, endpoint.events, prefix)
+        measure = replace(measure, unit="", event=event)
+    elif kind.graded:
+        grades, y = _read_grades(table, name)
+        measure = replace(measure, unit="", grades=grades)
+    else:
+        y = read_numbers(table, name, "outcome")
+    if kind.adjustable and set(np.unique(y[compared & ~np.isnan(y)])) == {0, 1}:
+        measure = replace(measure, kind=Binary.name, unit="", event="1")
+    if endpoint.exposure:
+        exposure = read_numbers(table, endpoint.exposure, "exposure time")
+        described = table.columns[endpoint.exposure]
+        measure = replace(measure, exposure=described.label, unit=endpoint.unit or described.unit)
+    return Readings(
+        measure, Response(y, kind=measure.kind, scale=scale, exposure=exposure), warnings
+    )
 
-    if endpoint.status is None or endpoint.status == endpoint.column:
+
+def _read_times(
+    table: Table,
+    endpoint: Endpoint,
+    measure: Measure,
+    treated: np.ndarray,
+    compared: np.ndarray,
+    prefix: str,
+) -> Readings:
+    status = endpoint.status
+    if status is None or status == endpoint.column:
         raise InputError(
             "Choose the status column: the one that says whether each time ended in an event.",
             f"--{prefix}status COL",
         )
     time = read_numbers(table, endpoint.column, "time")
-    event, flags, warnings = _read_events(table, endpoint.status, endpoint.events, prefix)
-    horizon = endpoint.horizon
+    event, flags, warnings = _read_events(
+        table, status, endpoint.events, prefix, endpoint.competing
+    )
+    if warnings and not endpoint.competing:
+        warnings = (
+            f"{warnings[0]} That suits the end of follow-up. If any of them rules the event out, "
+            "as death from another cause does, mark it as a competing event.",
+        )
+    competing = None
+    if endpoint.competing:
+        values, competing = match_any(table, status, endpoint.competing)
+        if (competing & (flags == 1)).any():
+            raise InputError(
+                f"A value of {quoted(status)} cannot be both the event and a competing one."
+            )
+        measure = replace(measure, kind=Competing.name, competing=either(values))
+    horizon, better = endpoint.horizon, measure.higher_is_better
     if horizon is None:
         horizon = _propose_horizon(time, treated, compared & np.isfinite(time + flags))
-    # A bad event makes a longer time without it the better outcome.
-    better = None if better is None else not better
-    marked = f"{column(table, endpoint.status).label} = {event}"
-    return Readings(Measure(label, kind.name, unit, marked, horizon, better), time, flags, warnings)
+    if better is not None and measure.scale == DIFFERENCE:
+        better = not better  # a bad event makes a longer time without it the better outcome
+    marked = f"{column(table, status).label} = {event}"
+    return Readings(
+        replace(measure, event=marked, horizon=horizon, higher_is_better=better),
+        Response(time, flags, horizon, measure.kind, measure.scale, competing=competing),
+        warnings,
+    )
+
+
+def _read_grades(table: Table, name: str) -> tuple[tuple[str, ...], np.ndarray]:
+    described = settled_column(table, name)
+    if described.kind not in ("number", "ordered"):
+        raise InputError(
+            f"The values of {quoted(name)} have no order. Put them in order under Columns, on the "
+            "Data page.",
+            column_flag("--order", name, "LOWEST,…,HIGHEST"),
+        )
+    shown, places = shown_values(described, table.frame[name])
+    return tuple(shown), np.where(places < 0, np.nan, places)
 
 
 def _propose_horizon(time: np.ndarray, treated: np.ndarray, rows: np.ndarray) -> float | None:
@@ -101,7 +165,7 @@ def _propose_horizon(time: np.ndarray, treated: np.ndarray, rows: np.ndarray) ->
 
 
 def _read_events(
-    table: Table, name: str, typed: tuple[str, ...], prefix: str
+    table: Table, name: str, typed: tuple[str, ...], prefix: str, competing: tuple[str, ...] = ()
 ) -> tuple[str, np.ndarray, tuple[str, ...]]:
     described = settled_column(table, name)
     if holds := UNUSABLE_KINDS.get(described.kind):
@@ -115,7 +179,7 @@ def _read_events(
         if not _never_happened(values, typed):
             raise
         events, happened = list(typed), np.zeros(len(table.frame), dtype=bool)
-    others = [value for value in values if value not in events]
+    others = [value for value in values if value not in (*events, *competing)]
     warning = f"In {quoted(name)}, {listing(others, 6)} all count as no event."
     flags = np.where(table.frame[name].isna(), np.nan, happened)
     return either(events), flags, (warning,) if len(others) > 1 else ()

@@ -6,6 +6,7 @@ from scipy.special import ndtri
 from ctcore.analysis.result import Evidence, Finding, Tree
 from ctcore.effects.contrasts import equal_effects_p, equal_ratios_p, equal_risks_p
 from ctcore.effects.kinds import Kind, kind_of
+from ctcore.effects.outcome import DIFFERENCE
 from ctcore.engine.whole_sample_check import WholeSampleCheck
 from ctcore.tree.fitting import Fit
 from ctcore.tree.settings import SIGNIFICANCE
@@ -19,7 +20,7 @@ def weigh_evidence(
 ) -> Evidence:
     leaves_p = None
     if tree.splits and fit.settings.honest:
-        leaves_p = equal_effects_p([leaf.comparison.estimate for leaf in tree.leaves])
+        leaves_p = equal_effects_p([fit.measure(rows) for rows in fit.leaf_rows()])
     heterogeneity_p, detectable, modifiers, untested = None, None, [], []
     if check:
         heterogeneity_p = float(check.p_values.min())
@@ -66,7 +67,7 @@ def _constant_ratio_p(tree: Tree, kind: Kind) -> float | None:
     ratios = [leaf.comparison.ratio for leaf in tree.leaves if leaf.comparison.ratio]
     controls = [leaf.comparison.control for leaf in tree.leaves]
     risks = [risk for arm in controls if (risk := kind.risk(arm)) is not None]
-    if min(len(ratios), len(risks)) < max(2, len(tree.leaves)):
+    if kind.outcomes.scale != DIFFERENCE or min(len(ratios), len(risks)) < max(2, len(tree.leaves)):
         return None
     risks_differ = equal_risks_p(risks, [arm.effective_n for arm in controls]) <= SIGNIFICANCE
     p_value = equal_ratios_p(ratios)

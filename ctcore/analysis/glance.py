@@ -80,15 +80,15 @@ def outcome_by_arm(table: Table, roles: Roles) -> ByArm | None:
     try:
         arms = read_arms(table, roles)
         readings = read_endpoint(table, roles.outcome, arms.treated, arms.compared)
-        rows, names = arms.compared & readings.known, (arms.treated_name, arms.control_name)
-        y, treated, measure = readings.y[rows], arms.treated[rows], readings.measure_in(rows)
-        if measure.event is None:
+        response, names = readings.response, (arms.treated_name, arms.control_name)
+        rows = np.flatnonzero(arms.compared & response.known)
+        y, treated, measure = response.y[rows], arms.treated[rows], readings.measure_in(rows)
+        if measure.event is None and not measure.grades:
             found = tuple(filter(None, (histogram(y, arm) for arm in (treated, ~treated))))
             return ByArm(measure, names, len(y), found) if len(found) == 2 else None
         if not np.isfinite(y).all():
             return None
-        event = None if readings.event is None else readings.event[rows] == 1
-        outcomes = make_outcomes(y, treated, event, measure.horizon, events_optional=True)
+        outcomes = make_outcomes(response, rows, treated, events_optional=True)
         return ByArm(measure, names, len(y), comparison=compare(outcomes, 0.95))
     except InputError:
         return None

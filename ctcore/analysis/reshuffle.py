@@ -9,8 +9,10 @@ from ctcore.analysis.cohort import select_cohort
 from ctcore.analysis.plan import Plan
 from ctcore.data.table import Table
 from ctcore.effects.contrasts import equal_effects_p
+from ctcore.effects.kinds import Continuous, kind_of
+from ctcore.effects.outcome import DIFFERENCE
 from ctcore.tree.fitting import Fit, fit_tree
-from ctcore.tree.halves import Purpose, draw_seeds, generator
+from ctcore.tree.halves import Purpose, by_cluster, draw_seeds, generator
 from ctcore.tree.settings import RECOMMENDED, SIGNIFICANCE
 
 N_RESHUFFLES = 200
@@ -42,11 +44,19 @@ def reshuffle_arms(
     ]
     tallies = np.zeros((len(rivals), 4), int)
     # Dealt at random, the arms need no weights.
-    outcomes = replace(trial.outcomes, weight=np.ones(len(trial.rows)), weighted=False)
+    outcomes = replace(
+        trial.outcomes, weight=np.ones(len(trial.rows)), weighted=False, stratum=None
+    )
+    # The published methods know only differences: of an ordered scale, in the mean grade.
+    kind = outcomes.kind if DIFFERENCE in kind_of(outcomes).scales else Continuous.name
+    absolute = replace(outcomes, kind=kind, scale=DIFFERENCE)
     for done, seed in enumerate(draw_seeds(settings.seed, Purpose.REPEATS, N_RESHUFFLES), 1):
-        arm = generator(seed, Purpose.REPEATS).permutation(outcomes.arm)
-        dealt = replace(trial, outcomes=replace(outcomes, arm=arm), pool=None)
-        tallies += [_tally(fit_tree(dealt, replace(r, seed=seed), n_jobs=None)) for r in rivals]
+        deal, cluster = generator(seed, Purpose.REPEATS).permutation, outcomes.cluster
+        arm = deal(outcomes.arm) if cluster is None else by_cluster(deal, outcomes.arm, cluster)
+        for tally, rival in zip(tallies, rivals, strict=True):
+            dealt = replace(absolute if rival.published else outcomes, arm=arm)
+            dealt_trial = replace(trial, outcomes=dealt, pool=None)
+            tally += _tally(fit_tree(dealt_trial, replace(rival, seed=seed), n_jobs=None))
         progress(done / N_RESHUFFLES)
     findings = (
         FalseFindings(rival.method, *tally)
@@ -56,7 +66,7 @@ def reshuffle_arms(
 
 
 def _tally(fit: Fit) -> tuple[int, int, int, int]:
-    estimates = [fit.estimate(rows) for rows in fit.leaf_rows()]
+    estimates = [fit.measure(rows) for rows in fit.leaf_rows()]
     has_split = len(estimates) > 1
     convincing = has_split and equal_effects_p(estimates) <= SIGNIFICANCE
-    return has_split, convincing, len(estimates), sum(e.covers(0.0) for e in estimates)
+    return has_split, convincing, len(estimates), sum(e.estimate.covers(0.0) for e in estimates)

@@ -9,6 +9,7 @@ from typing import Literal
 from ctcore.analysis.plan import Plan
 from ctcore.data.table import Exclusion, Fingerprint
 from ctcore.effects.estimates import Comparison, Estimate
+from ctcore.effects.outcome import DIFFERENCE
 from ctcore.tree.rules import Condition
 from ctcore.tree.settings import WHOLE_TRIAL
 
@@ -30,8 +31,14 @@ class Measure:
     unit: str = ""
     event: str | None = None
     horizon: float | None = None
-    higher_is_better: bool | None = None  # of the reported effect: a mean, a risk or a time
+    higher_is_better: bool | None = (
+        None  # of the reported effect: a mean, a risk, a time or a ratio
+    )
     n_events: int | None = None  # patients analysed who have the event's value, at any time
+    scale: str = DIFFERENCE  # on any other, estimates are logarithms of ratios
+    competing: str | None = None  # the values that mark a competing event
+    exposure: str | None = None  # the label of its column; `unit` is then that column's
+    grades: tuple[str, ...] = ()  # from the lowest
 
 
 @dataclass(frozen=True)
@@ -51,6 +58,7 @@ class Flow:
     analysed: Count
     discovery: Count | None  # None where the patients were not divided
     estimation: Count | None
+    clusters: Count | None = None
 
 
 @dataclass(frozen=True)

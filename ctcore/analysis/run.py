@@ -7,7 +7,7 @@ from ctcore.analysis.characteristics import count_arms, describe_characteristics
 from ctcore.analysis.cohort import select_cohort
 from ctcore.analysis.evidence import weigh_evidence
 from ctcore.analysis.plan import Plan
-from ctcore.analysis.result import Flow, PruningCurve, Result
+from ctcore.analysis.result import Count, Flow, PruningCurve, Result
 from ctcore.analysis.subgroups import describe_candidate, describe_tree, describe_whole_trial
 from ctcore.data.table import Table
 from ctcore.effects.comparing import compare
@@ -62,6 +62,7 @@ def analyse(
             count_arms(arm),
             count_arms(arm[fit.discovery]) if divided else None,
             count_arms(arm[fit.estimation]) if divided else None,
+            Count(*clusters) if (clusters := trial.outcomes.n_clusters) else None,
         ),
         overall=compare(trial.outcomes, level),
         tree=tree,

@@ -7,7 +7,7 @@ import numpy as np
 
 from ctcore.analysis.cohort import SecondOutcome
 from ctcore.analysis.result import CANDIDATE, ChanceCheck, Split, StopReason, Subgroup, Tree
-from ctcore.effects.comparing import compare
+from ctcore.effects.comparing import compare, measure
 from ctcore.effects.contrasts import contrast, holm, simultaneous_level
 from ctcore.effects.estimates import Comparison, Estimate
 from ctcore.engine.nodes import NO_NODE, Stop
@@ -17,6 +17,7 @@ from ctcore.tree.settings import SIGNIFICANCE
 from ctcore.tree.whole_trial import WholeTrialFit
 
 THIN_PATIENTS = 20  # in an arm
+THIN_CLUSTERS = 5  # in an arm
 THIN_EVENTS = 10  # in both arms together
 
 _REASONS: dict[int, StopReason] = {
@@ -41,7 +42,7 @@ def describe_tree(fit: Fit, second: SecondOutcome | None = None) -> Tree:
         versus_rest = None
         if node and fit.settings.honest:
             versus_rest = contrast(
-                comparison.estimate, fit.estimate(~members & fit.estimation), level
+                fit.measure(measured), fit.measure(~members & fit.estimation), level
             )
         subgroups.append(
             replace(
@@ -60,10 +61,12 @@ def describe_tree(fit: Fit, second: SecondOutcome | None = None) -> Tree:
 def describe_candidate(fit: Fit, second: SecondOutcome | None = None) -> Tree:
     """With what the discovery half showed beside what the estimation half made of it."""
     root, *sides = describe_tree(fit, second).nodes
-    seen = [fit.estimate(fit.members(side.node) & fit.discovery) for side in sides]
+    seen = [fit.measure(fit.members(side.node) & fit.discovery) for side in sides]
     assert root.split is not None
     split = replace(root.split, observed=contrast(seen[0], seen[1], fit.settings.level))
-    sides = [replace(side, observed=found) for side, found in zip(sides, seen, strict=True)]
+    sides = [
+        replace(side, observed=found.estimate) for side, found in zip(sides, seen, strict=True)
+    ]
     return Tree(CANDIDATE, (replace(root, split=split), *sides))
 
 
@@ -73,7 +76,10 @@ def describe_whole_trial(whole: WholeTrialFit, second: SecondOutcome | None = No
         rows, split = corrections.rows(node), None
         plain = compare(fit.trial.outcomes.take(rows), level)
         if node not in fit.leaves:
-            left, right = map(corrections.observed, (node + 1, fit.nodes.right[node]))
+            left, right = (
+                measure(fit.trial.outcomes.take(corrections.rows(child)), level)
+                for child in (node + 1, fit.nodes.right[node])
+            )
             name = fit.trial.covariates[fit.nodes.covariate[node]].name
             split = Split(name, corrections.difference(node), None, contrast(left, right, level))
         members = np.zeros(len(whole.order), bool)
@@ -126,7 +132,7 @@ def _judge_split(fit: Fit, node: int) -> Split:
     sides = [fit.members(child) for child in (node + 1, fit.nodes.right[node])]
 
     def difference_in(half: np.ndarray) -> Estimate:
-        left, right = (fit.estimate(side & half) for side in sides)
+        left, right = (fit.measure(side & half) for side in sides)
         return contrast(left, right, fit.settings.level)
 
     difference, held_up = difference_in(fit.estimation), None
@@ -149,7 +155,10 @@ def _chance_check(fit: Fit, node: int) -> ChanceCheck | None:
 def _is_thin(comparison: Comparison) -> bool:
     treated, control = comparison.treated, comparison.control
     few_events = treated.events is not None and treated.events + (control.events or 0) < THIN_EVENTS
-    return few_events or min(treated.effective_n, control.effective_n) < THIN_PATIENTS
+    few_clusters = min(arm.clusters or THIN_CLUSTERS for arm in (treated, control)) < THIN_CLUSTERS
+    return (
+        few_events or few_clusters or min(treated.effective_n, control.effective_n) < THIN_PATIENTS
+    )
 
 
 def _compare_second(
@@ -158,4 +167,4 @@ def _compare_second(
     if second is None:
         return None
     outcomes = second.outcomes.take(rows[second.known])
-    return compare(outcomes, level) if outcomes.smaller_arm >= 2 else None
+    return compare(outcomes, level) if outcomes.comparable else None

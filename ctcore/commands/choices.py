@@ -16,7 +16,7 @@ from ctcore.data.roles import Endpoint, Roles
 from ctcore.data.table import Table
 from ctcore.data.text.lists import split_list
 from ctcore.data.text.names import column_meant
-from ctcore.effects.kinds import Binary, Survival
+from ctcore.effects.kinds import Binary, Count, Survival
 from ctcore.errors import InputError
 from ctcore.tree.settings import Settings
 
@@ -37,6 +37,7 @@ def check_options(arguments: Namespace) -> None:
         raise InputError("--arm-names takes two names: the treated arm's, then the control arm's.")
     for option, needed in (
         ("horizon", "status"),
+        ("competing", "status"),
         ("baseline", "visit"),
         ("repeats", "visit"),
         ("second_horizon", "second_status"),
@@ -49,7 +50,7 @@ def check_options(arguments: Namespace) -> None:
 
 def plan_from(arguments: Namespace, table: Table) -> Plan:
     arguments = _with_columns_meant(arguments, table)
-    outcome = _endpoint(table, arguments, "")
+    outcome = _main_endpoint(table, arguments)
     if arguments.better:
         # An endpoint says whether its event is good; a longer time means fewer events.
         higher = (arguments.better == "higher") != outcome.reads.timed
@@ -63,6 +64,8 @@ def plan_from(arguments: Namespace, table: Table) -> Plan:
             outcome=replace(outcome, unit=arguments.unit or ""),
             covariates=arguments.covariates,
             patient_id=arguments.id,
+            strata=arguments.strata,
+            cluster=arguments.cluster,
             arm_names=arguments.arm_names or ("", ""),
             second_outcome=_endpoint(table, arguments, "second_")
             if arguments.second_outcome
@@ -81,13 +84,15 @@ def plan_from(arguments: Namespace, table: Table) -> Plan:
 def _with_columns_meant(arguments: Namespace, table: Table) -> Namespace:
     meant: dict[str, Any] = {
         option: column_meant(typed, table.columns)
-        for option in _COLUMNS
+        for option in (*_COLUMNS, "exposure", "cluster")
         if (typed := getattr(arguments, option))
     }
     listed = split_list(arguments.covariates, table.columns)
     meant["covariates"] = tuple(
         _from_baseline(table, column_meant(n, table.columns)) for n in listed
     )
+    strata = split_list(arguments.strata or "", table.columns)
+    meant["strata"] = tuple(_from_baseline(table, column_meant(n, table.columns)) for n in strata)
     meant["treatment"] = _from_baseline(table, meant.get("treatment", ""))
     return Namespace(**vars(arguments) | meant)
 
@@ -101,6 +106,23 @@ def _from_baseline(table: Table, name: str) -> str:
             "--baseline VALUE",
         )
     return name
+
+
+def _main_endpoint(table: Table, arguments: Namespace) -> Endpoint:
+    endpoint = _endpoint(table, arguments, "")
+    if name := arguments.outcome_kind or (Count.name if arguments.exposure else None):
+        asked = Endpoint(endpoint.column, name)
+        if asked.reads.timed != bool(arguments.status):
+            need = "needs" if asked.reads.timed else "takes no"
+            raise InputError(f"A {name} outcome {need} --status.")
+        if arguments.event and not asked.reads.marks_event:
+            raise InputError(f"A {name} outcome takes no --event.")
+        endpoint = endpoint if asked.reads.marks_event and endpoint.reads.marks_event else asked
+    if arguments.competing:
+        competing = _as_shown(table, arguments.status, arguments.competing)
+        endpoint = replace(endpoint, competing=competing)
+    scale = None if arguments.scale == endpoint.reads.scales[0] else arguments.scale
+    return replace(endpoint, exposure=arguments.exposure, scale=scale)
 
 
 def _endpoint(table: Table, arguments: Namespace, prefix: str) -> Endpoint:

@@ -38,7 +38,7 @@ def run(arguments: Namespace) -> None:
     table = shape_table(files, recipe)
     del files  # the text of a large file is as large again as its table
     plan = saved.result.plan if saved else plan_from(arguments, table)
-    result = analyse(table, plan, doubts=doubts_about(table, plan.roles))
+    result = analyse(table, plan, doubts=doubts_about(table, plan.roles, not plan.observational))
 
     record = make_record(recipe, result)
     if saved:

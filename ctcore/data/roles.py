@@ -23,15 +23,22 @@ class Endpoint:
     horizon: float | None = None
     unit: str = ""
     more_events: tuple[str, ...] = ()  # further values that count as the event
+    competing: tuple[str, ...] = ()  # values of `status` that mark a competing event
+    exposure: str | None = None  # the column with the time that a count covers
+    scale: str | None = None  # None for the kind's first
 
     def __post_init__(self) -> None:
         if self.kind not in KINDS:
-            raise InputError(f"There is no kind of outcome “{self.kind}”.")
+            raise InputError(f"There is no outcome kind “{self.kind}”. Choose {', '.join(KINDS)}.")
 
     @property
     def reads(self) -> type[Kind]:
         """Its kind, which says what it is read from."""
         return KINDS[self.kind]
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return tuple(filter(None, (self.column, self.status, self.exposure)))
 
     @property
     def events(self) -> tuple[str, ...]:
@@ -55,6 +62,8 @@ class Roles:
     arm_names: tuple[str, str] = ("", "")  # treated and control, to show in place of their codes
     more_treated: tuple[str, ...] = ()  # arms pooled with the treated one
     more_control: tuple[str, ...] = ()
+    strata: tuple[str, ...] = ()  # within which patients were randomised
+    cluster: str | None = None  # if whole groups were randomised
 
     @property
     def arms(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
@@ -81,7 +90,7 @@ class Roles:
         """These roles where their columns still exist, and the proposed ones elsewhere."""
 
         def kept(endpoint: Endpoint | None) -> Endpoint | None:
-            names = (endpoint.column, endpoint.status or endpoint.column) if endpoint else ()
+            names = endpoint.columns if endpoint else ()
             return endpoint if all(name in columns for name in names) else None
 
         return replace(
@@ -89,6 +98,8 @@ class Roles:
             outcome=kept(self.outcome) or proposed.outcome,
             second_outcome=kept(self.second_outcome),
             covariates=tuple(name for name in self.covariates if name in columns),
+            strata=tuple(name for name in self.strata if name in columns),
+            cluster=self.cluster if (self.cluster or "") in columns else None,
             patient_id=self.patient_id
             if (self.patient_id or "") in columns
             else proposed.patient_id,

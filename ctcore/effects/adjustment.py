@@ -87,6 +87,22 @@ def _fit_wide(
     return slopes, means, axes @ (kept * along), np.square(axes) @ kept
 
 
+def weighted_ridge(
+    design: np.ndarray, y: np.ndarray, weight: np.ndarray, arm: np.ndarray, penalty: float | None
+) -> tuple[np.ndarray, float, float]:
+    """Fitted values, the arm's effect and the penalty, which is chosen unless it is given."""
+    shares = np.array([weight * rows / (weight * rows).sum() for rows in (~arm, arm)]).T
+    means, y_means, group = design @ shares, y @ shares, arm.astype(np.intp)
+    root = np.sqrt(weight)
+    centred, target = (design - means.take(group, axis=1)) * root, (y - y_means[group]) * root
+    spectrum, axes = _principal_axes(centred @ centred.T)
+    along = axes.T @ (centred @ target)
+    penalty = penalty or _choose_penalty(spectrum, np.square(along) / spectrum, target)
+    slopes = axes @ (along / (spectrum + penalty))
+    intercepts = y_means - slopes @ means
+    return slopes @ design + intercepts[group], float(intercepts[1] - intercepts[0]), penalty
+
+
 def _principal_axes(gram: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     spectrum, axes = np.linalg.eigh(gram)
     real = spectrum > 1e-10 * max(spectrum.max(initial=0), 1)

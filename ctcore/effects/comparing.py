@@ -1,38 +1,67 @@
-"""Comparing the arms in a group of patients, whatever the type of outcome."""
+"""Comparing the arms in a group of patients, whatever the outcome, the scale and the design."""
 
 from dataclasses import replace
 
-import numpy as np
-
-from ctcore.effects.estimates import Comparison, Estimate
-from ctcore.effects.kinds import kind_of
-from ctcore.effects.outcome import Outcomes
+from ctcore.effects.contrasts import Measured
+from ctcore.effects.design import spread_of, with_spread, within_strata
+from ctcore.effects.estimates import Comparison, Estimate, Ratio
+from ctcore.effects.kinds import Kind, Plain, kind_of
+from ctcore.effects.outcome import DIFFERENCE, Outcomes
 
 
 def main_effect(outcomes: Outcomes, level: float) -> Estimate:
-    return kind_of(outcomes).difference(level)
+    kind = kind_of(within_strata(outcomes))
+    return _as_designed(kind, kind.effect(outcomes.scale, level), level)
+
+
+def measure(outcomes: Outcomes, level: float) -> Measured:
+    """The main effect, with what a test between groups needs to know of its error."""
+    kind = kind_of(within_strata(outcomes))
+    plain = kind.effect(outcomes.scale, level)
+    estimate = _as_designed(kind, plain, level)
+    if outcomes.first_edition and outcomes.cluster is None:
+        return Measured(estimate)
+    spread = spread_of(kind.outcomes, plain.influence())
+    return Measured(estimate, spread.freedom, spread.by_cluster)
 
 
 def compare(outcomes: Outcomes, level: float) -> Comparison:
     """The main effect with everything that a card shows beside it."""
-    kind = kind_of(outcomes)
+    kind = kind_of(within_strata(outcomes))
+    usual_ratio = next((scale for scale in kind.scales if scale != DIFFERENCE), None)
+    plain = {
+        scale: kind.effect(scale, level)
+        for scale in kind.scales
+        if scale in (outcomes.scale, DIFFERENCE, usual_ratio)
+    }
+    effects = {scale: _as_designed(kind, found, level) for scale, found in plain.items()}
     treated, control = kind.summaries()
+    if counts := outcomes.n_clusters:
+        treated, control = (
+            replace(treated, clusters=counts[0]),
+            replace(control, clusters=counts[1]),
+        )
+    at_horizon = kind.at_horizon(level)
     return Comparison(
-        kind.difference(level),
+        effects[outcomes.scale],
         treated,
         control,
-        ratio=kind.ratio(level),
-        survival_difference=kind.at_horizon(level),
-        cautions=kind.cautions(),
+        ratio=Ratio.of(effects[usual_ratio]) if usual_ratio and plain[usual_ratio].exact else None,
+        survival_difference=_as_designed(kind, at_horizon, level) if at_horizon else None,
+        cautions=(*kind.cautions(), *(() if plain[outcomes.scale].exact else ("half_event",))),
+        difference=None if outcomes.scale == DIFFERENCE else effects.get(DIFFERENCE),
     )
 
 
-def possible_effects(outcomes: Outcomes) -> tuple[float, float]:
-    """Those that, applied to either arm's own figure, leave the other's within its range."""
-    kind = kind_of(outcomes)
-    top = kind.ceiling
-    if top == np.inf:
-        return -top, top
-    values = replace(outcomes, y=kind.growth_values())
-    treated, control = (float(np.average(a.y, weights=a.weight)) for a in values.by_arm())
-    return max(-control, treated - top), min(top - control, treated)
+def as_reported(estimate: Estimate, scale: str) -> Estimate:
+    """For a program or a spreadsheet: a ratio in place of its logarithm."""
+    return estimate if scale == DIFFERENCE else estimate.exponentiated()
+
+
+def _as_designed(kind: Kind, plain: Plain, level: float) -> Estimate:
+    outcomes = kind.outcomes
+    if outcomes.stratum is None and outcomes.cluster is None:
+        return plain.estimate
+    # With no events to vary, only the plain error allows for those that could have happened.
+    sparse = not plain.exact or "no_events" in kind.cautions()
+    return with_spread(plain.estimate, spread_of(outcomes, plain.influence()), level, sparse)

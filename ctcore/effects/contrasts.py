@@ -2,20 +2,63 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc
+from numpy.typing import ArrayLike
+from scipy.special import chdtrc, fdtrc
 
-from ctcore.effects.estimates import Estimate, Ratio, normal_estimate
+from ctcore.effects.estimates import Estimate, Ratio, normal_estimate, t_estimate
 
 
-def contrast(first: Estimate, second: Estimate, level: float) -> Estimate:
+@dataclass(frozen=True)
+class Measured:
+    """A group's effect, and how well its standard error is known."""
+
+    estimate: Estimate
+    freedom: float = np.inf
+    by_cluster: np.ndarray | None = None  # groups that share clusters share these terms' errors
+
+
+def contrast(first: Measured, second: Measured, level: float) -> Estimate:
     """The first effect minus the second."""
-    return normal_estimate(first.effect - second.effect, math.hypot(first.se, second.se), level)
+    gap = first.estimate.effect - second.estimate.effect
+    if first.by_cluster is None:
+        return normal_estimate(gap, math.hypot(first.estimate.se, second.estimate.se), level)
+    signs = np.array([1, -1])
+    se = math.sqrt(signs @ _covariance([first, second]) @ signs)
+    return t_estimate(gap, se, min(first.freedom, second.freedom), level)
 
 
-def equal_effects_p(estimates: Sequence[Estimate]) -> float:
-    return _wald_p([e.effect for e in estimates], [e.se for e in estimates])
+def equal_effects_p(groups: Sequence[Measured]) -> float:
+    """Welch's F test, which allows for standard errors that rest on few patients."""
+    if groups[0].by_cluster is not None:
+        return _clustered_p(groups)
+    effects, errors = np.array([(g.estimate.effect, g.estimate.se) for g in groups]).T
+    shares, k = np.square(errors.min() / errors), len(groups)
+    doubt = (np.square(1 - shares / shares.sum()) / [g.freedom for g in groups]).sum()
+    if doubt == 0:
+        return _wald_p(effects, errors)
+    statistic = _wald(effects, errors) / (k - 1) / (1 + 2 * (k - 2) * doubt / (k * k - 1))
+    return float(fdtrc(k - 1, (k * k - 1) / (3 * doubt), statistic))
+
+
+def _clustered_p(groups: Sequence[Measured]) -> float:
+    """Hotelling's F, on the degrees of freedom of the group with the fewest."""
+    n_gaps, steps = len(groups) - 1, np.diff(np.eye(len(groups)), axis=0)
+    gaps = steps @ [g.estimate.effect for g in groups]
+    statistic = gaps @ np.linalg.solve(steps @ _covariance(groups) @ steps.T, gaps)
+    freedom = min(g.freedom for g in groups)
+    left = max(freedom - n_gaps + 1, 1)
+    return float(fdtrc(n_gaps, left, statistic * left / (freedom * n_gaps)))
+
+
+def _covariance(groups: Sequence[Measured]) -> np.ndarray:
+    terms = [np.zeros(0) if g.by_cluster is None else g.by_cluster for g in groups]
+    padded = np.array([np.pad(t, (0, max(map(len, terms)) - len(t))) for t in terms])
+    covariance = 0.999 * padded @ padded.T  # never singular, even with more groups than clusters
+    np.fill_diagonal(covariance, [g.estimate.se**2 for g in groups])
+    return covariance
 
 
 def equal_ratios_p(ratios: Sequence[Ratio]) -> float:
@@ -29,10 +72,13 @@ def equal_risks_p(risks: Sequence[float], sizes: Sequence[float]) -> float:
     return _wald_p(list(risks), [math.sqrt(pooled * (1 - pooled) / size) for size in sizes])
 
 
-def _wald_p(values: list[float], errors: list[float]) -> float:
-    common = np.average(values, weights=np.square(min(errors) / np.array(errors)))
-    statistic = np.square((np.array(values) - common) / errors).sum()
-    return float(chdtrc(len(values) - 1, statistic))
+def _wald_p(values: ArrayLike, errors: ArrayLike) -> float:
+    return float(chdtrc(np.size(values) - 1, _wald(np.asarray(values), np.asarray(errors))))
+
+
+def _wald(values: np.ndarray, errors: np.ndarray) -> float:
+    common = np.average(values, weights=np.square(errors.min() / errors))
+    return float(np.square((values - common) / errors).sum())
 
 
 def holm(p_values: Sequence[float]) -> list[float]:

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
-Caution = Literal["no_spread", "no_events", "short_follow_up"]
+Caution = Literal["no_spread", "no_events", "short_follow_up", "half_event"]
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,13 @@ class Estimate:
     def covers(self, value: float) -> bool:
         return bool(self.ci_low <= value <= self.ci_high)
 
+    def exponentiated(self) -> "Estimate":
+        """A ratio from its logarithm. The standard error stays that of the logarithm."""
+        effect, low, high = (
+            math.exp(min(v, 100)) for v in (self.effect, self.ci_low, self.ci_high)
+        )
+        return Estimate(effect, self.se, low, high, self.p_value)
+
     def reversed(self) -> "Estimate":
         """Of a difference, taken the other way round."""
         return Estimate(-self.effect, self.se, -self.ci_high, -self.ci_low, self.p_value)
@@ -32,6 +39,11 @@ class Ratio:
     ci_low: float
     ci_high: float
     log_se: float
+
+    @classmethod
+    def of(cls, logarithm: Estimate) -> "Ratio":
+        ratio = logarithm.exponentiated()
+        return cls(ratio.effect, ratio.ci_low, ratio.ci_high, ratio.se)
 
 
 @dataclass(frozen=True)
@@ -46,11 +58,15 @@ class SurvivalCurve:
 class ArmSummary:
     n: int
     effective_n: float
-    mean: float  # or the risk, or the restricted mean
+    mean: float  # or the risk, the rate or the restricted mean
     sd: float | None = None
     events: int | None = None  # up to the horizon, for a time to event
     survival: float | None = None  # at the horizon
-    curve: SurvivalCurve | None = None
+    curve: SurvivalCurve | None = None  # with competing events, one minus the incidence
+    competing: int | None = None  # up to the horizon
+    exposure: float | None = None  # in all
+    shares: tuple[float, ...] = ()  # of each grade
+    clusters: int | None = None
 
 
 @dataclass(frozen=True)
@@ -59,9 +75,10 @@ class Comparison:
     treated: ArmSummary
     control: ArmSummary
     unadjusted: Estimate | None = None  # where `estimate` is not the plain difference in means
-    ratio: Ratio | None = None  # of risks or of hazards; None where it is zero or infinite
+    ratio: Ratio | None = None  # the type's usual one; None where it is zero or infinite
     survival_difference: Estimate | None = None
     cautions: tuple[Caution, ...] = ()
+    difference: Estimate | None = None  # the absolute effect, where `estimate` is a log ratio
 
 
 def critical_z(level: float) -> float:
@@ -81,12 +98,6 @@ def t_estimate(effect: float, se: float, freedom: float, level: float) -> Estima
     margin = float(stdtrit(freedom, (1 + level) / 2)) * se
     p_value = float(2 * stdtr(freedom, -abs(effect / se)))
     return Estimate(effect, se, effect - margin, effect + margin, p_value)
-
-
-def ratio_from_log(log_ratio: float, log_se: float, level: float) -> Ratio:
-    margin = min(critical_z(level) * log_se, 100.0)
-    low, high = math.exp(log_ratio - margin), math.exp(log_ratio + margin)
-    return Ratio(math.exp(log_ratio), low, high, log_se)
 
 
 def effective_size(weight: np.ndarray) -> float:

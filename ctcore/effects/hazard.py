@@ -1,16 +1,19 @@
 """Cox's hazard ratio for the arm, over all follow-up, with Efron's handling of ties."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from scipy.special import expit
 
-from ctcore.effects.estimates import Ratio, ratio_from_log
 from ctcore.effects.outcome import Outcomes
 
 
-def hazard_ratio(outcomes: Outcomes, level: float) -> Ratio | None:
-    """None where the likelihood has no maximum, as when an arm has no events."""
+def fit_cox(outcomes: Outcomes) -> tuple[float, float, Callable[[], np.ndarray]] | None:
+    """The log hazard ratio, its standard error, and each patient's part in its error.
+
+    None where the likelihood has no maximum, as when an arm has no events.
+    """
     times, slot = np.unique(outcomes.y, return_inverse=True)
     n_tied = np.bincount(slot[outcomes.event], minlength=len(times))
     # One term for each event: the k-th of m tied events sees k/m of the tied ones gone.
@@ -37,18 +40,39 @@ def hazard_ratio(outcomes: Outcomes, level: float) -> Ratio | None:
         log_ratio += max(-0.5, min(0.5, move))
         if abs(move) < 1e-11:
             break
-    if not outcomes.weighted:
-        return ratio_from_log(log_ratio, 1 / math.sqrt(information), level)
 
-    # Weights are not counts of patients, so the variance is the sandwich of score residuals.
-    def per_time(values: np.ndarray) -> np.ndarray:
-        return np.bincount(term_slot, values, minlength=len(times))
+    def influence() -> np.ndarray:
+        def per_time(values: np.ndarray) -> np.ndarray:
+            return np.bincount(term_slot, values, minlength=len(times))
 
-    baseline = weight / (math.exp(log_ratio) * exposed[0] + exposed[1])
-    mean_expected = per_time(expected) / np.maximum(n_tied, 1)
-    accrued = outcomes.arm * per_time(baseline).cumsum()[slot]
-    accrued -= per_time(baseline * expected).cumsum()[slot]
-    residual = outcomes.event * (outcomes.arm - mean_expected[slot])
-    residual -= np.exp(log_ratio * outcomes.arm) * accrued
-    log_se = math.sqrt(np.square(outcomes.weight * residual).sum()) / information
-    return ratio_from_log(log_ratio, log_se, level) if log_se > 0 else None
+        def accrued(values: np.ndarray) -> np.ndarray:
+            # A patient among tied events is only partly at risk for the later ones.
+            spared = 0.0 if outcomes.first_edition else per_time(values * gone)[slot]
+            return per_time(values).cumsum()[slot] - outcomes.event * spared
+
+        baseline = weight / (math.exp(log_ratio) * exposed[0] + exposed[1])
+        mean_expected = per_time(expected) / np.maximum(n_tied, 1)
+        residual = outcomes.event * (outcomes.arm - mean_expected[slot])
+        residual -= np.exp(log_ratio * outcomes.arm) * (
+            outcomes.arm * accrued(baseline) - accrued(baseline * expected)
+        )
+        return outcomes.weight * residual / information
+
+    # Weights are not counts of patients, so the variance is then the sandwich.
+    variance = np.square(influence()).sum() if outcomes.weighted else 1 / information
+    return (log_ratio, math.sqrt(variance), influence) if variance > 0 else None
+
+
+def hazard_score(
+    outcomes: Outcomes, predictor: np.ndarray
+) -> tuple[np.ndarray, Callable[[np.ndarray], np.ndarray]]:
+    """Martingale residuals (Breslow), and the chance of an observed event at any predictor."""
+    slot, risk = np.unique(outcomes.y, return_inverse=True)[1], np.exp(predictor)
+    at_risk = np.bincount(slot, risk)[::-1].cumsum()[::-1]
+    hazard = (np.bincount(slot, outcomes.event) / at_risk).cumsum()
+    # That chance only weights the patients, so one length of follow-up may stand for all.
+    reach, n_events = outcomes.event.sum() / risk.sum(), min(outcomes.event.sum(), 0.99 * len(risk))
+    for _ in range(8 if n_events else 0):
+        spared = np.exp(-reach * risk)
+        reach += (n_events - (1 - spared).sum()) / (risk * spared).sum()
+    return outcomes.event - hazard[slot] * risk, lambda at: -np.expm1(-reach * np.exp(at))

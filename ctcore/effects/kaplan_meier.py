@@ -22,11 +22,12 @@ class KaplanMeier:
         self.arm = arm
         self.times, self._slot = np.unique(arm.y, return_inverse=True)
         deaths = np.bincount(self._slot, arm.weight * arm.event)
-        at_risk = np.bincount(self._slot, arm.weight)[::-1].cumsum()[::-1]
+        self._at_risk = at_risk = np.bincount(self._slot, arm.weight)[::-1].cumsum()[::-1]
         self._hazard = deaths / at_risk
         self._survivors = at_risk - deaths
         self._survival = np.cumprod(1 - self._hazard)
         self.n_events = int(np.count_nonzero(arm.event & (arm.y <= arm.horizon)))
+        self.n_competing: int | None = None
         self.ends_early = bool(self.times[-1] < arm.horizon and self._survival[-1] > 0)
 
     def at(self, times: np.ndarray) -> np.ndarray:

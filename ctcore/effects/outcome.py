@@ -1,14 +1,18 @@
 """Patients' outcomes, arms and weights, as every estimator takes them."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+
+# On the last two, every effect is the logarithm of a ratio until it is shown.
+DIFFERENCE, RATIO, ODDS = "difference", "ratio", "odds"
 
 
 @dataclass(frozen=True)
 class Outcomes:
     kind: str  # a name in `kinds.KINDS`
-    y: np.ndarray  # a value, 0 or 1, or a time
+    y: np.ndarray  # a value, 0 or 1, a time, a count, or a grade counted from 0
     arm: np.ndarray  # bool, True for treated
     weight: np.ndarray  # all ones unless `weighted`
     event: np.ndarray  # bool; meaningful for a time only
@@ -16,27 +20,47 @@ class Outcomes:
     weighted: bool = False
     trial_variance: float = 1.0  # stands in for a subgroup's where its outcomes are all equal
     pooled_floor: bool = False  # no standard error under the one with the arms' spreads pooled
+    scale: str = DIFFERENCE
+    n_grades: int = 0
+    exposure: np.ndarray | None = None
+    competing: np.ndarray | None = None  # bool: the time ended in another event
+    stratum: np.ndarray | None = None  # codes from 0
+    cluster: np.ndarray | None = None  # codes from 0, of the whole trial
+    first_edition: bool = False  # with its two slips, so that a saved analysis repeats
 
     def take(self, rows: np.ndarray) -> "Outcomes":
-        rows = (
-            np.flatnonzero(rows) if rows.dtype == bool else rows
-        )  # one pass over a mask, not four
-        return replace(
-            self,
-            y=self.y[rows],
-            arm=self.arm[rows],
-            weight=self.weight[rows],
-            event=self.event[rows],
-        )
+        rows = np.flatnonzero(rows) if rows.dtype == bool else rows  # read a mask only once
+        arrays: dict[str, Any] = {
+            k: v[rows] for k, v in vars(self).items() if type(v) is np.ndarray
+        }
+        return replace(self, **arrays)
 
     def by_arm(self) -> tuple["Outcomes", "Outcomes"]:
         """Treated, then control."""
         return self.take(self.arm), self.take(~self.arm)
 
+    def in_design_of(self, other: "Outcomes") -> "Outcomes":
+        """With the weights, strata and clusters of the same patients' other outcome."""
+        shared = ("weight", "weighted", "stratum", "cluster", "first_edition")
+        return replace(self, **{name: getattr(other, name) for name in shared})
+
     @property
     def smaller_arm(self) -> int:
         n_treated = int(np.count_nonzero(self.arm))
         return min(n_treated, len(self.arm) - n_treated)
+
+    @property
+    def n_clusters(self) -> tuple[int, int] | None:
+        """Treated, then control."""
+        if self.cluster is None:
+            return None
+        treated, control = (np.bincount(self.cluster[rows]) for rows in (self.arm, ~self.arm))
+        return int(np.count_nonzero(treated)), int(np.count_nonzero(control))
+
+    @property
+    def comparable(self) -> bool:
+        """Whether an effect and its standard error exist."""
+        return min(self.n_clusters or (self.smaller_arm,)) >= 2
 
     @property
     def engine_weight(self) -> np.ndarray | None:

@@ -16,7 +16,8 @@ import numpy as np
 
 from ctcore.engine.candidates import Growth
 from ctcore.engine.chance_draws import count_reaching, draw_maxima
-from ctcore.engine.chance_groups import BLOCK, Ledger, observe
+from ctcore.engine.chance_groups import observe
+from ctcore.engine.chance_ledger import BLOCK, Ledger
 from ctcore.engine.compile import kernel, step
 from ctcore.engine.sample import Patients, Sample
 

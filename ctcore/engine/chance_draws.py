@@ -1,8 +1,8 @@
-"""The chance check's draws: the largest |z| when each patient's score gets a random sign."""
+"""The chance check's draws: the largest |z| when each patient, or cluster, gets a random sign."""
 
 import numpy as np
 
-from ctcore.engine.chance_groups import BLOCK, Ledger
+from ctcore.engine.chance_ledger import BLOCK, Ledger
 from ctcore.engine.compile import kernel, step
 from ctcore.engine.sample import Patients, Sample, arms_by
 
@@ -30,7 +30,8 @@ def draw_maxima(
     reached = 0
     for first in range(0, len(ledger.maxima), BLOCK):
         maxima = ledger.maxima[first : first + BLOCK]
-        _sum_with_random_signs(patients, ledger, _mix(np.uint64(seed) + _mix(np.uint64(first + 1))))
+        key = _mix(np.uint64(seed) + _mix(np.uint64(first + 1)))
+        _sum_with_random_signs(sample, patients, ledger, key)
         _largest_z(sample, ledger, maxima)
         reached += count_reaching(maxima, observed)
         if reached >= enough:
@@ -40,7 +41,7 @@ def draw_maxima(
 
 @step
 def _mix(word: np.uint64) -> np.uint64:
-    """SplitMix64's output function: a patient's signs depend on the seed and the row alone."""
+    """SplitMix64's output function: signs depend on the seed and the row or cluster alone."""
     word *= np.uint64(0x9E3779B97F4A7C15)
     word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
@@ -48,7 +49,9 @@ def _mix(word: np.uint64) -> np.uint64:
 
 
 @step
-def _sum_with_random_signs(patients: Patients, ledger: Ledger, key: np.uint64) -> None:
+def _sum_with_random_signs(
+    sample: Sample, patients: Patients, ledger: Ledger, key: np.uint64
+) -> None:
     sums, total = ledger.signed_sums, ledger.lanes[0]
     width = len(total)
     for b in range(len(sums)):
@@ -63,7 +66,8 @@ def _sum_with_random_signs(patients: Patients, ledger: Ledger, key: np.uint64) -
         for start in range(0, len(arm_rows), len(ledger.signed)):
             rows = arm_rows[start : start + len(ledger.signed)]
             for i in range(len(rows)):
-                bits, score = _mix(key + np.uint64(rows[i])), np.float32(ledger.score[rows[i]])
+                unit = sample.cluster[rows[i]] if len(sample.cluster) else np.int64(rows[i])
+                bits, score = _mix(key + np.uint64(unit)), np.float32(ledger.score[rows[i]])
                 signed = ledger.signed[i]
                 for d in range(width):
                     signed[d] = score if (bits >> np.uint64(d)) & np.uint64(1) else -score

@@ -5,39 +5,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ctcore.engine.chance_clusters import widen_for_clusters
+from ctcore.engine.chance_ledger import (
+    MASS_CONTROL,
+    MASS_TREATED,
+    N_CONTROL,
+    N_TREATED,
+    QUANTILES,
+    SQUARES,
+    SUM,
+    Ledger,
+)
 from ctcore.engine.chance_trend import observe_trend
 from ctcore.engine.compile import kernel, step
 from ctcore.engine.cuts import count_known
 from ctcore.engine.sample import Patients, Sample, arms_by, weight_of
 
-BLOCK = 64  # draws made together, one for each bit of a random word
-QUANTILES = 10
 # Taken off the |z| of a covariate's groups, so that its many chances do not crowd out a trend.
 LARGEST_HANDICAP = 0.6
-# A mass is a share of the arm.
-N_CONTROL, N_TREATED, MASS_CONTROL, MASS_TREATED, SUM, SQUARES = range(6)
-
-
-class Ledger(NamedTuple):
-    """Working arrays. Patients fall into bins; a group is a bin or a covariate's first bins."""
-
-    trends: bool  # False for the first edition of the check: groups alone, counted unweighted
-    score: np.ndarray  # (patients,)
-    bins: np.ndarray  # (covariates, patients) uint16, counted from the covariate's first
-    first_bin: np.ndarray  # (covariates + 1,) the last bin of each holds its missing values
-    tallies: np.ndarray  # (bins, 6)
-    share: np.ndarray  # (bins,) the mean of g
-    scale: np.ndarray  # (bins,) one over z's denominator, or 0 if the bin is no candidate
-    ranks: np.ndarray  # (covariates, patients) float32, centred; set where there is a trend
-    trend_scale: np.ndarray  # (covariates,) as `scale`
-    n_groups: np.ndarray  # (covariates,)
-    handicap: np.ndarray  # (covariates,)
-    z: np.ndarray  # (covariates,) each one's largest |z|, after the handicap
-    signed_sums: np.ndarray  # (bins, BLOCK) float32
-    trend_sums: np.ndarray  # (covariates, BLOCK) float32
-    signed: np.ndarray  # (a few patients, BLOCK) float32
-    lanes: np.ndarray  # (2, BLOCK) float32 running sums
-    maxima: np.ndarray  # (draws,) float32
 
 
 class _Totals(NamedTuple):
@@ -45,32 +30,6 @@ class _Totals(NamedTuple):
 
     counts: tuple[int, int]
     squares: tuple[float, float]
-
-
-def make_ledger(sample: Sample, n_draws: int, trends: bool) -> Ledger:
-    n_covariates, n_patients = sample.x.shape
-    widths = np.where(sample.n_levels > 0, sample.n_levels, QUANTILES + 1) + 1
-    first_bin = np.concatenate(([0], widths.cumsum()))
-    n_bins = first_bin[-1]
-    return Ledger(
-        trends=trends,
-        score=np.empty(n_patients),
-        bins=np.empty((n_covariates, n_patients), np.uint16),
-        first_bin=first_bin,
-        tallies=np.empty((n_bins, 6)),
-        share=np.empty(n_bins),
-        scale=np.empty(n_bins),
-        ranks=np.empty((n_covariates, n_patients * trends), np.float32),
-        trend_scale=np.zeros(n_covariates),
-        n_groups=np.empty(n_covariates, np.int64),
-        handicap=np.zeros(n_covariates),
-        z=np.empty(n_covariates),
-        signed_sums=np.empty((n_bins, BLOCK), np.float32),
-        trend_sums=np.empty((n_covariates, BLOCK), np.float32),
-        signed=np.empty((128, BLOCK), np.float32),
-        lanes=np.zeros((2, BLOCK), np.float32),
-        maxima=np.empty(n_draws, np.float32),
-    )
 
 
 @kernel
@@ -90,17 +49,14 @@ def observe(sample: Sample, min_leaf: int, patients: Patients, ledger: Ledger) -
         _fill_bins(sample, covariate, arms_by(patients, covariate), ledger, tallies)
         n_cuts = _observe_groups(sample, covariate, min_leaf, totals, ledger)
         found = found or ledger.n_groups[covariate] > 0
+        ledger.trend_scale[covariate] = trend_z = 0.0
+        if ledger.trends and n_cuts > 1:
+            trend_z, ledger.trend_scale[covariate] = observe_trend(
+                sample, patients, covariate, ledger.score, totals.squares, ledger.ranks[covariate]
+            )
+        if len(sample.cluster):
+            ledger.z[covariate], trend_z = widen_for_clusters(sample, patients, covariate, ledger)
         if ledger.trends:
-            ledger.trend_scale[covariate] = trend_z = 0.0
-            if n_cuts > 1:
-                trend_z, ledger.trend_scale[covariate] = observe_trend(
-                    sample,
-                    patients,
-                    covariate,
-                    ledger.score,
-                    totals.squares,
-                    ledger.ranks[covariate],
-                )
             # Near z = 3, m candidates reach about log(m) / 3 further than one.
             n_candidates = max(ledger.n_groups[covariate] + (n_cuts > 1), 1)
             ledger.handicap[covariate] = min(math.log(n_candidates) / 3, LARGEST_HANDICAP)

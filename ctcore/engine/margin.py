@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from ctcore.engine.chance_groups import Ledger, make_ledger, observe
+from ctcore.engine.chance_groups import observe
+from ctcore.engine.chance_ledger import Ledger, make_ledger
 from ctcore.engine.sample import Sample, arrange
 
 _STEPS = 400
@@ -25,7 +26,10 @@ def slide_to_threshold(
     mass = weight / np.where(treated, weight[treated].sum(), weight[~treated].sum())
     typical = mass * np.where(treated, squares[treated].sum(), squares[~treated].sum())
     side = left - np.average(left, weights=typical)
-    error = math.sqrt(max((squares * side**2).sum(), (typical * side**2).sum()))
+    variances = [(squares * side**2).sum(), (typical * side**2).sum()]
+    if len(sample.cluster):
+        variances.append(np.square(np.bincount(sample.cluster, ledger.score * side)).sum())
+    error = math.sqrt(max(variances))
     z = float((ledger.score * side).sum()) / error
 
     # The scores that a contrast of exactly this z would add.

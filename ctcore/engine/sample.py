@@ -17,6 +17,7 @@ class Sample(NamedTuple):
     n_distinct: np.ndarray  # (covariates,)
     has_ties: np.ndarray  # (covariates,) bool
     y_unit: float  # what 1 in `y` is in the outcome's own units
+    cluster: np.ndarray  # (patients,) codes from 0, or empty when patients were randomised singly
 
 
 class Patients(NamedTuple):
@@ -45,7 +46,12 @@ def weight_of(sample: Sample, rows: np.ndarray) -> float:
 
 
 def make_sample(
-    x: np.ndarray, y: np.ndarray, arm: np.ndarray, weight: np.ndarray | None, n_levels: np.ndarray
+    x: np.ndarray,
+    y: np.ndarray,
+    arm: np.ndarray,
+    weight: np.ndarray | None,
+    n_levels: np.ndarray,
+    cluster: np.ndarray | None = None,
 ) -> Sample:
     # Running sums of squares lose every digit around 1e9; no criterion minds the centring.
     centred = y - y.mean()
@@ -63,6 +69,7 @@ def make_sample(
         n_distinct=np.zeros(len(x), np.int64),
         has_ties=np.zeros(len(x), np.bool_),
         y_unit=y_unit,
+        cluster=np.empty(0, np.int64) if cluster is None else cluster.astype(np.int64),
     )
     _count_distinct(sample)
     return sample

@@ -6,7 +6,8 @@ import numpy as np
 
 from ctcore.engine.chance import NODE_DRAWS, tail_bound, threshold
 from ctcore.engine.chance_draws import count_reaching, draw_maxima
-from ctcore.engine.chance_groups import BLOCK, Ledger, make_ledger, observe
+from ctcore.engine.chance_groups import observe
+from ctcore.engine.chance_ledger import BLOCK, Ledger, make_ledger
 from ctcore.engine.sample import Patients, Sample, arrange
 
 MOST_DRAWS = 320 * BLOCK

@@ -1,4 +1,4 @@
-"""A linear axis with round ticks, and a legend."""
+"""A linear or logarithmic axis with round ticks, and a legend."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -8,6 +8,13 @@ from ctcore.figures.lettering import set_lines, text_width, wrap
 from ctcore.figures.scene import LINE_HEIGHT, Band, Item, Line, Marker, Shape, Text
 from ctcore.wording.numbers import plain
 
+_ROUND_RATIOS = (
+    (0.6, 0.7, 0.8, 0.9, 1, 1.1, 1.25, 1.5),
+    (0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3, 5),
+    (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100),
+    (0.001, 0.01, 0.1, 1, 10, 100, 1000),
+)
+
 
 @dataclass(frozen=True)
 class Axis:
@@ -15,6 +22,21 @@ class Axis:
     start: float  # the pixel of the first tick
     end: float
     suffix: str = ""
+    of_ratios: bool = False  # values and ticks are logarithms
+
+    @classmethod
+    def for_ratios(cls, logarithms: Iterable[float], start: float, end: float) -> "Axis":
+        """With the finest round ratios that leave room for their labels."""
+        values = [0.0, *logarithms]
+        low, high = min(*values, -0.05), max(*values, 0.05)
+        for ratios in _ROUND_RATIOS:
+            marks = list(map(math.log, ratios))
+            first = max((k for k, mark in enumerate(marks) if mark <= low), default=None)
+            last = next((k for k, mark in enumerate(marks) if mark >= high), None)
+            if first is not None and last is not None and (last - first) * 44 <= end - start:
+                return cls(tuple(marks[first : last + 1]), start, end, of_ratios=True)
+        power = math.ceil(max(-low, high) / math.log(10)) * math.log(10)
+        return cls((-power, 0.0, power), start, end, of_ratios=True)
 
     @classmethod
     def around(cls, values: Iterable[float], start: float, end: float, suffix: str = "") -> "Axis":
@@ -33,6 +55,8 @@ class Axis:
         return self.start + share * (self.end - self.start)
 
     def label(self, tick: float) -> str:
+        if self.of_ratios:
+            return f"{math.exp(tick):.4g}"
         return plain(tick) + self.suffix
 
     def drawn_across(self, y: float) -> list[Item]:

@@ -6,6 +6,7 @@ from ctcore.analysis.result import Overlap, PruningCurve, Result
 from ctcore.effects.estimates import Comparison
 from ctcore.effects.kaplan_meier import CURVE_STEPS
 from ctcore.figures.axis import Axis, Series, legend
+from ctcore.figures.grades import stacked_bars
 from ctcore.figures.lettering import set_lines, wrap
 from ctcore.figures.scene import (
     BLUE,
@@ -26,18 +27,28 @@ from ctcore.wording.kinds import Scale
 _TOP, _BOTTOM = 30, 210
 
 
+def arms_figure(scale: Scale, comparison: Comparison, width: int = PAGE_WIDTH) -> Scene | None:
+    """The arms' curves or bars, if the outcome has any."""
+    if comparison.treated.shares:
+        return stacked_bars(scale, comparison, width)
+    return survival_curves(scale, comparison, width) if comparison.treated.curve else None
+
+
 def survival_curves(scale: Scale, comparison: Comparison, width: int = PAGE_WIDTH) -> Scene:
     curves = [arm.curve for arm in (comparison.treated, comparison.control) if arm.curve]
     horizon, n_steps = scale.measure.horizon or 1.0, len(curves[0].at_risk) - 1
     across = Axis(tuple(horizon * k / n_steps for k in range(n_steps + 1)), 62, width - 24)
     up = Axis((0, 25, 50, 75, 100), _BOTTOM, _TOP, "%")
     time = f"Time, {scale.measure.unit}" if scale.measure.unit else "Time"
-    items = _frame(across, up, time, "Free of the event", width)
+    rising = scale.rising_curve
+    items = _frame(
+        across, up, time, "Cumulative incidence" if rising else "Free of the event", width
+    )
     items.append(Text(2, _BOTTOM + 44, "At risk", bold=True))
     entries = _arm_series(scale.treated, scale.control)
     for row, (curve, series) in enumerate(zip(curves, entries, strict=True)):
         points = [
-            (across(horizon * k / CURVE_STEPS), up(100 * survival))
+            (across(horizon * k / CURVE_STEPS), up(100 * (1 - survival if rising else survival)))
             for k, survival in enumerate(curve.survival)
         ]
         y = _BOTTOM + 62 + row * LINE_HEIGHT
@@ -47,7 +58,12 @@ def survival_curves(scale: Scale, comparison: Comparison, width: int = PAGE_WIDT
             for tick, count in zip(across.ticks, curve.at_risk, strict=True)
         ]
     body = Band(_BOTTOM + 92, items)
-    return Scene("Kaplan–Meier curves with numbers at risk", width, [body], legend(entries, width))
+    return Scene(
+        f"{'Cumulative incidence' if rising else 'Kaplan–Meier'} curves with numbers at risk",
+        width,
+        [body],
+        legend(entries, width),
+    )
 
 
 def pruning_curve(curve: PruningCurve) -> Scene:

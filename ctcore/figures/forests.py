@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ctcore.analysis.result import Result, Subgroup, Tree
 from ctcore.analysis.versus import Versus
-from ctcore.effects.estimates import Estimate
+from ctcore.effects.estimates import Comparison, Estimate
 from ctcore.figures.axis import Series
 from ctcore.figures.rows import Mark, Row, RowPlot
 from ctcore.figures.scene import BLUE, GREY, ORANGE, Scene
@@ -28,11 +28,19 @@ def subgroup_forest(result: Result, tree: Tree) -> Scene:
             marks = (*row.marks, _mark(scale, leaf.observed, _OBSERVED))
             notes = (*row.notes, f"observed {scale.estimate(leaf.observed)}")
             row = replace(row, marks=marks, notes=notes)
-        rows.append(row)
+        rows.append(_with_absolute(scale, row, leaf.comparison))
     plot = _forest(result, "Forest plot of the subgroups against the overall effect")
-    if tree.corrected:
-        plot = replace(plot, entries=(_CORRECTED, _OBSERVED), note_share=0.29, label_share=0.31)
-    return plot.draw([*rows, _overall_row(result)])
+    if tree.corrected or result.overall.difference:
+        plot = replace(plot, note_share=0.31, label_share=0.29)
+    plot = replace(plot, entries=(_CORRECTED, _OBSERVED) * tree.corrected)
+    return plot.draw([*rows, _with_absolute(scale, _overall_row(result), result.overall)])
+
+
+def _with_absolute(scale: Scale, row: Row, comparison: Comparison) -> Row:
+    if comparison.difference is None:
+        return row
+    absolute = f"absolute: {scale.absolute.amount(comparison.difference.effect, True)}"
+    return replace(row, notes=(*row.notes, absolute))
 
 
 def exploratory_forest(result: Result) -> Scene:
@@ -87,13 +95,14 @@ def versus_forest(result: Result, versus: Versus) -> Scene:
 
 def _forest(result: Result, description: str) -> RowPlot:
     scale = scale_of(result)
-    overall = result.overall.estimate.effect * scale.factor
+    overall = scale.position(result.overall.estimate.effect)
     return RowPlot(
         description,
-        axis_title=f"{scale.title}: {scale.treated} minus {scale.control}",
+        axis_title=f"{scale.title}: {scale.treated} {scale.minus} {scale.control}",
         note_title=f"Effect ({scale.ci})",
         reference=(overall, Series("Overall effect", GREY, None, hollow=True)),
         directions=scale.directions,
+        of_ratios=scale.is_ratio,
     )
 
 
@@ -113,5 +122,5 @@ def _overall_row(result: Result) -> Row:
 
 
 def _mark(scale: Scale, estimate: Estimate, series: Series) -> Mark:
-    interval = (estimate.ci_low * scale.factor, estimate.ci_high * scale.factor)
-    return Mark(series, estimate.effect * scale.factor, interval)
+    interval = (scale.position(estimate.ci_low), scale.position(estimate.ci_high))
+    return Mark(series, scale.position(estimate.effect), interval)

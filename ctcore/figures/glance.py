@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from ctcore.analysis.glance import ByArm, Histogram
 from ctcore.figures.axis import Axis
-from ctcore.figures.curves import survival_curves
+from ctcore.figures.curves import arms_figure
 from ctcore.figures.lettering import set_lines, wrap
 from ctcore.figures.scene import (
     BLUE,
@@ -33,9 +33,8 @@ def outcome_figure(by_arm: ByArm) -> Scene:
         title = ", ".join(filter(None, (measure.label, measure.unit)))
         return histograms(list(zip(by_arm.names, by_arm.histograms, strict=True)), title)
     arms = (comparison.treated, comparison.control)
-    if any(arm.curve for arm in arms):
-        scale = scale_for(measure, by_arm.names, 0.95, comparison)
-        return survival_curves(scale, comparison)
+    if scene := arms_figure(scale_for(measure, by_arm.names, 0.95, comparison), comparison):
+        return scene
     across = Axis((0, 25, 50, 75, 100), _LEFT, _RIGHT, "%")
     rows = []
     for name, arm, colour in zip(by_arm.names, arms, (BLUE, ORANGE), strict=True):

@@ -48,6 +48,7 @@ class RowPlot:
     directions: tuple[str, str] | None = None  # what lies below and above zero
     include: tuple[float, ...] = (0.0,)  # values that the axis must reach
     suffix: str = ""
+    of_ratios: bool = False  # values are logarithms
     width: int = PAGE_WIDTH
     label_share: float = 0.36
     note_share: float = 0.24
@@ -57,7 +58,11 @@ class RowPlot:
         values = [value for mark in marks for value in (mark.value, *(mark.interval or ()))]
         values += [*self.include, *(self.reference or ())[:1]]
         start, end = self.width * self.label_share + 18, self.width * (1 - self.note_share) - 18
-        axis = Axis.around(values, start, end, self.suffix)
+        axis = (
+            Axis.for_ratios(values, start, end)
+            if self.of_ratios
+            else Axis.around(values, start, end, self.suffix)
+        )
         bands = [self._band(row, axis) for row in rows]
         return Scene(self.description, self.width, bands, self._header(), self._footer(axis))
 

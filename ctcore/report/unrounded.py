@@ -7,6 +7,7 @@ import msgspec
 
 from ctcore.analysis.record import Record
 from ctcore.analysis.result import Result, Subgroup, Tree
+from ctcore.effects.comparing import as_reported
 from ctcore.effects.estimates import Comparison
 from ctcore.wording.events import event_count
 from ctcore.wording.trees import subgroup_name
@@ -18,7 +19,10 @@ Numbers = dict[str, str | float | int | None]
 def leaf_numbers(result: Result, tree: Tree) -> list[Numbers]:
     """The columns of `CausalTree.leaves_`, then the rest of each card."""
     event = event_count(result.measure, result.flow.analysed.total)
-    return [_leaf(tree, leaf) | ({"event": event} if event else {}) for leaf in tree.leaves]
+    return [
+        _leaf(tree, leaf, result.measure.scale) | ({"event": event} if event else {})
+        for leaf in tree.leaves
+    ]
 
 
 def table_numbers(result: Result, tree: Tree) -> list[Numbers]:
@@ -31,7 +35,7 @@ def summary_numbers(record: Record) -> dict[str, Any]:
     result, answer = record.result, verdict(record.result)
     return {
         "n_analysed": result.flow.analysed.total,
-        "overall": _comparison(result.overall),
+        "overall": comparison_numbers(result.overall, result.measure.scale),
         "heterogeneity_p": result.evidence.heterogeneity_p,
         "leaves": leaf_numbers(result, result.requested_tree),
         "whole_trial": result.whole_trial and _tree(result, result.whole_trial),
@@ -42,7 +46,9 @@ def summary_numbers(record: Record) -> dict[str, Any]:
         "control": result.control,
         "outcome": msgspec.to_builtins(result.measure),
         "second_outcome": msgspec.to_builtins(result.second_measure),
-        "second_overall": result.second_overall and _comparison(result.second_overall),
+        "second_overall": comparison_numbers(result.second_overall, result.second_measure.scale)
+        if result.second_overall and result.second_measure
+        else None,
         "flow": msgspec.to_builtins(result.flow),
         "steps": list(result.steps),
         "warnings": list(result.warnings),
@@ -51,13 +57,15 @@ def summary_numbers(record: Record) -> dict[str, Any]:
 
 
 def _tree(result: Result, tree: Tree) -> dict[str, Any]:
+    scale = result.measure.scale
     splits = [
         {
             "among": node.rule,
             "covariate": node.split.covariate,
             "chance_p": node.chance and node.chance.p_value,
-            "difference": vars(node.split.difference),
-            "observed_difference": node.split.observed and vars(node.split.observed),
+            "difference": vars(as_reported(node.split.difference, scale)),
+            "observed_difference": node.split.observed
+            and vars(as_reported(node.split.observed, scale)),
             "held_up": node.split.held_up,
         }
         for node in tree.nodes
@@ -66,38 +74,50 @@ def _tree(result: Result, tree: Tree) -> dict[str, Any]:
     return {"leaves": leaf_numbers(result, tree), "splits": splits}
 
 
-def _leaf(tree: Tree, leaf: Subgroup) -> Numbers:
-    numbers: Numbers = {"leaf": leaf.leaf, "rule": leaf.rule, **_comparison(leaf.comparison)}
+def _leaf(tree: Tree, leaf: Subgroup, scale: str) -> Numbers:
+    numbers: Numbers = {
+        "leaf": leaf.leaf,
+        "rule": leaf.rule,
+        **comparison_numbers(leaf.comparison, scale),
+    }
     if tree.corrected:
-        uncorrected = ("ratio", "survival_difference")
+        uncorrected = ("ratio", "survival_difference", "difference")
         numbers = {
             "observed_" * name.startswith(uncorrected) + name: v for name, v in numbers.items()
         }
         numbers["name"] = subgroup_name(tree, leaf)
     if leaf.observed:
-        numbers |= {f"observed_{name}": value for name, value in vars(leaf.observed).items()}
+        numbers |= {
+            f"observed_{name}": value
+            for name, value in vars(as_reported(leaf.observed, scale)).items()
+        }
     numbers |= {"adjusted_p": leaf.adjusted_p, "n_patients": leaf.n_patients}
     if leaf.simultaneous:
-        numbers["simultaneous_low"] = leaf.simultaneous.ci_low
-        numbers["simultaneous_high"] = leaf.simultaneous.ci_high
+        wider = as_reported(leaf.simultaneous, scale)
+        numbers |= {"simultaneous_low": wider.ci_low, "simultaneous_high": wider.ci_high}
     return numbers
 
 
-def _comparison(comparison: Comparison) -> Numbers:
+def comparison_numbers(comparison: Comparison, scale: str) -> Numbers:
+    """On a ratio scale the effect and its interval are ratios, and `se` is of the logarithm."""
     treated, control, ratio = comparison.treated, comparison.control, comparison.ratio
-    numbers: Numbers = {"n_treated": treated.n, "n_control": control.n, **vars(comparison.estimate)}
-    numbers |= {"mean_treated": treated.mean, "mean_control": control.mean}
-    if treated.events is None:
-        return numbers | {"sd_treated": treated.sd, "sd_control": control.sd}
-    numbers |= {"events_treated": treated.events, "events_control": control.events}
-    numbers |= {
-        "ratio": ratio.value if ratio else None,
-        "ratio_low": ratio.ci_low if ratio else None,
-        "ratio_high": ratio.ci_high if ratio else None,
-    }
-    if difference := comparison.survival_difference:
+    numbers: Numbers = {"n_treated": treated.n, "n_control": control.n}
+    numbers |= vars(as_reported(comparison.estimate, scale))
+    for name in ("mean", "sd", "events", "competing", "exposure", "clusters", "survival"):
+        if getattr(treated, name) is not None and not (name == "mean" and treated.shares):
+            numbers |= {
+                f"{name}_treated": getattr(treated, name),
+                f"{name}_control": getattr(control, name),
+            }
+    if treated.events is not None:
         numbers |= {
-            "survival_difference": difference.effect,
-            "survival_difference_se": difference.se,
+            "ratio": ratio.value if ratio else None,
+            "ratio_low": ratio.ci_low if ratio else None,
+            "ratio_high": ratio.ci_high if ratio else None,
+            "ratio_log_se": ratio.log_se if ratio else None,
         }
+    for name in ("survival_difference", "difference"):
+        if found := getattr(comparison, name):
+            numbers |= {name: found.effect, f"{name}_se": found.se}
+            numbers |= {f"{name}_low": found.ci_low, f"{name}_high": found.ci_high}
     return numbers

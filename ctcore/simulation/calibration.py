@@ -14,6 +14,7 @@ from ctcore.simulation.runner import repeat
 from ctcore.simulation.scenarios import HORIZON, SCENARIOS, Scenario, Shape
 from ctcore.tree.fitting import Fit, fit_tree
 from ctcore.tree.heterogeneity import check_all_patients
+from ctcore.tree.inputs import Response
 from ctcore.tree.settings import RECOMMENDED, SIGNIFICANCE, Settings
 from ctcore.tree.trial import make_trial
 from ctcore.tree.whole_trial import WholeTrialFit, fit_whole_trial
@@ -69,10 +70,8 @@ def _run_once(case: tuple[str, Shape], seed: int, number: int) -> dict[str, floa
     data = scenario.draw(scenario.n, shape, random)
     trial = make_trial(
         scenario.frame(data),
-        data.y,
+        Response(data.y * 1.0, data.event, None if data.event is None else HORIZON),
         data.arm,
-        event=data.event,
-        horizon=None if data.event is None else HORIZON,
         propensity="estimate" if scenario.confounded else None,
     )
     fit_seed = int(random.integers(2**32))

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from ctcore.engine.nodes import NO_NODE, Stop
-from ctcore.engine.sample import make_sample
 from ctcore.tree.fitting import Fit, fit_tree
 from ctcore.tree.growing import grow_checked, strongest_split_growth, undo_thin_splits
 
@@ -20,18 +19,17 @@ def fit_candidate(honest: Fit) -> Fit | None:
         if len(honest.leaves) > 1:
             return honest
     nodes, settings = honest.nodes, honest.settings
-    if nodes.stop[0] != Stop.CHANCE or honest.baseline is None:
+    if nodes.stop[0] != Stop.CHANCE or honest.search is None:
         return None
 
-    top, seen = int(nodes.chance_covariate[0]), trial.outcomes.take(honest.discovery)
-    x = trial.x[top, honest.discovery][None]
-    sample = make_sample(
-        x, honest.baseline.errors, seen.arm, seen.engine_weight, trial.n_levels[[top]]
-    )
+    top = int(nodes.chance_covariate[0])
+    sample = honest.search.sample(trial.x[top, honest.discovery][None], trial.n_levels[[top]])
     growth = strongest_split_growth(settings)._replace(max_depth=1, first_covariate=0)
     forced = grow_checked(sample, growth, 0)
     forced.covariate[forced.covariate != NO_NODE] = top
     forced.chance_covariate[0], forced.chance_p[0] = top, nodes.chance_p[0]
     arms = [np.flatnonzero(honest.estimation & (trial.outcomes.arm == arm)) for arm in (0, 1)]
-    forced = undo_thin_splits(forced, trial.x, trial.n_levels, arms, settings.min_estimation)
+    forced = undo_thin_splits(
+        forced, trial.x, trial.n_levels, arms, settings.min_estimation, trial.outcomes.cluster
+    )
     return replace(honest, nodes=forced) if len(forced.stop) > 1 else None

@@ -9,11 +9,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ctcore.effects.comparing import main_effect, possible_effects
+from ctcore.effects.comparing import main_effect
 from ctcore.effects.contrasts import contrast
+from ctcore.effects.design import within_strata
 from ctcore.effects.estimates import Estimate
 from ctcore.effects.kinds import kind_of
 from ctcore.effects.means import difference_in_means
+from ctcore.effects.outcome import DIFFERENCE
 from ctcore.effects.selection import Loading, Selection, corrected_estimate
 from ctcore.engine.margin import slide_to_threshold
 from ctcore.engine.nodes import NO_NODE
@@ -64,12 +66,13 @@ class Corrections:
             for (chosen, first), (_, second) in zip(left.loadings, right.loadings, strict=True)
         ]
         level = self._fit.settings.level
-        uncorrected = contrast(left.uncorrected, right.uncorrected, level)
+        uncorrected = contrast(self._fit.measure(left.rows), self._fit.measure(right.rows), level)
         effect = left.effect - right.effect
         return self._within(corrected_estimate(uncorrected, loadings, effect, level), 2)
 
     def _within(self, estimate: Estimate, n_effects: int) -> Estimate:
-        limit = n_effects * kind_of(self._fit.trial.outcomes).ceiling
+        outcomes = self._fit.trial.outcomes
+        limit = n_effects * kind_of(outcomes).limits[1] if outcomes.scale == DIFFERENCE else np.inf
         low, high = max(estimate.ci_low, -limit), min(estimate.ci_high, limit)
         return replace(estimate, ci_low=low, ci_high=high)
 
@@ -82,7 +85,8 @@ class Corrections:
         fit, parent = self._fit, self._nodes[split]
         is_left = fit.leaf_of[parent.rows] < fit.nodes.right[split]
         sides = [self._observe(parent.rows[side]) for side in (is_left, ~is_left)]
-        searched = replace(fit.trial.outcomes, y=sample.y * sample.y_unit)
+        weight = sample.weight if len(sample.weight) else fit.trial.outcomes.weight
+        searched = replace(fit.trial.outcomes, y=sample.y * sample.y_unit, weight=weight)
         seen = [difference_in_means(searched.take(s.rows), fit.settings.level) for s in sides]
         variances = np.square([estimate.se for estimate in seen])
         own = variances / variances.sum() * (1, -1)
@@ -119,6 +123,7 @@ class Corrections:
             sample.arm[rows],
             sample.weight[rows] if len(sample.weight) else None,
             sample.n_levels[only],
+            sample.cluster[rows] if len(sample.cluster) else None,
         )._replace(n_distinct=sample.n_distinct[only])  # so that the bins are the check's own
         min_leaf = int(self._fit.settings.min_leaf)
         return slide_to_threshold(within, is_left, min_leaf, nodes.chance_threshold[split])
@@ -133,7 +138,8 @@ class Corrections:
         # The observed pair meets both conditions, so go as little towards it as is needed.
         retreat = 0.0
         for side, effect, seen in zip(sides, effects, observed, strict=True):
-            limit = np.clip(effect, *possible_effects(self._fit.trial.outcomes.take(side.rows)))
+            kind = kind_of(within_strata(self._fit.trial.outcomes.take(side.rows)))
+            limit = np.clip(effect, *kind.possible_effects())
             if not math.isclose(limit, effect, abs_tol=1e-12):
                 retreat = max(retreat, (limit - effect) / (seen - effect))
         return effects + retreat * (observed - effects)

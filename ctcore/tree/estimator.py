@@ -4,12 +4,15 @@ from typing import Any, Self
 
 import numpy as np
 
-from ctcore.effects.comparing import main_effect
+from ctcore.effects.comparing import as_reported, compare, main_effect
 from ctcore.effects.estimates import Estimate
+from ctcore.effects.kinds import Ordinal, kind_of
+from ctcore.effects.outcome import DIFFERENCE
 from ctcore.tree.base import Partition, as_mask, resolve_seed
 from ctcore.tree.encoding import as_frame
 from ctcore.tree.fitting import Fit, fit_tree
 from ctcore.tree.heterogeneity import check_all_patients
+from ctcore.tree.inputs import Response, as_flags, as_grades, as_numbers
 from ctcore.tree.notes import fit_notes
 from ctcore.tree.settings import RECOMMENDED, WHOLE_TRIAL, Settings
 from ctcore.tree.trial import make_trial
@@ -35,6 +38,10 @@ class CausalTree(Partition):
     random_state : seeds the halves, the folds and the chance check.
     trim : with a propensity, patients outside `trim` to `1 - trim` are left out.
     n_jobs : threads for cross-validation; None uses up to three. It never changes a result.
+    scale : "difference"; "ratio" of risks, hazards or rates; or "odds". On the last two, effects
+        and intervals are ratios, and se is that of the logarithm.
+    outcome_kind : "count" or "ordinal"; None goes by what `fit` is given. An ordinal effect is the
+        common odds ratio of a higher grade, and needs no `scale`.
 
     Attributes
     ----------
@@ -63,6 +70,8 @@ class CausalTree(Partition):
         random_state: int | None = 0,
         trim: float = 0.1,
         n_jobs: int | None = None,
+        scale: str = DIFFERENCE,
+        outcome_kind: str | None = None,
     ) -> None:
         self.method = method
         self.min_leaf = min_leaf
@@ -75,6 +84,8 @@ class CausalTree(Partition):
         self.random_state = random_state
         self.trim = trim
         self.n_jobs = n_jobs
+        self.scale = scale
+        self.outcome_kind = outcome_kind
 
     def fit(
         self,
@@ -85,6 +96,10 @@ class CausalTree(Partition):
         event: Any = None,
         propensity: Any = None,
         patient_id: Any = None,
+        exposure: Any = None,
+        competing: Any = None,
+        strata: Any = None,
+        cluster: Any = None,
     ) -> Self:
         """Find the subgroups and estimate their effects.
 
@@ -92,6 +107,9 @@ class CausalTree(Partition):
         is a binary outcome; with `event` it is a time. `estimation` masks the estimation half,
         which adaptive methods and "whole-trial" do not have. `propensity` is an array or
         "estimate". With `patient_id`, the result does not depend on the order of the rows.
+
+        `exposure` is the time over which a count was made. `competing` is 1 where a time ended in
+        a competing event. `strata` (one or more columns) and `cluster` say how it was randomised.
         """
         settings = Settings(
             method=self.method,
@@ -105,15 +123,29 @@ class CausalTree(Partition):
             seed=resolve_seed(self.random_state),
         )
         frame = as_frame(X)
+        n_rows = len(frame)
+        response = Response(
+            (
+                as_grades(y, n_rows)
+                if self.outcome_kind == Ordinal.name
+                else as_numbers(y, "outcome", n_rows)
+            ),
+            None if event is None else as_flags(event, "event status", n_rows),
+            self.horizon,
+            self.outcome_kind,
+            None if self.scale == DIFFERENCE else self.scale,
+            None if exposure is None else as_numbers(exposure, "exposure", n_rows),
+            None if competing is None else as_flags(competing, "competing event", n_rows),
+        )
         trial = make_trial(
             frame,
-            y,
+            response,
             treatment,
-            event=event,
-            horizon=self.horizon,
             propensity=propensity,
             trim=settings.trim,
             patient_id=patient_id,
+            strata=strata,
+            cluster=cluster,
         )
         mask = None if estimation is None else as_mask(estimation, len(frame))[trial.rows]
         if settings.method == WHOLE_TRIAL:
@@ -124,12 +156,14 @@ class CausalTree(Partition):
             columns = _leaf_columns(fit, halves_given=mask is not None)
 
         self._keep(trial.covariates, fit.nodes, columns)
-        self.overall_ = main_effect(fit.trial.outcomes, settings.level)
+        self.overall_ = as_reported(
+            main_effect(fit.trial.outcomes, settings.level), trial.outcomes.scale
+        )
         self.analysed_, self.estimation_ = np.zeros((2, len(frame)), bool)
         self.analysed_[trial.rows], self.estimation_[trial.rows] = True, fit.estimation
         self.n_trimmed_ = int(np.count_nonzero(~trial.pool.kept)) if trial.pool else 0
         self._count_excluded(len(frame) - len(trial.rows) - self.n_trimmed_, "no outcome or arm")
-        self.notes_ = fit_notes(fit)
+        self.notes_ = (*trial.notes, *fit_notes(fit))
         return self
 
 
@@ -142,15 +176,28 @@ def _leaf_columns(fit: Fit, halves_given: bool) -> dict[str, Any]:
 
 
 def _corrected_columns(whole: WholeTrialFit) -> dict[str, Any]:
-    observed = [whole.corrections.observed(leaf).effect for leaf in whole.fit.leaves]
+    scale = whole.fit.trial.outcomes.scale
+    observed = [
+        as_reported(whole.corrections.observed(leaf), scale).effect for leaf in whole.fit.leaves
+    ]
     columns = _columns(whole.fit, whole.fit.leaf_rows(), whole.leaf_estimates())
     return columns | {"observed_effect": np.array(observed)}
 
 
 def _columns(fit: Fit, leaf_rows: list[np.ndarray], estimates: list[Estimate]) -> dict[str, Any]:
-    n_treated = np.array([np.count_nonzero(fit.trial.outcomes.arm[rows]) for rows in leaf_rows])
-    return {
+    outcomes = fit.trial.outcomes
+    n_treated = np.array([np.count_nonzero(outcomes.arm[rows]) for rows in leaf_rows])
+    shown = [vars(as_reported(estimate, outcomes.scale)) for estimate in estimates]
+    columns = {
         "n_treated": n_treated,
         "n_control": np.array([len(rows) for rows in leaf_rows]) - n_treated,
-        **{name: np.array([vars(e)[name] for e in estimates]) for name in vars(estimates[0])},
+        **{name: np.array([numbers[name] for numbers in shown]) for name in shown[0]},
     }
+    if outcomes.scale == DIFFERENCE and not kind_of(outcomes).takes_exposure:
+        return columns
+    # The other way to see it, uncorrected: a ratio beside a difference, or the reverse.
+    cards = [compare(outcomes.take(rows), fit.settings.level) for rows in leaf_rows]
+    if outcomes.scale == DIFFERENCE:
+        return columns | {"ratio": [card.ratio.value if card.ratio else np.nan for card in cards]}
+    differences = [card.difference.effect for card in cards if card.difference]
+    return columns | {"difference": differences} if differences else columns

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ctcore.effects.adjustment import Baseline
-from ctcore.effects.comparing import compare, main_effect
+from ctcore.effects.comparing import compare, main_effect, measure
+from ctcore.effects.contrasts import Measured
 from ctcore.effects.estimates import Comparison, Estimate
 from ctcore.effects.kinds import kind_of
 from ctcore.effects.means import plain_mean
@@ -15,8 +15,11 @@ from ctcore.engine.nodes import NO_NODE, Nodes, Stop, route, single_leaf, subtre
 from ctcore.engine.pruning import Curve
 from ctcore.engine.sample import make_sample
 from ctcore.errors import InputError
+from ctcore.tree.combinations import check_method
 from ctcore.tree.growing import grow_tree, one_arm_growth, two_arm_growth, undo_thin_splits
 from ctcore.tree.halves import draw_estimation_half
+from ctcore.tree.randomisation import has_too_few_clusters
+from ctcore.tree.searching import Search, predictors, prepare_search
 from ctcore.tree.settings import Settings
 from ctcore.tree.trial import Trial
 
@@ -31,7 +34,7 @@ class Fit:
     estimation: np.ndarray
     nodes: Nodes
     curve: Curve | None = None
-    baseline: Baseline | None = None
+    search: Search | None = None  # of the discovery patients
 
     @property
     def too_few(self) -> bool:
@@ -66,7 +69,7 @@ class Fit:
         return self.settings.two_trees and len(self.leaves) == 1
 
     def can_estimate(self, rows: np.ndarray) -> bool:
-        return self.trial.outcomes.take(rows).smaller_arm >= 2
+        return self.trial.outcomes.take(rows).comparable
 
     def estimate(self, rows: np.ndarray, level: float | None = None) -> Estimate:
         """The method's main effect among some patients."""
@@ -74,6 +77,12 @@ class Fit:
         if self._reports_transformed_mean:
             return plain_mean(self._reported.y[rows], self._reported.trial_variance, level)
         return main_effect(self._reported.take(rows), level)
+
+    def measure(self, rows: np.ndarray) -> Measured:
+        """The same, ready to be tested against other patients'."""
+        if self._reports_transformed_mean:
+            return Measured(self.estimate(rows))
+        return measure(self._reported.take(rows), self.settings.level)
 
     def compare(self, rows: np.ndarray) -> Comparison:
         plain = compare(self.trial.outcomes.take(rows), self.settings.level)
@@ -91,11 +100,13 @@ class Fit:
         trial, outcomes = self.trial, self.trial.outcomes
         if self._reports_transformed_mean:
             return replace(outcomes, y=outcomes.y * _transform(trial))
-        if self.baseline is None or not kind_of(outcomes).adjustable:
+        baseline = self.search.baseline if self.search else None
+        # A model of single patients would take the clusters' own luck for prognosis.
+        if baseline is None or not kind_of(outcomes).adjustable or outcomes.cluster is not None:
             return outcomes
-        residuals = outcomes.y.copy()
-        residuals[~self.discovery] -= self.baseline.predict(trial.x.compress(~self.discovery, 1))
-        residuals[self.discovery] = self.baseline.residuals
+        residuals, unseen = outcomes.y.copy(), ~self.discovery
+        residuals[unseen] -= baseline.predict(predictors(trial.x, outcomes).compress(unseen, 1))
+        residuals[self.discovery] = baseline.residuals
         return replace(outcomes, y=residuals, pooled_floor=self.settings.two_trees)
 
 
@@ -103,6 +114,7 @@ def fit_tree(
     trial: Trial, settings: Settings, estimation: np.ndarray | None = None, n_jobs: int | None = 1
 ) -> Fit:
     arm, settings = trial.outcomes.arm, settings.for_honest_tree
+    check_method(trial.outcomes, settings)
     everyone, given = np.ones(len(arm), bool), estimation is not None
     if not settings.honest:
         discovery = estimation = everyone
@@ -113,35 +125,39 @@ def fit_tree(
     n_estimation = min(map(len, arms))
     if given and n_estimation < 2:
         raise InputError("The estimation mask must mark at least 2 patients of each arm.")
+    if given and (cluster := trial.outcomes.cluster) is not None:
+        _check_whole_clusters(cluster, estimation)
 
     seen = trial.outcomes.take(discovery)
     room = len(seen.y) // 2 if settings.family == "TOT" else seen.smaller_arm
     if (
         room < 2 * settings.min_leaf
-        or seen.smaller_arm < 2
+        or not seen.comparable
+        or not trial.outcomes.take(estimation).comparable
+        or has_too_few_clusters(trial.outcomes.n_clusters)
         or n_estimation < 2 * settings.min_estimation
     ):
         # Nothing is searched, so no patient need be held back.
         estimation = estimation if given else everyone
         return Fit(trial, settings, ~estimation, estimation, single_leaf(Stop.TOO_SMALL))
 
-    x, values, baseline = trial.x.compress(discovery, axis=1), kind_of(seen).growth_values(), None
-    if not settings.published:
-        baseline = Baseline(x, trial.n_levels, values, seen.arm, settings.two_trees)
-        values = baseline.errors
+    x = trial.x.compress(discovery, axis=1)
+    search = prepare_search(x, trial.n_levels, seen, settings)
     if settings.family == "TOT":
-        values = values * _transform(trial)[discovery]
+        values = search.values * _transform(trial)[discovery]
         sample = make_sample(x, values, np.zeros(len(values)), None, trial.n_levels)
         growth = one_arm_growth(settings, 2 * settings.min_leaf, 0)
     else:
-        sample = make_sample(x, values, seen.arm, seen.engine_weight, trial.n_levels)
+        sample = search.sample(x, trial.n_levels)
         growth = two_arm_growth(settings, arm.mean(), int(estimation.sum()) * settings.honest)
         if seen.weighted:
             # Buckets pair the arms rank by rank, which only randomisation makes comparable.
             growth = growth._replace(bucket_size=0)
     nodes, curve = grow_tree(sample, growth, settings, n_jobs)
-    nodes = undo_thin_splits(nodes, trial.x, trial.n_levels, arms, settings.min_estimation)
-    return Fit(trial, settings, discovery, estimation, nodes, curve, baseline)
+    nodes = undo_thin_splits(
+        nodes, trial.x, trial.n_levels, arms, settings.min_estimation, trial.outcomes.cluster
+    )
+    return Fit(trial, settings, discovery, estimation, nodes, curve, search)
 
 
 def rows_by_leaf(leaf_of: np.ndarray, among: np.ndarray, leaves: np.ndarray) -> list[np.ndarray]:
@@ -152,9 +168,14 @@ def rows_by_leaf(leaf_of: np.ndarray, among: np.ndarray, leaves: np.ndarray) -> 
 
 def _draw_half(trial: Trial, settings: Settings) -> np.ndarray:
     if trial.pool is None:
-        return draw_estimation_half(trial.outcomes.arm, settings)
+        return draw_estimation_half(trial.outcomes.arm, settings, trial.outcomes.cluster)
     # Drawn before trimming, which depends on the covariates chosen.
     return draw_estimation_half(trial.pool.trial.outcomes.arm, settings)[trial.pool.kept]
+
+
+def _check_whole_clusters(cluster: np.ndarray, estimation: np.ndarray) -> None:
+    if len(np.intersect1d(cluster[estimation], cluster[~estimation])):
+        raise InputError("The estimation mask divides a cluster. Mark whole clusters.")
 
 
 def _transform(trial: Trial) -> np.ndarray:

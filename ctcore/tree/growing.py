@@ -12,6 +12,7 @@ from ctcore.engine.nodes import NO_NODE, Nodes, Stop, collapse, route, subtree_e
 from ctcore.engine.pruning import Curve, grow_and_prune
 from ctcore.engine.sample import Sample
 from ctcore.tree.halves import Purpose, draw_folds, draw_seeds
+from ctcore.tree.randomisation import CLUSTERS_IN_A_LEAF
 from ctcore.tree.settings import SIGNIFICANCE, Settings
 
 _CRITERIA = {"CT": EFFECT, "F": FIT, "TS": T_SQUARED}
@@ -52,7 +53,7 @@ def grow_tree(
 ) -> tuple[Nodes, Curve | None]:
     if growth.chance_level or not settings.prune:
         return grow_checked(sample, growth, draw_seeds(settings.seed, Purpose.SIGNS, 1)[0]), None
-    folds = draw_folds(sample.arm == 1, settings)
+    folds = draw_folds(sample.arm == 1, settings, sample.cluster if len(sample.cluster) else None)
     cores = n_jobs if n_jobs and n_jobs > 0 else min(os.cpu_count() or 1, 3)
     n_threads = cores if sample.x.size >= _WORTH_THREADS else 1
     nodes, curve = grow_and_prune(sample, growth, folds, n_threads)
@@ -65,14 +66,23 @@ def grow_checked(sample: Sample, growth: Growth, seed: int) -> Nodes:
 
 
 def undo_thin_splits(
-    nodes: Nodes, x: np.ndarray, n_levels: np.ndarray, arms: list[np.ndarray], least: int
+    nodes: Nodes,
+    x: np.ndarray,
+    n_levels: np.ndarray,
+    arms: list[np.ndarray],
+    least: int,
+    cluster: np.ndarray | None = None,
 ) -> Nodes:
-    """Undo each split that leaves a side with fewer than `least` rows of any of `arms`."""
+    """Undo each split that leaves a side under `least` rows of any of `arms`, or few clusters."""
     ends, thin = subtree_ends(nodes), np.zeros(len(nodes.right), bool)
     for rows in arms:
-        counts = np.bincount(route(nodes, x, n_levels, rows), minlength=len(thin))
-        before = np.append(0, counts.cumsum())
+        leaf_of = route(nodes, x, n_levels, rows)
+        before = np.append(0, np.bincount(leaf_of, minlength=len(thin)).cumsum())
         thin |= before[ends] - before[:-1] < least
+        if cluster is not None:
+            codes = cluster[rows[np.argsort(leaf_of, kind="stable")]]
+            spans = zip(before[:-1], before[ends], strict=True)
+            thin |= [len(np.unique(codes[start:end])) < CLUSTERS_IN_A_LEAF for start, end in spans]
     unwanted = np.zeros(len(thin), bool)
     unwanted[nodes.parent[1:][thin[1:]]] = True
     return collapse(nodes, unwanted, Stop.THIN_ESTIMATION)

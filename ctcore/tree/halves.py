@@ -1,6 +1,7 @@
 """Random divisions of the patients, within each arm."""
 
 import math
+from collections.abc import Callable
 from enum import IntEnum
 
 import numpy as np
@@ -26,7 +27,11 @@ def draw_seeds(seed: int, purpose: Purpose, count: int) -> list[int]:
     return generator(seed, purpose).integers(2**62, size=count).tolist()
 
 
-def draw_estimation_half(arm: np.ndarray, settings: Settings) -> np.ndarray:
+def draw_estimation_half(
+    arm: np.ndarray, settings: Settings, cluster: np.ndarray | None = None
+) -> np.ndarray:
+    if cluster is not None:
+        return by_cluster(lambda arms: draw_estimation_half(arms, settings), arm, cluster)
     random = generator(settings.seed, Purpose.HALVES)
     # One shuffle for both arms, so that swapping the arms' names keeps the halves.
     shuffled = random.permutation(len(arm))
@@ -36,12 +41,24 @@ def draw_estimation_half(arm: np.ndarray, settings: Settings) -> np.ndarray:
     return estimation
 
 
-def draw_folds(arm: np.ndarray, settings: Settings) -> np.ndarray:
+def draw_folds(
+    arm: np.ndarray, settings: Settings, cluster: np.ndarray | None = None
+) -> np.ndarray:
+    if cluster is not None:
+        return by_cluster(lambda arms: draw_folds(arms, settings), arm, cluster)
     shuffled = generator(settings.seed, Purpose.FOLDS).permutation(len(arm))
     folds = np.empty(len(arm), np.int64)
     for rows in (shuffled[arm[shuffled]], shuffled[~arm[shuffled]]):
         folds[rows] = np.arange(len(rows)) % settings.n_folds
     return folds
+
+
+def by_cluster(
+    draw: Callable[[np.ndarray], np.ndarray], arm: np.ndarray, cluster: np.ndarray
+) -> np.ndarray:
+    """Draw for the clusters, from their arms, and give each patient their cluster's lot."""
+    _, first, own = np.unique(cluster, return_index=True, return_inverse=True)
+    return draw(arm[first])[own]
 
 
 def patients_needed(settings: Settings) -> int:

@@ -1,15 +1,16 @@
 """Checks that turn a caller's arrays into clean ones, or say what is wrong with them."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ctcore.effects.kinds import Binary, Continuous, Kind, Survival
-from ctcore.effects.outcome import Outcomes
+from ctcore.effects.kinds import KINDS, Binary, Competing, Continuous, Count, Kind, Survival
+from ctcore.effects.outcome import DIFFERENCE, Outcomes
 from ctcore.errors import InputError
+from ctcore.tree.combinations import check_ratio_exists, check_scale
 
 
 def as_numbers(values: Any, what: str, n_rows: int) -> np.ndarray:
@@ -36,6 +37,15 @@ def as_numbers(values: Any, what: str, n_rows: int) -> np.ndarray:
     return numbers
 
 
+def as_grades(values: Any, n_rows: int) -> np.ndarray:
+    """Numbers, or the codes of an ordered categorical."""
+    dtype = getattr(values, "dtype", None)
+    if isinstance(dtype, pd.CategoricalDtype) and dtype.ordered:
+        codes = pd.Categorical(values).codes
+        values = np.where(codes < 0, np.nan, codes)
+    return as_numbers(values, "outcome", n_rows)
+
+
 def as_flags(values: Any, what: str, n_rows: int) -> np.ndarray:
     """0, 1 or NaN for each row."""
     numbers = as_numbers(values, what, n_rows)
@@ -45,26 +55,86 @@ def as_flags(values: Any, what: str, n_rows: int) -> np.ndarray:
     return numbers
 
 
+@dataclass(frozen=True)
+class Response:
+    """An outcome for each of the caller's rows, NaN where it is missing."""
+
+    y: np.ndarray
+    event: np.ndarray | None = None
+    horizon: float | None = None
+    kind: str | None = None  # None goes by what is given
+    scale: str | None = None  # None for the kind's first
+    exposure: np.ndarray | None = None
+    competing: np.ndarray | None = None
+
+    @property
+    def known(self) -> np.ndarray:
+        parts = (self.y, self.event, self.exposure, self.competing)
+        return ~np.any([np.isnan(part) for part in parts if part is not None], axis=0)
+
+
 def make_outcomes(
-    y: np.ndarray,
-    arm: np.ndarray,
-    event: np.ndarray | None,
-    horizon: float | None,
-    events_optional: bool = False,
+    response: Response, rows: np.ndarray, arm: np.ndarray, events_optional: bool = False
 ) -> Outcomes:
-    """Complete patients' outcomes, refused if they cannot give an overall effect."""
+    """The outcomes of `rows`, which are known; refused if they cannot give an overall effect."""
     check_arms(arm)
-    kind: type[Kind] = Binary if ((y == 0) | (y == 1)).all() else Continuous
-    if event is not None:
-        kind = Survival
+    y = response.y[rows]
+    kind = _kind_for(response, y)
+    check_scale(kind, scale := response.scale or kind.scales[0])
+    n_grades = 0
+    if kind.graded:
+        grades, y = np.unique(y, return_inverse=True)
+        n_grades, y = len(grades), y.astype(float)
+    outcomes = Outcomes(
+        kind.name,
+        y,
+        arm,
+        np.ones(len(y)),
+        y == 1 if response.event is None else response.event[rows] == 1,
+        float(response.horizon or np.nan),
+        scale=scale,
+        n_grades=n_grades,
+        exposure=None if response.exposure is None else response.exposure[rows],
+        competing=None if response.competing is None else response.competing[rows] == 1,
+    )
+    if outcomes.competing is not None and (n_both := (outcomes.event & outcomes.competing).sum()):
+        raise InputError(
+            f"{n_both:,} patients have both the event and a competing event. Mark only the first."
+        )
+    kind(outcomes).check(events_optional)
+    if scale != DIFFERENCE and not events_optional:
+        check_ratio_exists(outcomes)
+    return replace(outcomes, trial_variance=float(y[arm].var() + y[~arm].var()) / 2)
+
+
+def _kind_for(response: Response, y: np.ndarray) -> type[Kind]:
+    horizon, zero_or_one = response.horizon, bool(((y == 0) | (y == 1)).all())
+    kind: type[Kind] = Binary if zero_or_one else Continuous
+    if response.event is not None:
+        kind = Survival if response.competing is None else Competing
         if not (isinstance(horizon, Real) and 0 < float(horizon) < np.inf):
             raise InputError("A time to event needs a horizon above zero.", "--horizon")
-    elif horizon is not None:
-        raise InputError("A horizon needs an event status to go with the times.", "--status")
-    happened = y == 1 if event is None else event
-    outcomes = Outcomes(kind.name, y, arm, np.ones(len(y)), happened, float(horizon or np.nan))
-    kind(outcomes).check(events_optional)
-    return replace(outcomes, trial_variance=float(y[arm].var() + y[~arm].var()) / 2)
+    elif horizon is not None or response.competing is not None:
+        what = "A horizon needs" if horizon is not None else "Competing events need"
+        raise InputError(f"{what} an event status to go with the times.", "--status")
+    elif response.exposure is not None:
+        kind = Count
+    if response.kind is not None:
+        if response.kind not in KINDS:
+            raise InputError(
+                f"There is no outcome kind “{response.kind}”. Choose {', '.join(KINDS)}."
+            )
+        asked = KINDS[response.kind]
+        if asked.timed != kind.timed or (asked is Competing and kind is not Competing):
+            raise InputError(
+                f"A {asked.name} outcome {'needs its' if asked.timed else 'takes no'} event status."
+            )
+        if asked is Binary and not zero_or_one:
+            raise InputError("A binary outcome must be 0 or 1. Recode it.")
+        kind = kind if kind.timed else asked
+    if response.exposure is not None and not kind.takes_exposure:
+        raise InputError(f"An exposure time goes with a count, not with a {kind.name} outcome.")
+    return kind
 
 
 def check_arms(arm: np.ndarray) -> None:

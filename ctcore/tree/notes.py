@@ -6,6 +6,12 @@ from ctcore.effects.kinds import kind_of
 from ctcore.engine.nodes import Stop
 from ctcore.tree.fitting import Fit
 from ctcore.tree.halves import patients_needed
+from ctcore.tree.randomisation import (
+    CLUSTERS_IN_A_LEAF,
+    TOO_FEW_CLUSTERS,
+    has_too_few_clusters,
+    word_clusters_needed,
+)
 from ctcore.tree.settings import Settings
 
 TOO_FEW = "Too few patients to look for subgroups"
@@ -13,7 +19,9 @@ TOO_FEW = "Too few patients to look for subgroups"
 
 def fit_notes(fit: Fit) -> tuple[str, ...]:
     settings, outcomes, notes = fit.settings, fit.trial.outcomes, []
-    if fit.too_few:
+    if (clusters := outcomes.n_clusters) and has_too_few_clusters(clusters):
+        notes.append(f"{TOO_FEW_CLUSTERS}. {word_clusters_needed(clusters)}")
+    elif fit.too_few:
         n_treated = int(outcomes.arm.sum())
         notes.append(
             f"{TOO_FEW}. {word_patients_needed(settings, n_treated, len(outcomes.arm) - n_treated)}"
@@ -22,7 +30,9 @@ def fit_notes(fit: Fit) -> tuple[str, ...]:
     if n_undone:
         notes.append(
             f"{'One split was' if n_undone == 1 else f'{n_undone} splits were'} undone for leaving "
-            f"fewer than {settings.min_estimation} patients of an arm to estimate an effect from."
+            f"fewer than {settings.min_estimation} patients"
+            f"{f' or {CLUSTERS_IN_A_LEAF} clusters' * bool(clusters)} of an arm to estimate an "
+            "effect from."
         )
     if kind_of(outcomes).timed:
         short = [

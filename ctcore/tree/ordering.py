@@ -19,4 +19,6 @@ def order_by_content(trial: Trial) -> np.ndarray:
     if (np.diff(key[order]) != 0).all():
         return order
     outcomes = trial.outcomes
-    return np.lexsort((outcomes.weight, outcomes.arm, outcomes.event, outcomes.y, key))
+    others = (outcomes.cluster, outcomes.stratum, outcomes.exposure, outcomes.competing)
+    ties = [values for values in others if values is not None]
+    return np.lexsort((outcomes.weight, *ties, outcomes.arm, outcomes.event, outcomes.y, key))

@@ -76,6 +76,11 @@ class Settings:
         """Those of the tree that needs the fewest patients."""
         return replace(self, method=WHOLE_TRIAL) if self.two_trees else self
 
+    @property
+    def for_test(self) -> "Settings":
+        """A published method has no test of its own, and borrows the first edition's."""
+        return replace(self, method=RECOMMENDED, edition=EDITIONS[0]) if self.published else self
+
     def as_paper(self, honest: bool) -> "Settings":
         """The paper's honest or adaptive version of this criterion."""
         return replace(self, method=f"{self.family}-{'H' if honest else 'A'}")

@@ -14,7 +14,8 @@ from ctcore.effects.propensity import (
 )
 from ctcore.errors import InputError
 from ctcore.tree.encoding import Covariate, as_frame, learn_encoding, level_counts
-from ctcore.tree.inputs import as_flags, as_numbers, make_outcomes, order_by_id
+from ctcore.tree.inputs import Response, as_flags, as_numbers, make_outcomes, order_by_id
+from ctcore.tree.randomisation import with_clusters, with_strata
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Trial:
     outcomes: Outcomes
     rows: np.ndarray  # each patient's row in the caller's data
     pool: Pool | None = None
+    notes: tuple[str, ...] = ()  # on what was done to its design
 
     @property
     def propensity(self) -> np.ndarray | float:
@@ -50,27 +52,35 @@ def make_trial(
     y: Any,
     treatment: Any,
     *,
-    event: Any = None,
-    horizon: float | None = None,
     propensity: Any = None,
     trim: float = 0.1,
     patient_id: Any = None,
+    strata: Any = None,
+    cluster: Any = None,
 ) -> Trial:
-    """Rows with no outcome or arm are left out, and so are trimmed ones: see `Trial.rows`."""
+    """`y` is a `Response`, or plain numbers.
+
+    Rows with no outcome or arm are left out, and so are trimmed ones: see `Trial.rows`.
+    """
     frame = as_frame(X)
     n_rows = len(frame)
-    y, treatment = as_numbers(y, "outcome", n_rows), as_flags(treatment, "treatment", n_rows)
-    complete = ~np.isnan(y) & ~np.isnan(treatment)
-    if event is not None:
-        event = as_flags(event, "event status", n_rows)
-        complete &= ~np.isnan(event)
-    rows = np.flatnonzero(complete)
+    response = y if isinstance(y, Response) else Response(as_numbers(y, "outcome", n_rows))
+    treatment = as_flags(treatment, "treatment", n_rows)
+    rows = np.flatnonzero(response.known & ~np.isnan(treatment))
     if patient_id is not None:
         rows = order_by_id(patient_id, rows, n_rows)
-    happened = None if event is None else event[rows] == 1
-    outcomes = make_outcomes(y[rows], treatment[rows] == 1, happened, horizon)
+    outcomes, notes = make_outcomes(response, rows, treatment[rows] == 1), tuple[str, ...]()
+    if propensity is not None and not (strata is None and cluster is None):
+        raise InputError(
+            "Strata and clusters describe a randomisation, so they cannot go with observational "
+            "data. Leave them out; a stratum can be one of the characteristics instead."
+        )
+    if cluster is not None:
+        outcomes = with_clusters(outcomes, cluster, rows, n_rows)
+    if strata is not None:
+        outcomes, notes = with_strata(outcomes, strata, rows, n_rows)
     covariates, x = learn_encoding(frame, rows)
-    trial = Trial(covariates, x, level_counts(covariates), outcomes, rows)
+    trial = Trial(covariates, x, level_counts(covariates), outcomes, rows, notes=notes)
     _refuse_copies(trial)
     if propensity is None:
         return trial

@@ -8,7 +8,7 @@ from ctcore.effects.estimates import Estimate
 from ctcore.engine.nodes import Stop, single_leaf
 from ctcore.tree.correction import Corrections
 from ctcore.tree.fitting import Fit
-from ctcore.tree.growing import grow_checked, strongest_split_growth
+from ctcore.tree.growing import grow_checked, strongest_split_growth, undo_thin_splits
 from ctcore.tree.heterogeneity import AllPatients
 from ctcore.tree.settings import SIGNIFICANCE, WHOLE_TRIAL, Settings
 from ctcore.tree.trial import Trial
@@ -50,5 +50,9 @@ def fit_whole_trial(
     # A forced split had only to beat the other covariates.
     runner_up = np.delete(check.z, top).max(initial=0.0)
     nodes.chance_threshold[0] = check.threshold if passes else runner_up
-    fit = Fit(searched.trial, settings, everyone, everyone, nodes, baseline=searched.baseline)
+    outcomes = searched.trial.outcomes
+    if outcomes.cluster is not None:
+        arms = [np.flatnonzero(outcomes.arm), np.flatnonzero(~outcomes.arm)]
+        nodes = undo_thin_splits(nodes, searched.trial.x, trial.n_levels, arms, 2, outcomes.cluster)
+    fit = Fit(searched.trial, settings, everyone, everyone, nodes, search=searched.search)
     return WholeTrialFit(fit, searched.order, Corrections(fit, searched.sample))

@@ -237,7 +237,7 @@ def current_session() -> Session:
 def _analyse(
     table: Table, plan: Plan, progress: Callable[[float, str], None] = lambda *_: None
 ) -> Result:
-    return analyse(table, plan, progress, doubts_about(table, plan.roles))
+    return analyse(table, plan, progress, doubts_about(table, plan.roles, not plan.observational))
 
 
 def _fits(source: Source, recipe: Recipe) -> bool:

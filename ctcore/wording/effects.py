@@ -1,5 +1,6 @@
 """One comparison of the arms, in a clinician's words."""
 
+from ctcore.analysis.plan import Plan
 from ctcore.analysis.result import Result, Subgroup
 from ctcore.effects.estimates import ArmSummary, Comparison, Estimate
 from ctcore.wording.kinds import Scale
@@ -28,16 +29,22 @@ def effect_sentence(scale: Scale, estimate: Estimate) -> str:
 
 def reading(scale: Scale, estimate: Estimate) -> str:
     if estimate.covers(0.0):
-        return "The interval includes zero, so there may be no effect."
+        return f"The interval includes {scale.no_effect}, so there may be no effect."
     favoured = scale.favoured(estimate.effect)
-    return f"This favours {favoured}." if favoured else "The interval does not include zero."
+    return (
+        f"This favours {favoured}."
+        if favoured
+        else f"The interval does not include {scale.no_effect}."
+    )
 
 
-def arm_rows(scale: Scale, comparison: Comparison, weighted: bool) -> list[tuple[str, str, str]]:
+def arm_rows(scale: Scale, comparison: Comparison, plan: Plan) -> list[tuple[str, str, str]]:
     """A label, and its value in the treated and the control arm."""
 
     def describe(arm: ArmSummary) -> dict[str, str]:
-        rows = scale.arm_facts(arm, ", weighted" * weighted)
+        weighted = plan.observational
+        rows = scale.arm_facts(arm, ", weighted" * (weighted or bool(plan.roles.strata)))
+        rows = ({"Clusters": f"{arm.clusters:,}"} if arm.clusters else {}) | rows
         return rows | {"Effective patients": fixed(arm.effective_n, 0)} if weighted else rows
 
     treated, control = describe(comparison.treated), describe(comparison.control)
@@ -53,5 +60,7 @@ def cautions(scale: Scale, comparison: Comparison) -> list[str]:
         "larger group would show.",
         "short_follow_up": f"Follow-up ends before {scale.horizon} in an arm. Its last survival "
         "is carried forward, which may flatter that arm.",
+        "half_event": "The ratio would be zero or infinite here, so half an event or patient was "
+        "added to each arm.",
     }
     return [sentences[caution] for caution in comparison.cautions]

@@ -16,7 +16,8 @@ def event_count(measure: Measure, n_patients: int) -> str | None:
         return marked
     count = f"{measure.n_events:,}" if measure.n_events else "none"
     span = " over all follow-up" * (measure.horizon is not None)
-    return f"{marked}, in {count} of {n_patients:,} patients{span}"
+    competing = f"; as a competing event: {measure.competing}" * bool(measure.competing)
+    return f"{marked}, in {count} of {n_patients:,} patients{span}{competing}"
 
 
 def event_sentence(measure: Measure, n_patients: int, is_second: bool = False) -> str:

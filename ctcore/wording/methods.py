@@ -39,6 +39,7 @@ def methods_paragraph(record: Record) -> str:
         f"varied with {len(names)} baseline characteristic{'s' * (len(names) > 1)}{listed}, using "
         "a causal tree (Athey and Imbens, PNAS 2016;113:7353–7360).",
         *_weighting(result),
+        *_randomisation(result),
         *_search(result),
         *_estimation(result),
         *_testing(record),
@@ -70,7 +71,8 @@ def limitations(record: Record) -> list[str]:
         points.append(UNCONFOUNDEDNESS)
     if result.flow.exclusions:
         points.append("Excluded patients may differ from those analysed: see the patient flow.")
-    points += scale_of(result).limitations
+    scale = scale_of(result)
+    points += filter(None, (scale.scale_limitation, scale.adjustment_note, *scale.limitations))
     if n_analyses > 1:
         points.append(
             f"{n_analyses} distinct analyses were run on these data. Intervals and p-values do "
@@ -96,6 +98,23 @@ def _weighting(result: Result) -> list[str]:
     ]
 
 
+def _randomisation(result: Result) -> list[str]:
+    roles, clusters, sentences = result.plan.roles, result.flow.clusters, []
+    if roles.strata:
+        sentences.append(
+            f"Randomisation was stratified by {joined([result.label(n) for n in roles.strata])}; "
+            "in each group, the arms were standardised to the same strata, and standard errors "
+            "were formed within strata."
+        )
+    if clusters:
+        sentences.append(
+            f"{clusters.total:,} clusters ({roles.cluster}) were randomised; random signs went by "
+            "cluster, and all intervals below use cluster-robust standard errors with a "
+            "small-sample correction (CR2) and Satterthwaite degrees of freedom."
+        )
+    return sentences
+
+
 def _search(result: Result) -> list[str]:
     settings, flow = result.plan.settings, result.flow
     if result.tree.nodes[0].stop == "too_small":
@@ -107,12 +126,19 @@ def _search(result: Result) -> list[str]:
     )
     if flow.discovery and flow.estimation:
         halves = (
-            "Patients were divided at random within each arm into a discovery sample "
+            f"{'Clusters' if flow.clusters else 'Patients'} were divided at random within each "
+            "arm into a discovery sample "
             f"(n = {flow.discovery.total:,}), used to grow the tree, and an estimation sample "
             f"(n = {flow.estimation.total:,}), used only to estimate effects (honest estimation)."
         )
-    grown_on = scale_of(result).grown_on
-    if not settings.published:
+    scale = scale_of(result)
+    grown_on = scale.grown_on
+    if scale.is_ratio:
+        grown_on = (
+            f"the scores for an interaction in {scale.link_model} with one common effect and a "
+            "ridge-penalised prognosis"
+        )
+    elif not settings.published:
         grown_on += ", adjusted for the characteristics by ridge regression"
         grown_on += " (with forward-selected non-linear terms)" * settings.two_trees
     size = (
@@ -154,6 +180,7 @@ def _estimation(result: Result) -> list[str]:
         effects = f"differences in mean adjusted outcome with Welch {level} intervals"
         effects += " (no narrower than with a pooled variance)" * settings.two_trees
     overall = "weighted but otherwise unadjusted" if result.plan.observational else "unadjusted"
+    overall = "stratified but otherwise unadjusted" if result.plan.roles.strata else overall
     return [
         f"Subgroup effects are {effects}; the overall effect is {overall} and uses all patients."
     ]
@@ -174,8 +201,8 @@ def _whole_trial(result: Result) -> list[str]:
         *sentences,
         "Its effects were corrected for selection: each split's contrast was replaced by the mean "
         "of its normalised likelihood conditional on passing the test, with profile intervals and "
-        "p-values from the conditional distribution; its ratios and arm-level figures are as "
-        "observed.",
+        "p-values from the conditional distribution; its other measures and arm-level figures "
+        "are as observed.",
     ]
 
 

@@ -44,11 +44,13 @@ def p_value(p: float, is_bound: bool = False) -> str:
 def ratio(value: Ratio | None) -> str:
     if value is None:
         return "not estimable"
-    shown = [
-        fixed(number, 1 if number >= 10 else max(2, decimals_for(number)))
-        for number in (value.value, value.ci_low, value.ci_high)
-    ]
-    return "{} ({} to {})".format(*shown)
+    return "{} ({} to {})".format(*map(ratio_number, (value.value, value.ci_low, value.ci_high)))
+
+
+def ratio_number(value: float) -> str:
+    if not 0.001 <= value <= 1000:
+        return "< 0.001" if value < 1 else "> 1,000"
+    return fixed(value, 1 if value >= 10 else max(2, decimals_for(value)))
 
 
 def joined(words: list[str]) -> str:

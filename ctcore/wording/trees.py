@@ -97,7 +97,7 @@ def candidate_lesson(result: Result, candidate: Tree) -> str:
         lesson = "That goes the same way, but chance could still explain it."
     return (
         f"{result.label(split.covariate)} stood out most in the half of the patients that was "
-        f"searched. There, the effects on its two sides were {scale.amount(abs(found))} apart. In "
-        f"the held-back half they were {scale.amount(abs(fresh))} apart"
+        f"searched. There, the effects on its two sides were {scale.gap(found)} apart. In "
+        f"the held-back half they were {scale.gap(fresh)} apart"
         f"{', the other way round' * (found * fresh < 0)} ({p}). {lesson}"
     )

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from ctcore.analysis.result import Result, Subgroup, Tree
 from ctcore.tree.notes import TOO_FEW, word_patients_needed
+from ctcore.tree.randomisation import TOO_FEW_CLUSTERS, has_too_few_clusters, word_clusters_needed
 from ctcore.tree.settings import SIGNIFICANCE
 from ctcore.wording.kinds import scale_of
 from ctcore.wording.numbers import joined, p_value
@@ -61,7 +62,7 @@ def verdict(result: Result) -> Verdict:
                 f"({overall_test}), but {why}.",
             )
         case "no_evidence":
-            size = scale_of(result).amount(evidence.detectable or 0.0)
+            size = scale_of(result).gap(evidence.detectable or 0.0)
             clear = "clear " * ((evidence.heterogeneity_p or 1.0) <= 2 * SIGNIFICANCE)
             overruled = f" The honest tree's subgroups by {used} could be chance." * bool(splits)
             untested = f", and {untested_note(result)}" * bool(evidence.untested)
@@ -87,6 +88,8 @@ def baseline_risk_note(result: Result) -> str | None:
         f"These subgroups differ in their risk without treatment, and one {name} fits them all "
         f"({p_value(result.evidence.constant_ratio_p)}). The treatment may work alike in relative "
         "terms, and differ in absolute terms only because some patients have more at stake."
+        + " To ask that, choose the ratio in Set-up."
+        * (not result.plan.settings.published)
     )
 
 
@@ -102,7 +105,7 @@ def _led_by_all_patients(result: Result, tree: Tree) -> Verdict:
         f"A test on all patients suggests that the effect varies with "
         f"{result.label(first.covariate)} ({p_value(result.evidence.heterogeneity_p or 0.0)}).",
         _extremes(result, tree, tree.children(tree.nodes[0])),
-        f"Corrected for the search, the difference is probably about {scale.amount(gap.effect)}"
+        f"Corrected for the search, the difference is probably about {scale.gap(gap.effect)}"
         + f" ({scale.ci} {scale.interval(gap)})"
         + (", though it could be next to nothing." if gap.covers(0.0) else "."),
         *[f"Within these groups, it also varies with {deeper}."] * bool(deeper),
@@ -179,6 +182,10 @@ def _confirmed(result: Result) -> Verdict:
 
 def _not_searched(result: Result) -> Verdict:
     settings, analysed = result.plan.settings.for_any_tree, result.flow.analysed
+    if (clusters := result.flow.clusters) and has_too_few_clusters(
+        counts := (clusters.treated, clusters.control)
+    ):
+        return Verdict(TOO_FEW_CLUSTERS, word_clusters_needed(counts))
     if result.trees[-1].nodes[0].stop == "too_small":
         return Verdict(TOO_FEW, word_patients_needed(settings, analysed.treated, analysed.control))
     return Verdict(

@@ -3,7 +3,8 @@ import pytest
 
 from ctcore import CausalTree
 from ctcore.engine.chance import tail_bound
-from ctcore.engine.chance_groups import make_ledger, observe
+from ctcore.engine.chance_groups import observe
+from ctcore.engine.chance_ledger import make_ledger
 from ctcore.engine.sample import arrange, make_sample
 from ctcore.engine.whole_sample_check import check_whole_sample
 from ctcore.simulation.scenarios import SCENARIOS

@@ -5,6 +5,7 @@ import re
 from ctcore.data.advice.events import propose_event
 from ctcore.data.advice.layout import analysis_flags, derivation_column
 from ctcore.data.advice.proposals import at_baseline, propose_endpoint
+from ctcore.data.advice.randomisation import suggest_randomisation
 from ctcore.data.advice.screening import screen_covariates
 from ctcore.data.advice.timing import recorded_later
 from ctcore.data.columns.values import choices, outcome_label
@@ -17,8 +18,9 @@ from ctcore.data.text import names
 MOST_DOUBTS = 10
 
 
-def doubts_about(table: Table, roles: Roles) -> tuple[str, ...]:
-    return (*design_doubts(table, roles), *_column_doubts(table, roles))
+def doubts_about(table: Table, roles: Roles, randomised: bool = True) -> tuple[str, ...]:
+    undeclared = [found.sentence for found in suggest_randomisation(table, roles)] * randomised
+    return (*undeclared, *design_doubts(table, roles), *_column_doubts(table, roles))
 
 
 def design_doubts(table: Table, roles: Roles) -> list[str]:
@@ -97,7 +99,7 @@ def _mixed_rows(table: Table) -> list[str]:
 
 def _column_doubts(table: Table, roles: Roles) -> list[str]:
     used = {None, roles.treatment, roles.patient_id, *roles.covariates}
-    used |= {name for endpoint in roles.endpoints for name in (endpoint.column, endpoint.status)}
+    used |= {name for endpoint in roles.endpoints for name in endpoint.columns}
     doubts = [guess.sentence for guess in table.guesses if guess.doubtful and guess.column in used]
     present = tuple(name for name in roles.covariates if name in table.columns)
     if present != roles.covariates:

@@ -62,7 +62,7 @@ def screen_covariates(table: Table, roles: Roles, randomised: bool = True) -> di
     outcome_names = [name for name in _columns_of(roles.endpoints) if name in table.columns]
     outcomes = [variable(name) for name in outcome_names]
     arm = variable(roles.treatment) if roles.treatment in table.columns else None
-    own = {roles.treatment, roles.patient_id, *outcome_names}
+    own = {roles.treatment, roles.patient_id, roles.cluster, *outcome_names}
     baselines = later_in_series(list(table.columns.values()))
 
     later = [c.name for c in table.columns.values() if recorded_later(table, c.name, baselines)]
@@ -89,13 +89,18 @@ def screen_covariates(table: Table, roles: Roles, randomised: bool = True) -> di
             flags[name] = Flag(reason, "weak")
         elif reason := _marks_gaps(candidate, gaps):
             flags[name] = Flag(reason, "misleading")
-        elif randomised and (reason := _imbalanced(candidate, arm)):
+        elif (
+            randomised
+            and name not in roles.strata
+            and not roles.cluster
+            and (reason := _imbalanced(candidate, arm))
+        ):
             flags[name] = Flag(reason, "imbalanced")
     return flags
 
 
 def _columns_of(endpoints: tuple[Endpoint, ...]) -> list[str]:
-    return [name for endpoint in endpoints for name in (endpoint.column, endpoint.status) if name]
+    return [name for endpoint in endpoints for name in endpoint.columns]
 
 
 def _compared_rows(table: Table, roles: Roles) -> np.ndarray:

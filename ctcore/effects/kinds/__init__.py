@@ -1,14 +1,30 @@
 """The statistics of each type of outcome. Its words are in `wording/kinds/`."""
 
-from ctcore.effects.kinds.base import Kind
+from ctcore.effects.kinds.base import Kind, Plain
 from ctcore.effects.kinds.binary import Binary
+from ctcore.effects.kinds.competing import Competing
 from ctcore.effects.kinds.continuous import Continuous
+from ctcore.effects.kinds.count import Count
+from ctcore.effects.kinds.ordinal import Ordinal
 from ctcore.effects.kinds.survival import Survival
 from ctcore.effects.outcome import Outcomes
 
-__all__ = ["KINDS", "Binary", "Continuous", "Kind", "Survival", "kind_of"]
+__all__ = [
+    "KINDS",
+    "Binary",
+    "Competing",
+    "Continuous",
+    "Count",
+    "Kind",
+    "Ordinal",
+    "Plain",
+    "Survival",
+    "kind_of",
+]
 
-KINDS: dict[str, type[Kind]] = {kind.name: kind for kind in (Continuous, Binary, Survival)}
+KINDS: dict[str, type[Kind]] = {
+    kind.name: kind for kind in (Continuous, Binary, Survival, Competing, Count, Ordinal)
+}
 
 
 def kind_of(outcomes: Outcomes) -> Kind:

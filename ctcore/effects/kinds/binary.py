@@ -9,18 +9,19 @@ from ctcore.effects.estimates import (
     ArmSummary,
     Caution,
     Estimate,
-    Ratio,
     critical_z,
     effective_size,
-    ratio_from_log,
+    normal_estimate,
     two_sided_p,
 )
-from ctcore.effects.kinds.base import Kind
-from ctcore.effects.outcome import Outcomes
+from ctcore.effects.kinds.base import Kind, Plain, Score, mean_figure, rate_score
+from ctcore.effects.outcome import DIFFERENCE, ODDS, RATIO, Outcomes
+from ctcore.effects.proportional_odds import grade_score
 
 
 class Binary(Kind):
     name = "binary"
+    scales = (DIFFERENCE, RATIO, ODDS)
     marks_event = True
 
     @cached_property
@@ -29,9 +30,33 @@ class Binary(Kind):
 
     def check(self, events_optional: bool = False) -> None:
         if not events_optional:
-            self.refuse_constant()
+            self._refuse_constant()
 
-    def difference(self, level: float) -> Estimate:
+    def effect(self, scale: str, level: float) -> Plain:
+        if scale == DIFFERENCE:
+            return Plain(self._difference(level), lambda: self._parts([1.0, 1.0]))
+        risks, sizes = np.array(self._risks).T
+        exact = bool(risks.min() > 0 and (risks.max() if scale == ODDS else risks.min()) < 1)
+        if not exact:
+            risks, sizes = (risks * sizes + 0.5) / (sizes + 1), sizes + 1
+        others = 1 - risks if scale == ODDS else 1.0
+        (treated, control), slopes = np.log(risks / others).tolist(), 1 / (risks * others)
+        se = math.sqrt((np.square(slopes) * risks * (1 - risks) / sizes).sum())
+        return Plain(
+            normal_estimate(treated - control, se, level),
+            lambda: self._parts(slopes.tolist()),
+            exact,
+        )
+
+    def score(self, predictor: np.ndarray) -> Score:
+        if self.outcomes.scale == ODDS:
+            return Score(*grade_score(self.outcomes.y, predictor))
+        return rate_score(self.outcomes.y, 1.0, predictor)
+
+    def _parts(self, slopes: list[float]) -> np.ndarray:
+        return self._influence([mean_figure(arm) for arm in self.arms], slopes)
+
+    def _difference(self, level: float) -> Estimate:
         """Newcombe's score interval, with the p-value of Pearson's uncorrected test."""
         (risk1, size1), (risk0, size0) = self._risks
         z = critical_z(level)
@@ -53,19 +78,18 @@ class Binary(Kind):
             for arm, (risk, _) in zip(self.arms, self._risks, strict=True)
         ]
 
-    def ratio(self, level: float) -> Ratio | None:
-        (risk1, size1), (risk0, size0) = self._risks
-        if min(risk1, risk0) == 0 or min(risk1, risk0) == 1:
-            return None
-        log_variance = (1 - risk1) / (risk1 * size1) + (1 - risk0) / (risk0 * size0)
-        return ratio_from_log(math.log(risk1 / risk0), math.sqrt(log_variance), level)
-
     def cautions(self) -> tuple[Caution, ...]:
         return () if all(risk > 0 for risk, _ in self._risks) else ("no_events",)
 
     @property
-    def ceiling(self) -> float:
-        return 1.0
+    def limits(self) -> tuple[float, float]:
+        return 0.0, 1.0
+
+    def possible_effects(self) -> tuple[float, float]:
+        (treated, _), (control, _) = self._risks
+        if self.outcomes.scale == RATIO and min(treated, control) > 0:
+            return math.log(treated), -math.log(control)
+        return super().possible_effects()
 
     @staticmethod
     def risk(arm: ArmSummary) -> float:

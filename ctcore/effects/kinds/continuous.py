@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ctcore.effects.estimates import ArmSummary, Caution, Estimate, effective_size
-from ctcore.effects.kinds.base import Kind
+from ctcore.effects.estimates import ArmSummary, Caution, effective_size
+from ctcore.effects.kinds.base import Kind, Plain, mean_figure
 from ctcore.effects.means import difference_in_means, mean_and_variance
 from ctcore.effects.outcome import Outcomes
 from ctcore.errors import InputError
@@ -16,7 +16,7 @@ class Continuous(Kind):
     adjustable = True
 
     def check(self, events_optional: bool = False) -> None:
-        self.refuse_constant()
+        self._refuse_constant()
         y = self.outcomes.y
         if all(np.ptp(arm.y) == 0 for arm in self.arms):
             raise InputError(
@@ -28,8 +28,9 @@ class Continuous(Kind):
                 "The outcome's values are too large or too small to square. Rescale it."
             )
 
-    def difference(self, level: float) -> Estimate:
-        return difference_in_means(self.outcomes, level)
+    def effect(self, scale: str, level: float) -> Plain:
+        estimate = difference_in_means(self.outcomes, level)
+        return Plain(estimate, lambda: self._influence([mean_figure(arm) for arm in self.arms]))
 
     def summaries(self) -> list[ArmSummary]:
         return [_summarise(arm) for arm in self.arms]

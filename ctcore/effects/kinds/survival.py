@@ -8,24 +8,25 @@ import numpy as np
 from ctcore.effects.estimates import (
     ArmSummary,
     Caution,
-    Estimate,
-    Ratio,
     effective_size,
     normal_estimate,
 )
-from ctcore.effects.hazard import hazard_ratio
+from ctcore.effects.hazard import fit_cox, hazard_score
 from ctcore.effects.kaplan_meier import KaplanMeier
-from ctcore.effects.kinds.base import Kind
+from ctcore.effects.kinds.base import Figure, Kind, Plain, Score
+from ctcore.effects.outcome import DIFFERENCE, RATIO
 from ctcore.errors import InputError
 
 
 class Survival(Kind):
     name = "survival"
+    scales = (DIFFERENCE, RATIO)
     marks_event = timed = True
+    curve_of = KaplanMeier
 
     @cached_property
     def curves(self) -> list[KaplanMeier]:
-        return [KaplanMeier(arm) for arm in self.arms]
+        return [self.curve_of(arm) for arm in self.arms]
 
     def check(self, events_optional: bool = False) -> None:
         time, horizon = self.outcomes.y, self.outcomes.horizon
@@ -47,9 +48,17 @@ class Survival(Kind):
                 "horizon, or check which value marks an event."
             )
 
-    def difference(self, level: float) -> Estimate:
-        means = [curve.restricted_mean for curve in self.curves]
-        return self._gap(means, self.outcomes.horizon, level)
+    def effect(self, scale: str, level: float) -> Plain:
+        outcomes = self.outcomes
+        if scale == DIFFERENCE:
+            return self._gap([c.restricted_mean for c in self.curves], outcomes.horizon, level)
+        if (cox := fit_cox(outcomes)) is None:
+            return self._half_event_ratio(outcomes.event, outcomes.y, level)
+        log_ratio, se, influence = cox
+        return Plain(normal_estimate(log_ratio, se, level), influence)
+
+    def score(self, predictor: np.ndarray) -> Score:
+        return Score(*hazard_score(self.outcomes, predictor))
 
     def summaries(self) -> list[ArmSummary]:
         return [
@@ -60,49 +69,42 @@ class Survival(Kind):
                 events=curve.n_events,
                 survival=curve.final_survival[0],
                 curve=curve.drawn(),
+                competing=curve.n_competing,
             )
             for curve in self.curves
         ]
 
-    def ratio(self, level: float) -> Ratio | None:
-        return hazard_ratio(self.outcomes, level)
-
-    def at_horizon(self, level: float) -> Estimate:
+    def at_horizon(self, level: float) -> Plain:
         return self._gap([curve.final_survival for curve in self.curves], 1.0, level)
 
     def cautions(self) -> tuple[Caution, ...]:
         cautions: list[Caution] = []
         if any(curve.n_events == 0 for curve in self.curves):
             cautions.append("no_events")
-        if self.extrapolates:
+        if any(curve.ends_early for curve in self.curves):
             cautions.append("short_follow_up")
         return tuple(cautions)
 
     def growth_values(self) -> np.ndarray:
-        """Pseudo-values: stand-ins for min(time, horizon), by the infinitesimal jackknife."""
-        values = np.empty(len(self.outcomes.y))
-        for rows, curve in zip((self.outcomes.arm, ~self.outcomes.arm), self.curves, strict=True):
-            mean, influence = curve.restricted_mean
-            values[rows] = mean + curve.arm.weight.sum() * influence
-        return values
+        """Stand-ins for min(time, horizon)."""
+        return self._pseudo_values([curve.restricted_mean for curve in self.curves])
 
     @property
-    def ceiling(self) -> float:
-        return self.outcomes.horizon
+    def limits(self) -> tuple[float, float]:
+        return 0.0, self.outcomes.horizon
 
     @property
     def extrapolates(self) -> bool:
-        return any(curve.ends_early for curve in self.curves)
+        return self.outcomes.scale == DIFFERENCE and any(c.ends_early for c in self.curves)
 
     @staticmethod
     def risk(arm: ArmSummary) -> float:
         return 1 - (arm.survival or 0.0)
 
-    def _gap(
-        self, measured: list[tuple[float, np.ndarray]], full_range: float, level: float
-    ) -> Estimate:
+    def _gap(self, measured: list[Figure], full_range: float, level: float) -> Plain:
         variance = sum(
             curve.variance(influence, full_range)
             for curve, (_, influence) in zip(self.curves, measured, strict=True)
         )
-        return normal_estimate(measured[0][0] - measured[1][0], math.sqrt(variance), level)
+        estimate = normal_estimate(measured[0][0] - measured[1][0], math.sqrt(variance), level)
+        return Plain(estimate, lambda: self._influence(measured))

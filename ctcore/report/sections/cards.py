@@ -1,9 +1,9 @@
 """Everything about one group of patients."""
 
 from ctcore.analysis.result import CANDIDATE, Result, Subgroup, Tree
-from ctcore.analysis.subgroups import THIN_EVENTS, THIN_PATIENTS
+from ctcore.analysis.subgroups import THIN_CLUSTERS, THIN_EVENTS, THIN_PATIENTS
 from ctcore.effects.estimates import Comparison, Estimate
-from ctcore.figures.curves import survival_curves
+from ctcore.figures.curves import arms_figure
 from ctcore.figures.scene import PAGE_WIDTH
 from ctcore.report.blocks import Block, Callout, Facts, Figure, Heading, Headline, Paragraph, Table
 from ctcore.wording import effects
@@ -19,10 +19,7 @@ def overall_card(result: Result, width: int = PAGE_WIDTH, tree: Tree | None = No
     scale, overall = scale_of(result), result.overall
     return [
         Heading("All patients", 2),
-        Headline(
-            scale.amount(overall.estimate.effect, True),
-            f"{scale.ci} {scale.interval(overall.estimate)}",
-        ),
+        _headline(scale, overall.estimate),
         _arms(result, overall),
         Facts(
             (
@@ -46,16 +43,15 @@ def subgroup_card(
     together = ", for all subgroups at once" * (estimate is not comparison.estimate)
     together += ", corrected for the search" * tree.corrected
     thin = (
-        f"Thin: with fewer than {THIN_PATIENTS} patients in an arm"
+        f"Thin: with fewer than {THIN_PATIENTS} patients"
+        f"{f' or {THIN_CLUSTERS} clusters' * bool(comparison.treated.clusters)} in an arm"
         f"{f' or {THIN_EVENTS} events' * (comparison.treated.events is not None)}, "
         "this is a rough guide."
     )
     return [
         Heading(name, 2),
         Paragraph(node.rule, "strong"),
-        Headline(
-            scale.amount(estimate.effect, True), f"{scale.ci} {scale.interval(estimate)}{together}"
-        ),
+        _headline(scale, estimate, together),
         Paragraph(f"{effects.effect_sentence(scale, estimate)} {_reading(result, tree, estimate)}"),
         *([Callout("", thin)] if node.thin else []),
         _arms(result, comparison),
@@ -91,7 +87,7 @@ def _share(result: Result, tree: Tree, node: Subgroup) -> str:
 
 
 def _arms(result: Result, comparison: Comparison) -> Table:
-    rows = effects.arm_rows(scale_of(result), comparison, result.plan.observational)
+    rows = effects.arm_rows(scale_of(result), comparison, result.plan)
     return Table("", ("Arm", result.treated, result.control), tuple(rows), _ARM_WIDTHS)
 
 
@@ -104,7 +100,7 @@ def _checks(result: Result, tree: Tree, node: Subgroup) -> list[tuple[str, str]]
         standing = (
             split_standing(result, tree, node) if tree.corrected else split_verdict(node.split)
         )
-        gap = f"the first side minus the second is {scale.estimate(node.split.difference)}"
+        gap = f"the first side {scale.minus} the second is {scale.estimate(node.split.difference)}"
         facts.append(
             (f"Split by {result.label(node.split.covariate)}", f"{standing}; {gap}{corrected}")
         )
@@ -114,7 +110,8 @@ def _checks(result: Result, tree: Tree, node: Subgroup) -> list[tuple[str, str]]
         facts.append(("Against no effect", adjusted))
     if node.versus_rest:
         rest = node.versus_rest
-        against = f"{p_value(rest.p_value)}; the effect differs by {scale.estimate(rest)}"
+        by = "a factor of " * scale.is_ratio + scale.estimate(rest)
+        against = f"{p_value(rest.p_value)}; the effect differs by {by}"
         facts.append(("Against all other patients", against))
     if tree.corrected and node.parent is not None and (split := tree.nodes[node.parent].split):
         gap_here = split.difference if node.node == node.parent + 1 else split.difference.reversed()
@@ -149,9 +146,14 @@ def _cautions_and_curves(
     scale: Scale, comparison: Comparison, name: str, width: int, corrected: bool = False
 ) -> list[Block]:
     blocks: list[Block] = [Callout("", text) for text in effects.cautions(scale, comparison)]
-    if comparison.treated.curve:
-        caption = scale.figure_caption(corrected)
-        blocks.append(
-            Figure(f"Survival {name}", survival_curves(scale, comparison, width), caption)
-        )
-    return blocks
+    if scene := arms_figure(scale, comparison, width):
+        shape = "Survival" if comparison.treated.curve else "Levels"
+        blocks.append(Figure(f"{shape} {name}", scene, scale.figure_caption(corrected)))
+    return blocks + [Paragraph(note, "small") for note in [scale.adjustment_note] if note]
+
+
+def _headline(scale: Scale, estimate: Estimate, detail: str = "") -> Headline:
+    amount = scale.amount(estimate.effect, True)
+    return Headline(
+        amount[0].upper() + amount[1:], f"{scale.ci} {scale.interval(estimate)}{detail}"
+    )

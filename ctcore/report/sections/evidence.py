@@ -30,7 +30,7 @@ def tests(result: Result) -> list[Block]:
     if evidence.untested:
         facts.append(("Was anything left untested?", f"Yes: {untested_note(result)}."))
     if evidence.detectable is not None:
-        size = f"About {scale.amount(evidence.detectable)} between two equally large subgroups"
+        size = f"About {scale.gap(evidence.detectable)} between two equally large subgroups"
         facts.append(("What difference could this test detect?", f"{size}, four times in five."))
     if evidence.leaves_p is not None:
         across = f"{p_value(evidence.leaves_p)}, by one test across them in the estimation half."
@@ -54,7 +54,8 @@ def _splits_table(result: Result, tree: Tree) -> Table:
         for node in tree.nodes
         if node.split
     )
-    difference = f"{'Corrected difference' if tree.corrected else 'Difference'} in effect"
+    difference = "ratio of effects" if scale.is_ratio else "difference in effect"
+    difference = ("corrected " * tree.corrected + difference).capitalize()
     last = "As observed" if tree.corrected else "In fresh patients"
     name = "Whole-trial splits" if tree.corrected else "Splits"
     return Table(

@@ -37,8 +37,8 @@ def winners_curse(result: Result, versus: Versus) -> list[Block]:
     elif versus.looks_method != result.tree.method:
         blocks.append(_other_tree(versus.looks_method))
     caption = (
-        f"The two most different subgroups were {scale.amount(found)} apart where they were "
-        f"found, and {scale.amount(abs(fresh))} apart{' the other way round' * (fresh < 0)} in "
+        f"The two most different subgroups were {scale.gap(found)} apart where they were "
+        f"found, and {scale.gap(fresh)} apart{' the other way round' * (fresh < 0)} in "
         f"fresh patients. {lesson}"
     )
     return [*blocks, Figure("Winners curse", shrinkage_forest(result, versus), caption)]
@@ -100,7 +100,7 @@ def rivals_forest(result: Result, versus: Versus) -> list[Block]:
     def width(tree: Tree) -> str:
         estimates = [leaf.comparison.estimate for leaf in tree.leaves]
         kind = "corrected" if tree.corrected else "adaptive" if tree.adaptive else "honest"
-        return f"{kind}, {scale.amount(median(e.ci_high - e.ci_low for e in estimates))}"
+        return f"{kind}, {scale.gap(median(e.ci_high - e.ci_low for e in estimates))}"
 
     widths = "; ".join(width(tree) for tree in versus.trees if tree.splits)
     caption = (

@@ -45,6 +45,8 @@ def patient_flow(result: Result) -> list[Block]:
     rows: list[tuple[str, ...]] = [("Rows loaded", f"{flow.loaded:,}", "", "")]
     rows += [(f"Left out: {e.reason}", f"{e.count:,}", "", "") for e in flow.exclusions]
     rows.append(row("Analysed", flow.analysed))
+    if flow.clusters:
+        rows.append(row("Clusters that they were in", flow.clusters))
     if flow.discovery and flow.estimation:
         rows.append(row("Discovery half: used to find the subgroups", flow.discovery))
         rows.append(row("Estimation half: held back to measure them", flow.estimation))

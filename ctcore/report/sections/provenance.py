@@ -5,6 +5,7 @@ from ctcore.analysis.result import Measure, Result
 from ctcore.data.phrases import counted, either
 from ctcore.data.recipe import Recipe
 from ctcore.data.roles import Endpoint
+from ctcore.effects.outcome import DIFFERENCE
 from ctcore.report.blocks import Block, Table
 from ctcore.wording.kinds import SCALES
 from ctcore.wording.methods import method_name
@@ -19,7 +20,8 @@ def shaping_steps(result: Result) -> list[Block]:
 def provenance(record: Record) -> list[Block]:
     result = record.result
     plan, roles, settings = result.plan, result.plan.roles, result.plan.settings
-    design = "Randomised"
+    design = "Randomised" + f" by cluster ({roles.cluster})" * bool(roles.cluster)
+    design += f" within strata ({', '.join(roles.strata)})" * bool(roles.strata)
     if plan.observational:
         source = f"from {plan.propensity}" if plan.propensity else "estimated"
         design = f"Observational; propensity {source}, trimmed at {plain(settings.trim)}"
@@ -60,6 +62,10 @@ def _outcome(endpoint: Endpoint | None, measure: Measure | None) -> str:
     parts = [f"{endpoint.column}: {SCALES[measure.kind].choice.lower()}"]
     parts += [f"event {measure.event}"] if measure.event else []
     parts += [f"in {counted(measure.n_events, 'patient')}"] if measure.n_events is not None else []
+    parts += [f"competing {measure.competing}"] if measure.competing else []
+    parts += [f"exposure time {endpoint.exposure}"] if endpoint.exposure else []
+    parts += [f"levels {' < '.join(measure.grades)}"] if measure.grades else []
+    parts += [f"{measure.scale} scale"] if measure.scale != DIFFERENCE else []
     parts += [f"horizon {plain(measure.horizon)}"] if measure.horizon else []
     if measure.higher_is_better is not None:
         parts.append(f"{'higher' if measure.higher_is_better else 'lower'} is better")

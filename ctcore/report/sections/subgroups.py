@@ -16,9 +16,11 @@ def tree_figure(
     result: Result, tree: Tree, width: int = PAGE_WIDTH, selected: int | None = None
 ) -> Figure:
     scale = scale_of(result)
+    shows = f"effect in {scale.unit}" if scale.unit else "effect"
+    shows = scale.effect_name.lower() if scale.is_ratio else shows
     caption = (
-        f"Each subgroup shows its effect{f' in {scale.unit}' * bool(scale.unit)} ({scale.ci}), "
-        f"{scale.treated} minus {scale.control}"
+        f"Each subgroup shows its {shows} ({scale.ci}), "
+        f"{scale.treated} {scale.minus} {scale.control}"
         f"{', corrected for the search' * tree.corrected}"
         f"{', in the held-back half' * (tree.method == CANDIDATE)}."
     )
@@ -41,11 +43,12 @@ def candidate_introduction(result: Result, candidate: Tree) -> list[Block]:
 
 
 def forest_figure(result: Result, tree: Tree) -> Figure:
+    null = scale_of(result).no_effect
     return Figure(
         _file_name(tree, "Forest plot"),
         subgroup_forest(result, tree),
-        "Compare each subgroup with the dashed overall effect, not with zero: one interval that "
-        "misses zero and another that does not is no evidence that the two subgroups differ.",
+        f"Compare each subgroup with the dashed overall effect, not with {null}: one interval that "
+        f"misses {null} and another that does not is no evidence that the two subgroups differ.",
     )
 
 
@@ -53,12 +56,14 @@ def subgroup_table(result: Result, tree: Tree) -> list[Block]:
     scale = scale_of(result)
     adjusted = bool(tree.splits) and tree.nodes[-1].comparison.unadjusted is not None
     extra = ["Observed effect"] * tree.corrected + ["Plain difference"] * adjusted
-    extra += [scale.ratio_name + ", as observed" * tree.corrected] * bool(scale.ratio_name)
+    extra += [
+        name + ", as observed" * tree.corrected for name in _other_scale(scale, result.overall)
+    ]
 
     def beside(comparison: Comparison, observed: Estimate | None) -> list[str]:
         plain = observed or comparison.unadjusted or comparison.estimate
         shown = [scale.estimate(plain)] * (tree.corrected or adjusted)
-        return shown + [ratio(comparison.ratio)] * bool(scale.ratio_name)
+        return shown + list(_other_scale(scale, comparison).values())
 
     rows = [
         (
@@ -88,9 +93,9 @@ def subgroup_table(result: Result, tree: Tree) -> list[Block]:
         notes.append("Subgroup p-values test against no effect, adjusted for their number (Holm).")
         notes += ["Their intervals hold for all subgroups at once."] * result.plan.simultaneous
         notes += ["The differences between them could be chance."] * result.could_be_chance(tree)
-    if result.plan.observational:
+    if result.plan.observational or result.plan.roles.strata:
         notes.append("Means, risks and effects are weighted; counts are not.")
-    notes += filter(None, [scale.table_note])
+    notes += filter(None, [scale.table_note, scale.adjustment_note])
     widths = (3.2, 2, 2, 2.3, *[2.3] * len(extra), 1.2)
     table = Table(_file_name(tree, "Subgroups"), header, tuple(rows), widths)
     return [table, Paragraph(" ".join(notes), "small")] if notes else [table]
@@ -102,15 +107,15 @@ def second_outcome_table(result: Result, tree: Tree) -> list[Block]:
         return []
     groups = [(_name(tree, leaf), leaf.second) for leaf in _listed(tree)]
     groups.append(("All patients", overall))
-    n_ratios = bool(scale.ratio_name)
+    others = _other_scale(scale, overall)
     rows = tuple(
         (
             *_row(scale, name, found, found.estimate if found else None),
-            *(ratio(found.ratio if found else None),) * n_ratios,
+            *(_other_scale(scale, found).values() if found else [NOT_AVAILABLE] * len(others)),
         )
         for name, found in groups
     )
-    header = (*_header(scale), *(scale.ratio_name,) * n_ratios)
+    header = (*_header(scale), *others)
     doubts = dict.fromkeys(text for _, found in groups if found for text in cautions(scale, found))
     return [
         Paragraph(
@@ -120,10 +125,21 @@ def second_outcome_table(result: Result, tree: Tree) -> list[Block]:
             "exaggerated their differences too." * tree.corrected
         ),
         Table(
-            _file_name(tree, "Second outcome"), header, rows, (3.2, 2, 2, 2.3, *[2.3] * n_ratios)
+            _file_name(tree, "Second outcome"), header, rows, (3.2, 2, 2, 2.3, *[2.3] * len(others))
         ),
         *(Paragraph(f"In at least one row: {_uncapitalised(text)}", "small") for text in doubts),
     ]
+
+
+def _other_scale(scale: Scale, comparison: Comparison) -> dict[str, str]:
+    """The ratio beside a difference, or the difference beside a ratio, by its name."""
+    if comparison.difference:
+        return {scale.absolute.title: scale.absolute.estimate(comparison.difference)}
+    return (
+        {scale.ratio_name: ratio(comparison.ratio)}
+        if scale.ratio_name and not scale.is_ratio
+        else {}
+    )
 
 
 def _listed(tree: Tree) -> tuple[Subgroup, ...]:

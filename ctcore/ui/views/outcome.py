@@ -11,16 +11,23 @@ from ctcore.data.advice.proposals import propose_endpoint
 from ctcore.data.advice.screening import usable_covariates
 from ctcore.data.columns.values import choices
 from ctcore.data.roles import Endpoint, Roles
+from ctcore.effects.outcome import DIFFERENCE
 from ctcore.ui.session import Data, Session
 from ctcore.ui.views.picking import few_valued_columns, pick_column, pick_values
 from ctcore.wording.kinds import SCALES
 
-_KINDS = {name: words.choice for name, words in SCALES.items()}
+_KINDS = {name: words.choice for name, words in SCALES.items() if words.offered}
 
 
 def choose_endpoint(
-    session: Session, data: Data, roles: Roles, label: str, before: Endpoint | None
+    session: Session,
+    data: Data,
+    roles: Roles,
+    label: str,
+    before: Endpoint | None,
+    searched: bool = False,
 ) -> Endpoint | None:
+    """Only the outcome that is `searched` has a choice of scale."""
     first, second = st.columns([1, 2])
     options = usable_covariates(data.table)
     name = pick_column(session, data, first, label, options, before.column if before else None)
@@ -33,14 +40,8 @@ def choose_endpoint(
     kind = second.radio("It is", _KINDS, format_func=_KINDS.__getitem__, key=key, horizontal=True)
     start = drafts.endpoint(name, kind) or propose_endpoint(table, name, kind)
     form = _Form(session, data, f"{label}-{name}-{kind}", start)
-    if start.reads.timed:
-        return drafts.keep(form.time_to_event(roles))
-    left, right = st.columns([1, 2])
-    if start.reads.marks_event:
-        start = start.with_events(form.events(left, name))
-    else:
-        start = replace(start, unit=form.unit(left))
-    return drafts.keep(replace(start, higher_is_better=form.direction(right)))
+    chosen = form.time_to_event(roles) if start.reads.timed else form.one_column()
+    return drafts.keep(replace(chosen, scale=form.scale(chosen)) if searched else chosen)
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,75 @@ class _Form:
     data: Data
     name: str
     start: Endpoint
+
+    def one_column(self) -> Endpoint:
+        endpoint, kind = self.start, self.start.reads
+        left, right = (st, st) if kind.graded else st.columns([1, 2])
+        if kind.marks_event:
+            endpoint = endpoint.with_events(self.events(left, endpoint.column))
+        elif kind.takes_exposure:
+            endpoint = self.exposure(left)
+        elif not kind.graded:
+            endpoint = replace(endpoint, unit=self.unit(left))
+        return replace(endpoint, higher_is_better=self.direction(right))
+
+    def exposure(self, place: Any) -> Endpoint:
+        columns = self.data.table.columns
+        exposure = pick_column(
+            self.session,
+            self.data,
+            place,
+            "Time over which it was counted",
+            [n for n, c in columns.items() if c.kind == "number" and n != self.start.column],
+            self.start.exposure,
+            name=f"{self.name}-exposure",
+            placeholder="The same for everyone",
+        )
+        if exposure is None:
+            return replace(self.start, exposure=None, unit="")
+        hint = columns[exposure].unit or "such as years"
+        unit = place.text_input(
+            "Unit of that time", key=self._key("unit", self.start.unit), placeholder=hint
+        )
+        return replace(self.start, exposure=exposure, unit=unit.strip())
+
+    def competing(self, endpoint: Endpoint) -> tuple[str, ...]:
+        """Asked only of a status with more than two values."""
+        values = choices(self.data.table, endpoint.status) if endpoint.status else ()
+        if len(values) <= 2 or not endpoint.events:
+            return ()
+        others = [value for value in values if value not in endpoint.events]
+        name = f"{self.name}-competing-{endpoint.status}-{others}"
+        return pick_values(
+            self.session,
+            st,
+            "Does any other value rule the event out, as death from another cause does? "
+            "(competing events)",
+            name,
+            others,
+            self.start.competing,
+            True,
+            "No: they all mark the end of follow-up",
+        )
+
+    def scale(self, endpoint: Endpoint) -> str | None:
+        scales, words = endpoint.reads.scales, SCALES[endpoint.kind]
+        if len(scales) == 1:
+            return None
+        questions = {DIFFERENCE: "Who gains most? (absolute difference)"} | {
+            scale: f"Does the treatment work differently? ({name.lower()})"
+            for scale, name in words.ratio_names
+        }
+        chosen = st.radio(
+            "What do you want to know?",
+            questions,
+            format_func=questions.__getitem__,
+            key=self._key("scale", endpoint.scale or DIFFERENCE),
+            horizontal=True,
+            help="A treatment that halves everyone's risk works alike in all, yet those at high "
+            "risk gain most. Choose before you see a result.",
+        )
+        return None if chosen == DIFFERENCE else chosen
 
     def time_to_event(self, roles: Roles) -> Endpoint:
         first, second, third, fourth = st.columns(4)
@@ -66,7 +136,7 @@ class _Form:
         )
         endpoint = replace(self.start, status=status)
         endpoint = endpoint.with_events(self.events(second, status) if status else ())
-        usual = proposed_horizon(self.data.table, roles, endpoint)
+        usual = proposed_horizon(self.data.table, roles, replace(endpoint, competing=()))
         horizon = third.number_input(
             "Horizon",
             min_value=0.0,
@@ -79,6 +149,7 @@ class _Form:
             "any result.",
         )
         unit = self.unit(fourth)
+        endpoint = replace(endpoint, competing=self.competing(endpoint))
         return replace(endpoint, horizon=horizon, unit=unit, higher_is_better=self.direction(st))
 
     def events(self, place: Any, column: str) -> tuple[str, ...]:

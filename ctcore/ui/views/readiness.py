@@ -9,6 +9,7 @@ from ctcore.errors import InputError
 from ctcore.report.blocks import Block, Callout, Facts, Paragraph
 from ctcore.tree.halves import patients_needed
 from ctcore.tree.notes import TOO_FEW, word_patients_needed
+from ctcore.tree.randomisation import TOO_FEW_CLUSTERS, has_too_few_clusters, word_clusters_needed
 from ctcore.ui.display import show, show_all
 from ctcore.ui.session import Data, Session
 from ctcore.ui.views.columns import questions
@@ -54,7 +55,9 @@ def _describe(data: Data, plan: Plan) -> tuple[bool, list[Block]]:
     who = " ".join(filter(None, [who, *events]))
     warnings = [*cohort.warnings, *design_doubts(data.table, plan.roles)]
     settings = plan.settings.for_any_tree
-    if min(count.treated, count.control) < patients_needed(settings):
+    if (clusters := cohort.trial.outcomes.n_clusters) and has_too_few_clusters(clusters):
+        warnings.append(f"{TOO_FEW_CLUSTERS}. {word_clusters_needed(clusters)}")
+    elif min(count.treated, count.control) < patients_needed(settings):
         warnings.append(
             f"{TOO_FEW}. {word_patients_needed(settings, count.treated, count.control)}"
         )
@@ -85,4 +88,8 @@ def plan_summary(session: Session, data: Data) -> None:
         "Characteristics": joined(names + [f"{unlisted:,} more"] * bool(unlisted)),
         "Method": method_name(plan.settings.method) + ", with weights" * plan.observational,
     }
+    if roles.strata:
+        facts["Strata"] = joined([label(name) for name in roles.strata])
+    if roles.cluster:
+        facts["Clusters"] = label(roles.cluster)
     show(Facts(tuple(facts.items())))

@@ -4,12 +4,17 @@ from ctcore.analysis.result import Measure, Result
 from ctcore.effects.estimates import Comparison
 from ctcore.wording.kinds.base import Scale
 from ctcore.wording.kinds.binary import Risks
+from ctcore.wording.kinds.competing import Incidences
 from ctcore.wording.kinds.continuous import Means
+from ctcore.wording.kinds.count import Rates
+from ctcore.wording.kinds.ordinal import Grades
 from ctcore.wording.kinds.survival import Times
 
 __all__ = ["SCALES", "Scale", "scale_for", "scale_of", "second_scale_of"]
 
-SCALES: dict[str, type[Scale]] = {words.kind.name: words for words in (Means, Risks, Times)}
+SCALES: dict[str, type[Scale]] = {
+    words.kind.name: words for words in (Means, Risks, Times, Incidences, Rates, Grades)
+}
 
 
 def scale_for(measure: Measure, arms: tuple[str, str], level: float, overall: Comparison) -> Scale:

@@ -1,19 +1,29 @@
 """What every type of outcome must be able to put into words."""
 
+import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, Self
 
 from ctcore.analysis.result import Measure
 from ctcore.effects.estimates import ArmSummary, Comparison, Estimate
 from ctcore.effects.kinds import Kind
-from ctcore.wording.numbers import decimals_for, fixed, plain
+from ctcore.effects.outcome import DIFFERENCE, ODDS
+from ctcore.wording.numbers import decimals_for, fixed, plain, ratio, ratio_number
 
 Fact = tuple[str, str]  # a label and its value
-ABSOLUTE_SCALE = (
+_ABSOLUTE_SCALE = (
     "Subgroups are sought on the absolute scale, where effects vary with baseline risk even if the "
     "relative effect is the same for all."
+)
+_RELATIVE_SCALE = (
+    "Subgroups are sought on the relative scale. Patients with the same ratio can still gain very "
+    "different amounts, if their risks differ."
+)
+_NOT_ADJUSTED = (
+    "The ratio compares the arms as whole groups, with no adjustment for characteristics. An "
+    "adjusted one is usually further from 1, even in a perfectly balanced trial."
 )
 
 
@@ -30,15 +40,18 @@ class Scale(ABC):
     kind: ClassVar[type[Kind]]
     choice: ClassVar[str]  # as Set-up offers it
     unit_example: ClassVar[str] = ""  # empty if it has no unit of the user's
-    difference_name: ClassVar[str]
-    ratio_name: ClassVar[str] = ""  # empty if it has no ratio
+    offered: ClassVar[bool] = True  # False if other choices lead to it
+    difference_name: ClassVar[str] = ""
+    ratio_names: ClassVar[tuple[tuple[str, str], ...]] = ()  # each scale's, the usual one first
     arm_contents: ClassVar[str]  # what `arm_cell` shows
     grown_on: ClassVar[str] = "the outcome"
+    link_model: ClassVar[str] = ""  # the search's, on a ratio scale
+    rising_curve: ClassVar[bool] = False  # the incidence is drawn, and not the share free of it
     limitations: ClassVar[tuple[str, ...]] = ()
 
-    @abstractmethod
-    def sentence(self, effect: float) -> str:
-        """What an effect means, to follow the outcome's name."""
+    def absolute_sentence(self, effect: float) -> str:
+        """Needed by a type that has a difference: what one means, to follow the outcome's name."""
+        raise NotImplementedError
 
     @abstractmethod
     def arm_facts(self, arm: ArmSummary, mark: str) -> dict[str, str]:
@@ -52,8 +65,38 @@ class Scale(ABC):
         """For the methods paragraph: what subgroup effects are."""
 
     def facts(self, comparison: Comparison, estimate: Estimate, corrected: bool) -> list[Fact]:
-        """What a card shows beside the effect."""
-        return []
+        """What a card shows beside the effect. `corrected` says that the effect alone is."""
+        facts, observed = [], ", as observed" * corrected
+        if comparison.difference:
+            facts.append(
+                (self.absolute.title + observed, self.absolute.estimate(comparison.difference))
+            )
+        if self.ratio_name and self.ratio_name != self.effect_name:
+            facts.append((self.ratio_name + observed, ratio(comparison.ratio)))
+        return facts
+
+    def sentence(self, effect: float) -> str:
+        if not self.is_ratio:
+            return self.absolute_sentence(effect)
+        times = f"{self.number(effect)} times as high with {self.treated} as with {self.control}"
+        return f"{self.ratio_subject} {times}"
+
+    @property
+    def ratio_subject(self) -> str:
+        return "the rate was"
+
+    @property
+    def shifts_with_adjustment(self) -> bool:
+        """True of odds and hazard ratios, which adjustment changes even with no confounding."""
+        return self.measure.scale == ODDS
+
+    @property
+    def adjustment_note(self) -> str:
+        return _NOT_ADJUSTED * self.shifts_with_adjustment
+
+    @property
+    def scale_limitation(self) -> str:
+        return _RELATIVE_SCALE if self.is_ratio else _ABSOLUTE_SCALE * bool(self.ratio_names)
 
     def figure_caption(self, corrected: bool) -> str:
         return ""
@@ -77,13 +120,44 @@ class Scale(ABC):
 
     @property
     def factor(self) -> float:
-        """From the stored effect to the one shown."""
+        """From a stored absolute figure to the one shown."""
         return 1.0
+
+    @property
+    def is_ratio(self) -> bool:
+        return self.measure.scale != DIFFERENCE
+
+    @cached_property
+    def absolute(self) -> Self:
+        """The same outcome on the difference scale."""
+        better = self.measure.higher_is_better
+        if self.is_ratio and self.kind.timed and better is not None:
+            better = not better  # a lower hazard is a longer time
+        return replace(
+            self, measure=replace(self.measure, scale=DIFFERENCE, higher_is_better=better)
+        )
+
+    @property
+    def ratio_name(self) -> str:
+        """The usual one; empty for a type with none."""
+        return self.ratio_names[0][1] if self.ratio_names else ""
+
+    @property
+    def effect_name(self) -> str:
+        return dict(self.ratio_names).get(self.measure.scale, self.difference_name)
+
+    @property
+    def minus(self) -> str:
+        return "divided by" if self.is_ratio else "minus"
+
+    @property
+    def no_effect(self) -> str:
+        return "1" if self.is_ratio else "zero"
 
     @cached_property
     def decimals(self) -> int:
-        # The margin of error of the overall effect is about twice its standard error.
-        margin = 2 * self.overall.estimate.se * self.factor
+        """Of an absolute effect. Its margin of error overall is about twice its standard error."""
+        margin = 2 * (self.overall.difference or self.overall.estimate).se * self.factor
         return max(decimals_for(2 * margin), 1 if margin < 30 else 0)
 
     @property
@@ -96,13 +170,36 @@ class Scale(ABC):
 
     @property
     def title(self) -> str:
-        return f"{self.difference_name}, {self.unit}" if self.unit else self.difference_name
+        return (
+            f"{self.effect_name}, {self.unit}"
+            if self.unit and not self.is_ratio
+            else self.effect_name
+        )
 
-    def number(self, value: float, signed: bool = False) -> str:
+    def figure(self, value: float, signed: bool = False) -> str:
+        """An arm's mean, risk, rate or time, or a difference in one."""
         return fixed(value * self.factor, self.decimals, signed)
 
+    def number(self, value: float, signed: bool = False) -> str:
+        """An effect."""
+        return (
+            ratio_number(math.exp(min(value, 100))) if self.is_ratio else self.figure(value, signed)
+        )
+
     def amount(self, value: float, signed: bool = False) -> str:
+        if self.is_ratio:
+            return f"{self.effect_name.lower()} {self.number(value)}"
         return f"{self.number(value, signed)} {self.unit}".rstrip()
+
+    def gap(self, value: float) -> str:
+        """How far apart two effects are."""
+        return (
+            f"a factor of {self.number(abs(value))}" if self.is_ratio else self.amount(abs(value))
+        )
+
+    def position(self, value: float) -> float:
+        """An effect's place on an axis, which for a ratio is logarithmic."""
+        return value if self.is_ratio else value * self.factor
 
     def interval(self, estimate: Estimate) -> str:
         return f"{self.number(estimate.ci_low, True)} to {self.number(estimate.ci_high, True)}"

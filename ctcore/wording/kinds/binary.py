@@ -4,19 +4,20 @@ import math
 
 from ctcore.effects.estimates import ArmSummary, Comparison, Estimate
 from ctcore.effects.kinds import Binary
-from ctcore.wording.kinds.base import ABSOLUTE_SCALE, Fact, Scale
-from ctcore.wording.numbers import percent, ratio
+from ctcore.effects.outcome import ODDS, RATIO
+from ctcore.wording.kinds.base import Fact, Scale
+from ctcore.wording.numbers import percent
 
 
 class Risks(Scale):
     kind = Binary
     choice = "Yes or no"
     difference_name = "Risk difference"
-    ratio_name = "Risk ratio"
+    ratio_names = ((RATIO, "Risk ratio"), (ODDS, "Odds ratio"))
     arm_contents = "Events / patients"
-    limitations = (ABSOLUTE_SCALE,)
+    link_model = "a log-linear or logistic model"
 
-    def sentence(self, effect: float) -> str:
+    def absolute_sentence(self, effect: float) -> str:
         direction = "more common" if effect >= 0 else "less common"
         return f"{self.amount(abs(effect))} {direction} {self._between_arms}"
 
@@ -30,14 +31,18 @@ class Risks(Scale):
         return f"{arm.events:,} / {arm.n:,} ({percent(arm.mean, self.decimals)})"
 
     def estimators(self, level: str) -> str:
+        if self.is_ratio:
+            return f"{self.effect_name.lower()}s with {level} Wald intervals, and risk differences"
         return f"risk differences with Newcombe {level} intervals, and risk ratios"
 
     def facts(self, comparison: Comparison, estimate: Estimate, corrected: bool) -> list[Fact]:
-        label, value = needed_to_treat(self, estimate)
-        return [
-            (self.ratio_name + ", as observed" * corrected, ratio(comparison.ratio)),
-            (label + ", corrected" * corrected, value),
-        ]
+        label, value = needed_to_treat(self.absolute, comparison.difference or estimate)
+        label += (", as observed" if self.is_ratio else ", corrected") * corrected
+        return [*super().facts(comparison, estimate, corrected), (label, value)]
+
+    @property
+    def ratio_subject(self) -> str:
+        return "the odds were" if self.measure.scale == ODDS else "the risk was"
 
     @property
     def outcome(self) -> str:

@@ -12,7 +12,7 @@ class Means(Scale):
     difference_name = "Difference in means"
     arm_contents = "Mean (SD), patients"
 
-    def sentence(self, effect: float) -> str:
+    def absolute_sentence(self, effect: float) -> str:
         direction = "higher" if effect >= 0 else "lower"
         return f"on average {self.amount(abs(effect))} {direction} {self._between_arms}"
 

@@ -2,8 +2,9 @@
 
 from ctcore.effects.estimates import ArmSummary, Comparison, Estimate
 from ctcore.effects.kinds import Survival
-from ctcore.wording.kinds.base import ABSOLUTE_SCALE, Fact, Scale
-from ctcore.wording.numbers import fixed, percent, ratio
+from ctcore.effects.outcome import RATIO
+from ctcore.wording.kinds.base import Fact, Scale
+from ctcore.wording.numbers import fixed, percent
 
 
 class Times(Scale):
@@ -11,16 +12,16 @@ class Times(Scale):
     choice = "Time to an event"
     unit_example = "days"
     difference_name = "Difference in event-free time"
-    ratio_name = "Hazard ratio"
+    ratio_names = ((RATIO, "Hazard ratio"),)
+    link_model = "a Cox model"
     arm_contents = "Events / patients"
     grown_on = "pseudo-values of restricted mean survival"
     limitations = (
-        ABSOLUTE_SCALE,
         "Censoring is assumed unrelated to prognosis, and competing events count as censored. "
         "A hazard ratio assumes proportional hazards; the restricted mean does not.",
     )
 
-    def sentence(self, effect: float) -> str:
+    def absolute_sentence(self, effect: float) -> str:
         gap = f"{self.amount(abs(effect))} {'later' if effect >= 0 else 'sooner'}"
         span = f"counting the first {self.horizon}"
         return f"the event came on average {gap} {self._between_arms}, {span}"
@@ -30,7 +31,7 @@ class Times(Scale):
             "Patients": f"{arm.n:,}",
             f"Events by {self.horizon}": f"{arm.events:,}",
             f"Event-free at {self.horizon}{mark}": percent(arm.survival or 0.0, 1),
-            f"Mean event-free time{self._unit_label}{mark}": self.number(arm.mean),
+            f"Mean event-free time{self._unit_label}{mark}": self.figure(arm.mean),
         }
 
     def arm_cell(self, arm: ArmSummary) -> str:
@@ -43,17 +44,28 @@ class Times(Scale):
         )
 
     def facts(self, comparison: Comparison, estimate: Estimate, corrected: bool) -> list[Fact]:
-        observed, shares = ", as observed" * corrected, comparison.survival_difference
-        assert shares is not None
+        assert comparison.survival_difference is not None
+        label, value = self._at_horizon(comparison.survival_difference)
         return [
-            (f"Difference in event-free share at {self.horizon}{observed}", in_points(shares)),
-            (self.ratio_name + observed, ratio(comparison.ratio)),
+            (label + ", as observed" * corrected, value),
+            *super().facts(comparison, estimate, corrected),
         ]
+
+    def _at_horizon(self, free: Estimate) -> Fact:
+        return f"Difference in event-free share at {self.horizon}", in_points(free)
+
+    @property
+    def ratio_subject(self) -> str:
+        return "at any moment, the chance of the event was on average"
+
+    @property
+    def shifts_with_adjustment(self) -> bool:
+        return self.is_ratio
 
     def figure_caption(self, corrected: bool) -> str:
         return (
-            f"The {'observed ' * corrected}effect is the area between the curves. "
-            f"Events are rows with {self.measure.event}."
+            f"The {'observed ' * corrected}{'absolute ' * self.is_ratio}effect is the area "
+            f"between the curves. Events are rows with {self.measure.event}."
         )
 
     @property

@@ -1,0 +1,64 @@
+"""An ordered scale: the common odds ratio of a higher grade."""
+
+import math
+
+import numpy as np
+
+from ctcore.effects.estimates import ArmSummary, effective_size, normal_estimate
+from ctcore.effects.kinds.base import Kind, Plain, Score
+from ctcore.effects.outcome import ODDS
+from ctcore.effects.proportional_odds import common_odds, grade_score
+from ctcore.errors import InputError
+
+MOST_GRADES = 30
+
+
+class Ordinal(Kind):
+    name = "ordinal"
+    scales = (ODDS,)
+    graded = True
+
+    def check(self, events_optional: bool = False) -> None:
+        self._refuse_constant()
+        if self.outcomes.n_grades > MOST_GRADES:
+            raise InputError(
+                f"The outcome has {self.outcomes.n_grades:,} different values, and an ordered "
+                f"scale may have {MOST_GRADES}. Analyse it as a measurement, or merge its levels."
+            )
+
+    def effect(self, scale: str, level: float) -> Plain:
+        outcomes, table = self.outcomes, self._table()
+        seen = table.any(axis=0)
+        table, column = table[:, seen], (seen.cumsum() - 1)[outcomes.y.astype(np.intp)]
+        first, last = (
+            table.astype(bool).argmax(axis=1),
+            len(table.T) - 1 - table[:, ::-1].astype(bool).argmax(axis=1),
+        )
+        exact = bool(first[0] < last[1] and first[1] < last[0])
+        if not exact:  # one arm lies wholly above the other
+            table = np.pad(table, ((0, 0), (0, table.shape[1] == 1)))
+            table[:, [0, -1]] += 0.5 * outcomes.weight.mean()
+        effect, variance, slopes = common_odds(table)
+        parts = slopes[1 - outcomes.arm, column] * outcomes.weight
+        if outcomes.weighted:  # weights are not counts of patients
+            variance = np.square(parts).sum() if exact else variance * outcomes.weight.mean()
+        return Plain(normal_estimate(effect, math.sqrt(variance), level), lambda: parts, exact)
+
+    def summaries(self) -> list[ArmSummary]:
+        return [
+            ArmSummary(
+                len(arm.y),
+                effective_size(arm.weight),
+                float(np.average(arm.y, weights=arm.weight)),
+                shares=tuple((row / row.sum()).tolist()),
+            )
+            for arm, row in zip(self.arms, self._table(), strict=True)
+        ]
+
+    def score(self, predictor: np.ndarray) -> Score:
+        return Score(*grade_score(self.outcomes.y, predictor))
+
+    def _table(self) -> np.ndarray:
+        """(arms, grades)"""
+        n_grades = self.outcomes.n_grades
+        return np.array([np.bincount(a.y.astype(np.intp), a.weight, n_grades) for a in self.arms])

@@ -1,0 +1,111 @@
+"""Strata and clusters as codes, checked against the arms."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ctcore.effects.design import stratum_weights
+from ctcore.effects.outcome import Outcomes
+from ctcore.errors import InputError
+
+FEWEST_CLUSTERS = 4  # in each arm, for an overall effect
+CLUSTERS_TO_SEARCH = 10  # in each arm
+CLUSTERS_IN_A_LEAF = 3  # of each arm, among the patients who measure it
+TOO_FEW_CLUSTERS = "Too few clusters to look for subgroups"
+_LONE_ARM = 12  # so many patients in one arm and none in the other were not randomised
+
+
+def with_clusters(outcomes: Outcomes, cluster: Any, rows: np.ndarray, n_rows: int) -> Outcomes:
+    labels = _labels(cluster, "cluster", rows, n_rows)
+    if n_missing := labels.isna().any(axis=1).sum():
+        raise InputError(
+            f"The cluster is missing for {n_missing:,} patients. Fill it in, or filter them out."
+        )
+    codes, names = _codes(labels)
+    shares = np.bincount(codes, outcomes.arm) / np.bincount(codes)
+    if len(mixed := names[(shares > 0) & (shares < 1)]):
+        raise InputError(
+            f"Both arms are in {len(mixed):,} of the {len(names):,} clusters, such as "
+            f"“{mixed[0]}”, so whole clusters were not randomised. If patients were randomised "
+            "within them, give that column as strata instead.",
+            "--strata COL",
+        )
+    outcomes = replace(outcomes, cluster=codes)
+    counts = outcomes.n_clusters or (0, 0)
+    if min(counts) < FEWEST_CLUSTERS:
+        raise InputError(
+            f"Too few clusters: an interval that allows for them needs {FEWEST_CLUSTERS} in each "
+            "arm, and there are {:,} treated and {:,} control clusters. With so few, the arms "
+            "cannot be told from the clusters. Check that this is the right column.".format(*counts)
+        )
+    return outcomes
+
+
+def has_too_few_clusters(counts: tuple[int, int] | None) -> bool:
+    return counts is not None and min(counts) < CLUSTERS_TO_SEARCH
+
+
+def word_clusters_needed(counts: tuple[int, int]) -> str:
+    return (
+        f"A search needs {CLUSTERS_TO_SEARCH} clusters in each arm, and there are {counts[0]:,} "
+        f"treated and {counts[1]:,} control clusters. The overall effect still holds."
+    )
+
+
+def with_strata(
+    outcomes: Outcomes, strata: Any, rows: np.ndarray, n_rows: int
+) -> tuple[Outcomes, tuple[str, ...]]:
+    """Also returns notes on what was done. A missing value makes a stratum of its own."""
+    codes, names = _codes(_labels(strata, "strata", rows, n_rows))
+    sizes, treated = np.bincount(codes), np.bincount(codes, outcomes.arm)
+    if outcomes.cluster is not None:
+        pairs = np.unique(outcomes.cluster * len(names) + codes)
+        if len(pairs) > outcomes.cluster.max() + 1:
+            raise InputError(
+                "Some clusters lie in more than one stratum. In a cluster trial, the strata must "
+                "be of whole clusters: leave out any that describes the patient."
+            )
+    elif (lone := (sizes >= _LONE_ARM) & ((treated == 0) | (treated == sizes))).any():
+        raise InputError(
+            f"All {sizes[lone][0]:,} patients of the stratum “{names[lone][0]}” are in one arm, so "
+            "they have nobody to be compared with. Filter them out; or if whole groups were "
+            "randomised, give that column as the cluster."
+        )
+    small, notes = stratum_weights(replace(outcomes, stratum=codes))[1], []
+    if small.any():
+        unit = "patients" if outcomes.cluster is None else "clusters"
+        notes.append(
+            f"{len(np.unique(codes[small])):,} of the {len(names):,} strata had fewer than 2 "
+            f"{unit} in an arm. Their {small.sum():,} patients were pooled into one stratum."
+        )
+    codes = np.where(small, len(names), codes)
+    by_size = np.argsort(-np.bincount(codes), kind="stable").argsort()
+    outcomes = replace(outcomes, stratum=by_size[codes], weighted=True)
+    weight, loose = stratum_weights(outcomes)
+    usual = 1 / np.where(outcomes.arm, outcomes.arm.mean(), 1 - outcomes.arm.mean())
+    return replace(outcomes, weight=np.where(loose, usual, weight)), tuple(notes)
+
+
+def _labels(values: Any, what: str, rows: np.ndarray, n_rows: int) -> pd.DataFrame:
+    frame = pd.DataFrame() if isinstance(values, str) else pd.DataFrame(values)
+    if len(frame) != n_rows:
+        raise InputError(f"{what} must have one value for each of the {n_rows:,} rows of X.")
+    return frame.iloc[rows]
+
+
+def _codes(labels: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's code, in the order of the names, so that the rows' own order plays no part."""
+    codes, names = np.zeros(len(labels), np.int64), np.array([""], object)
+    for _, column in labels.items():
+        own, values = pd.factorize(column, use_na_sentinel=False)
+        words = np.array(["missing" if pd.isna(v) else _as_text(v) for v in values], object)
+        used, codes = np.unique(codes * len(words) + own, return_inverse=True)
+        names = names[used // len(words)] + ", " + words[used % len(words)]
+    order = np.argsort(names, kind="stable")
+    return order.argsort()[codes], np.array([name[2:] for name in names[order]], object)
+
+
+def _as_text(value: object) -> str:
+    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)

@@ -1,0 +1,55 @@
+"""From outcomes to the values that a search sees."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ctcore.effects.adjustment import Baseline
+from ctcore.effects.kinds import kind_of
+from ctcore.effects.outcome import DIFFERENCE, Outcomes
+from ctcore.effects.relative import relative_scores
+from ctcore.engine.sample import Sample, make_sample
+from ctcore.tree.settings import Settings
+
+MOST_STRATA_MODELLED = 100
+
+
+@dataclass(frozen=True)
+class Search:
+    """In any group, the arms' weighted means of `values` differ by the group's effect.
+
+    Unless the method is a published one, the prognosis and the overall effect are taken out.
+    """
+
+    outcomes: Outcomes
+    values: np.ndarray
+    weight: np.ndarray | None
+    baseline: Baseline | None = None
+
+    def sample(self, x: np.ndarray, n_levels: np.ndarray) -> Sample:
+        arm, cluster = self.outcomes.arm, self.outcomes.cluster
+        return make_sample(x, self.values, arm, self.weight, n_levels, cluster)
+
+
+def prepare_search(
+    x: np.ndarray, n_levels: np.ndarray, outcomes: Outcomes, settings: Settings
+) -> Search:
+    if settings.published:
+        return Search(outcomes, kind_of(outcomes).growth_values(), outcomes.engine_weight)
+    if outcomes.stratum is not None:
+        x, n_levels = predictors(x, outcomes), np.append(n_levels, _n_modelled(outcomes.stratum))
+    if outcomes.scale != DIFFERENCE:
+        return Search(outcomes, *relative_scores(x, n_levels, outcomes))
+    values = kind_of(outcomes).growth_values()
+    baseline = Baseline(x, n_levels, values, outcomes.arm, settings.two_trees)
+    return Search(outcomes, baseline.errors, outcomes.engine_weight, baseline)
+
+
+def predictors(x: np.ndarray, outcomes: Outcomes) -> np.ndarray:
+    """What the prognosis is modelled on: the covariates, and the stratum if there is one."""
+    return x if outcomes.stratum is None else np.vstack([x, outcomes.stratum])
+
+
+def _n_modelled(stratum: np.ndarray) -> int:
+    """Strata are coded from the largest down."""
+    return min(int(stratum.max()) + 1, MOST_STRATA_MODELLED)

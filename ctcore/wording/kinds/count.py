@@ -1,0 +1,63 @@
+"""A count, in words."""
+
+import math
+from functools import cached_property
+
+from ctcore.effects.estimates import ArmSummary
+from ctcore.effects.kinds import Count
+from ctcore.effects.outcome import RATIO
+from ctcore.wording.kinds.base import Scale
+from ctcore.wording.numbers import decimals_for, fixed, plain
+
+
+class Rates(Scale):
+    kind = Count
+    choice = "A count"
+    difference_name = "Rate difference"
+    ratio_names = ((RATIO, "Rate ratio"),)
+    arm_contents = "Events, patients (rate)"
+    grown_on = "linearised rates"
+    link_model = "a quasi-Poisson model"
+    limitations = (
+        "A rate is an average over time, and length of follow-up is assumed unrelated to it.",
+    )
+
+    def absolute_sentence(self, effect: float) -> str:
+        direction = "more" if effect >= 0 else "fewer"
+        return f"{self.figure(abs(effect))} {direction} {self.unit} {self._between_arms}"
+
+    def arm_facts(self, arm: ArmSummary, mark: str) -> dict[str, str]:
+        facts = {"Patients": f"{arm.n:,}", "Events": f"{arm.events:,}"}
+        if arm.exposure is not None:
+            facts[f"Exposure time{self._unit_label}"] = fixed(
+                arm.exposure, decimals_for(arm.exposure / 100)
+            )
+        return facts | {f"Rate, {self.unit}{mark}": self.figure(arm.mean)}
+
+    def arm_cell(self, arm: ArmSummary) -> str:
+        return f"{arm.events:,}, {arm.n:,} ({self.figure(arm.mean)})"
+
+    def estimators(self, level: str) -> str:
+        return (
+            f"differences and ratios of rates, with {level} t intervals from sandwich standard "
+            "errors, which allow for overdispersion"
+        )
+
+    @property
+    def unit(self) -> str:
+        if self.measure.exposure is None:
+            return (
+                "events per patient"
+                if self.factor == 1
+                else f"events per {plain(self.factor)} patients"
+            )
+        time = self.measure.unit or "time units"
+        return f"events per {plain(self.factor)} patient-{time}"
+
+    @cached_property
+    def factor(self) -> float:
+        """A power of ten that keeps the rates clear of the decimal point."""
+        rate = max(self.overall.treated.mean, self.overall.control.mean)
+        if rate == 0 or (rate >= 0.1 and self.measure.exposure is None):
+            return 1.0
+        return 10.0 ** max(2, -math.floor(math.log10(rate)))
