@@ -47,7 +47,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--no-browser", action="store_true", help="only print the address")
     commands = parser.add_subparsers(dest="command")
     fit = commands.add_parser("fit", help="find the subgroups in a file")
-    for add in (_add_roles, _add_settings, _add_reading, _add_shaping, _add_output):
+    for add in (_add_roles, _add_settings, _add_reading, _add_shaping, _add_questions, _add_output):
         add(fit)
     _add_study(commands.add_parser("simulate", help="rerun the paper's or the calibration study"))
     return parser
@@ -127,6 +127,14 @@ def _add_shaping(fit: argparse.ArgumentParser) -> None:
     add("--visit", metavar="COL=VALUE", help=visit)
     add("--baseline", metavar="VALUE", help="the baseline visit, if its name does not say so")
     add("--repeats", choices=("first", "last", "mean"), help="of several values at one visit")
+
+
+def _add_questions(fit: argparse.ArgumentParser) -> None:
+    add = fit.add_argument_group("your own questions").add_argument
+    own = "tested against the rest: 'age>=65 and sex=F'; repeatable, and each counts as a look"
+    add("--subgroup", metavar="CONDITIONS", action="append", help=own)
+    declared = "a subgroup from the protocol, with the benefit expected: 'more:age<65'; repeatable"
+    add("--protocol", metavar="[more:|less:]CONDITIONS", action="append", help=declared)
 
 
 def _add_output(fit: argparse.ArgumentParser) -> None:

@@ -9,6 +9,7 @@ from ctcore.ui.frame import FIT, SET_UP, go_button, need_data, page
 from ctcore.ui.views.arms import choose_arms
 from ctcore.ui.views.covariates import choose_covariates
 from ctcore.ui.views.design import choose_advanced, choose_design, choose_method
+from ctcore.ui.views.explore import protocol
 from ctcore.ui.views.glance import outcome_in_each_arm
 from ctcore.ui.views.new_columns import offer_change_from_baseline
 from ctcore.ui.views.outcome import choose_endpoint
@@ -46,10 +47,14 @@ with page(SET_UP) as session:
     )
     covariates = choose_covariates(session, data, plan)
     plan = replace(plan, roles=replace(plan.roles, covariates=covariates))
+    protocol_fold = st.expander(protocol.FOLD, key="protocol-fold", on_change="rerun")
 
     st.subheader("Which method?", anchor=False)
     plan = choose_method(session, plan)
     with st.expander("Advanced settings"):
         session.plan = choose_advanced(session, data, plan)
+    with protocol_fold:  # last, as it counts patients under all the other choices
+        if protocol_fold.open:
+            protocol.declare_subgroups(session, data)
 
     go_button("Next: fit the tree", FIT, disabled=not check_plan(session, data))

@@ -5,8 +5,9 @@ import streamlit as st
 from ctcore.report.document import summary
 from ctcore.report.sections import evidence, overview, subgroups
 from ctcore.ui.display import note, show, show_all
-from ctcore.ui.frame import REPORT, SUBGROUPS, go_button, need_record, page
+from ctcore.ui.frame import EXPLORE, REPORT, SUBGROUPS, go_button, need_record, page
 from ctcore.ui.views import browser, refits
+from ctcore.ui.views.explore.own import offer_split_by_hand
 
 with page(SUBGROUPS) as session:
     result = need_record(session).result
@@ -17,12 +18,15 @@ with page(SUBGROUPS) as session:
     show_all([*summary(result), *overview.warnings(result)])
 
     tree = browser.choose_tree(session, result)
-    browser.browse(session, result, tree)
+    browser.browse(session, result, tree, offer_split_by_hand)
     checks = ["Can I believe this?", "Stability", "Table"]
     names = ["One characteristic at a time", *checks]
     if tree.splits:
-        names = ["Forest plot", *checks, "One characteristic at a time", "Find a patient"]
-    go_button("Next: export the report", REPORT)
+        names = ["Forest plot", *checks, "One characteristic at a time"]
+    with st.container(horizontal=True):
+        go_button("Next: export the report", REPORT)
+        if st.button("Explore: your own subgroup, one patient and more"):
+            st.switch_page(EXPLORE.script)
 
     for name, tab in zip(names, st.tabs(names, key="more", on_change="rerun"), strict=True):
         with tab:
@@ -39,5 +43,3 @@ with page(SUBGROUPS) as session:
                 case "Table":
                     show_all(subgroups.subgroup_table(result, tree))
                     show_all(subgroups.second_outcome_table(result, tree))
-                case "Find a patient":
-                    browser.find_a_patient(session, result, tree)

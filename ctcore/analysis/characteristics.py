@@ -3,7 +3,7 @@
 import numpy as np
 
 from ctcore.analysis.balance import Balance
-from ctcore.analysis.result import BaselineRow, Characteristic, Count, Slice
+from ctcore.analysis.result import MISSING, BaselineRow, Characteristic, Count, Slice
 from ctcore.effects.comparing import measure
 from ctcore.effects.contrasts import Measured, equal_effects_p
 from ctcore.effects.kinds import kind_of
@@ -67,7 +67,7 @@ def _groups(covariate: Covariate, values: np.ndarray) -> dict[str, np.ndarray]:
         cut = shortest_decimal(float(distinct[middle]), float(distinct[middle + 1]))
         shown_cut = f"{exact_number(cut)} {covariate.unit}".rstrip()
         groups = {f"≤ {shown_cut}": values <= cut, f"> {shown_cut}": values > cut}
-    return groups | {"(missing)": missing} if missing.any() else groups
+    return groups | {MISSING: missing} if missing.any() else groups
 
 
 def _slice(fit: Fit, label: str, rows: np.ndarray) -> tuple[Slice, Measured | None]:
@@ -94,7 +94,7 @@ def _baseline(
     table = []
     if not covariate.levels and len(np.unique(values[known])) > FEW_VALUES:
         table.append(BaselineRow(None, mean_and_sd(arm), mean_and_sd(~arm)))
-        groups = {} if known.all() else {"(missing)": ~known}
+        groups = {} if known.all() else {MISSING: ~known}
     table += [
         BaselineRow(name, share(rows, arm), share(rows, ~arm)) for name, rows in groups.items()
     ]

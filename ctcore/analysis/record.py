@@ -3,12 +3,14 @@
 import hashlib
 import math
 from collections.abc import Callable
-from dataclasses import astuple, dataclass, replace
+from dataclasses import astuple, dataclass, field, replace
 from typing import Any
 
 import msgspec
 
 from ctcore import __version__
+from ctcore.analysis.exploring.exploration import Exploration, History
+from ctcore.analysis.exploring.view import View, ground_of
 from ctcore.analysis.migration import from_version_1
 from ctcore.analysis.reshuffle import Reshuffling
 from ctcore.analysis.result import Result
@@ -34,14 +36,38 @@ class Record:
     versus: Versus | None = None
     reshuffling: Reshuffling | None = None
     software_version: str = __version__
+    exploration: Exploration = field(default_factory=Exploration)
+
+    @property
+    def seen(self) -> History:
+        """The history of its data, once its own result has been shown."""
+        return self.exploration.history.with_result(self.result)
+
+    def knowing(self, history: History) -> "Record":
+        joined = history.joined(self.exploration.history)
+        return replace(self, exploration=replace(self.exploration, history=joined))
+
+    def showing(self, view: View, reported: bool | None = None) -> "Record":
+        return replace(self, exploration=self.exploration.showing(view, reported))
+
+    def with_views_of(self, earlier: "Record", table: Table) -> tuple["Record", list[str]]:
+        """With an earlier result's questions asked of this one; and why any left the report."""
+        if self.exploration.views:
+            return self, []  # `repeated_as` found that they stand
+        exploration = replace(earlier.exploration, history=self.exploration.history)
+        reasons: list[str] = []
+        if exploration.views:
+            exploration, reasons = exploration.asked_again(ground_of(table, self.result))
+        return replace(self, exploration=exploration), reasons
 
     def repeated_as(self, result: Result) -> "Record":
         """This analysis run again: all that was learnt stands only if nothing has changed."""
         same_data = same_files(self.result.files, result.files)
         if same_data and same_numbers(self.result, result):
-            return replace(self, result=result)
+            return replace(self, result=result).knowing(self.seen)
         fresh = make_record(self.recipe, result, self.analyses if same_data else ())
-        return replace(fresh, title=self.title, notes=self.notes)
+        fresh = replace(fresh, title=self.title, notes=self.notes)
+        return fresh.knowing(self.seen) if same_data else fresh
 
 
 def make_record(recipe: Recipe, result: Result, earlier: tuple[str, ...] = ()) -> Record:
@@ -126,5 +152,5 @@ def _digest(recipe: Recipe, result: Result) -> str:
     )
     for name, settings in list(recipe.columns.items()):
         recipe = recipe.with_column(name, replace(settings, label=None, unit=None))
-    essence = (recipe, replace(plan, roles=roles, simultaneous=False))
+    essence = (recipe, replace(plan, roles=roles, simultaneous=False, protocol=()))
     return hashlib.sha256(msgspec.json.encode(essence, order="sorted")).hexdigest()[:16]

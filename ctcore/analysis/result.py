@@ -3,10 +3,11 @@
 Saved analyses store these classes as JSON, so a field's name and meaning must not change.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from ctcore.analysis.plan import Plan
+from ctcore.analysis.plan import Declared, Plan
 from ctcore.data.table import Exclusion, Fingerprint
 from ctcore.effects.estimates import Comparison, Estimate
 from ctcore.effects.outcome import DIFFERENCE
@@ -20,6 +21,7 @@ Finding = Literal["confirmed", "unconfirmed", "unchecked", "varies", "no_evidenc
 # Trees that are shown, but are no method of their own.
 CANDIDATE = "candidate"  # the discovery half's best split, which could be chance
 AS_OBSERVED = "as-observed"  # the whole-trial tree without its correction
+MISSING = "(missing)"  # the name of a characteristic's group with no value
 
 
 @dataclass(frozen=True)
@@ -135,12 +137,20 @@ class Tree:
         below = [group for child in self.children(top) for group in self.confirmed_groups(child)]
         return tuple(below) if len(below) > 2 or (top.split and top.split.held_up) else (top,)
 
-    def path(self, patient: dict[str, float | str | None]) -> tuple[Subgroup, ...]:
+    def path(self, patient: Mapping[str, float | str | None]) -> tuple[Subgroup, ...]:
         """From the root to a patient's leaf. A value that is absent or None is missing."""
         return tuple(
             node
             for node in self.nodes
             if all(c.admits(patient.get(c.covariate)) for c in node.conditions)
+        )
+
+    def path_so_far(self, patient: Mapping[str, float | str | None]) -> tuple[Subgroup, ...]:
+        """As `path`, but it ends at the first split whose characteristic is absent."""
+        return tuple(
+            node
+            for node in self.path(patient)
+            if all(c.covariate in patient for c in node.conditions)
         )
 
 
@@ -191,6 +201,43 @@ class Characteristic:
     slices: tuple[Slice, ...]  # the conventional subgroups, on all patients
     interaction_p: float | None
 
+    @property
+    def has_missing(self) -> bool:
+        return any(row.level == MISSING for row in self.baseline)
+
+
+@dataclass(frozen=True)
+class Side:
+    rule: str
+    comparison: Comparison
+    thin: bool
+    second: Comparison | None = None
+
+    @property
+    def n_patients(self) -> int:
+        return self.comparison.treated.n + self.comparison.control.n
+
+
+@dataclass(frozen=True)
+class Division:
+    """A subgroup that a person named, and the rest. Both use all their patients."""
+
+    inside: Side
+    rest: Side
+    difference: Estimate  # the subgroup's effect minus the rest's
+    n_unknown: int  # on neither side, for a blank
+    unvetted: tuple[str, ...]  # labels of its columns that the plan does not list as baseline
+    cuts_a_scale: bool
+
+
+@dataclass(frozen=True)
+class ProtocolTest:
+    declared: Declared
+    rule: str
+    n_patients: int
+    division: Division | None
+    obstacle: str = ""  # why there is no division
+
 
 @dataclass(frozen=True)
 class Overlap:
@@ -220,6 +267,7 @@ class Result:
     steps: tuple[str, ...] = ()  # how the table was shaped, a sentence or two for each step
     whole_trial: Tree | None = None  # None for a published method, and in the first edition
     candidate: Tree | None = None  # where the honest tree has no split
+    protocol: tuple[ProtocolTest, ...] = ()
 
     @property
     def trees(self) -> tuple[Tree, ...]:

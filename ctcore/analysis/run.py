@@ -6,6 +6,7 @@ from ctcore.analysis.balance import check_balance
 from ctcore.analysis.characteristics import count_arms, describe_characteristics
 from ctcore.analysis.cohort import select_cohort
 from ctcore.analysis.evidence import weigh_evidence
+from ctcore.analysis.exploring.protocol import compare_declared
 from ctcore.analysis.plan import Plan
 from ctcore.analysis.result import Count, Flow, PruningCurve, Result
 from ctcore.analysis.subgroups import describe_candidate, describe_tree, describe_whole_trial
@@ -28,6 +29,7 @@ def analyse(
     progress(0.05, "Selecting patients")
     cohort = select_cohort(table, plan)
     trial, second, level = cohort.trial, cohort.second, plan.settings.level
+    protocol = compare_declared(table, cohort, plan)
     progress(0.2, "Growing the tree")
     fit = fit_tree(trial, plan.settings, n_jobs=None)
     tree = describe_tree(fit, second)
@@ -81,6 +83,7 @@ def analyse(
         second_overall=compare(second.outcomes, level) if second else None,
         whole_trial=whole_trial,
         candidate=candidate,
+        protocol=protocol,
     )
 
 

@@ -49,7 +49,7 @@ def describe_tree(fit: Fit, second: SecondOutcome | None = None) -> Tree:
                 _subgroup(fit, node, conditions, int(members.sum()), comparison),
                 split=None if node in fit.leaves else _judge_split(fit, node),
                 versus_rest=versus_rest,
-                second=_compare_second(second, measured, level),
+                second=compare_second(second, measured, level),
             )
         )
     if fit.settings.honest and len(fit.leaves) > 1:
@@ -89,7 +89,7 @@ def describe_whole_trial(whole: WholeTrialFit, second: SecondOutcome | None = No
             replace(
                 _subgroup(fit, node, conditions, len(rows), comparison),
                 split=split,
-                second=_compare_second(second, members, level),
+                second=compare_second(second, members, level),
                 observed=plain.estimate,
             )
         )
@@ -112,7 +112,7 @@ def _subgroup(
         conditions=conditions,
         n_patients=n_patients,
         comparison=comparison,
-        thin=_is_thin(comparison),
+        thin=is_thin(comparison),
         stop=_REASONS[fit.nodes.stop[node]],
         chance=_chance_check(fit, node),
     )
@@ -152,7 +152,7 @@ def _chance_check(fit: Fit, node: int) -> ChanceCheck | None:
     return ChanceCheck(name, float(nodes.chance_p[node]), bool(nodes.chance_is_bound[node]))
 
 
-def _is_thin(comparison: Comparison) -> bool:
+def is_thin(comparison: Comparison) -> bool:
     treated, control = comparison.treated, comparison.control
     few_events = treated.events is not None and treated.events + (control.events or 0) < THIN_EVENTS
     few_clusters = min(arm.clusters or THIN_CLUSTERS for arm in (treated, control)) < THIN_CLUSTERS
@@ -161,7 +161,7 @@ def _is_thin(comparison: Comparison) -> bool:
     )
 
 
-def _compare_second(
+def compare_second(
     second: SecondOutcome | None, rows: np.ndarray, level: float
 ) -> Comparison | None:
     if second is None:

@@ -1,11 +1,12 @@
 """The options of `ctcore fit` as a plan."""
 
 from argparse import Namespace
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from ctcore.analysis.endpoints import settled_column
-from ctcore.analysis.plan import Plan
+from ctcore.analysis.plan import Declared, Plan
 from ctcore.commands.recipes import given_fields
 from ctcore.data.advice.events import is_yes_or_no, propose_event
 from ctcore.data.advice.proposals import at_baseline
@@ -13,6 +14,7 @@ from ctcore.data.columns.values import choices, match_any
 from ctcore.data.phrases import quoted
 from ctcore.data.recipe import Visit
 from ctcore.data.roles import Endpoint, Roles
+from ctcore.data.shaping.grammar import Vocabulary, parse_conditions
 from ctcore.data.table import Table
 from ctcore.data.text.lists import split_list
 from ctcore.data.text.names import column_meant
@@ -23,6 +25,7 @@ from ctcore.tree.settings import Settings
 _REQUIRED = ("treatment", "treated", "control", "outcome", "covariates")
 _FREE_WITH_PLAN = {"command", "file", "plan", "join", "json", "report", "save", "title", "notes"}
 _FREE_WITH_PLAN |= {"port", "no_browser", "dictionary"}
+_FREE_WITH_PLAN |= {"subgroup"}
 # Options that name one column. Their names match in any letter case.
 _COLUMNS = ("treatment", "outcome", "status", "second_outcome", "second_status", "id", "propensity")
 
@@ -78,7 +81,24 @@ def plan_from(arguments: Namespace, table: Table) -> Plan:
         observational=bool(arguments.observational or arguments.propensity),
         propensity=arguments.propensity,
         simultaneous=bool(arguments.simultaneous),
+        protocol=_protocol(arguments.protocol or (), table),
     )
+
+
+def _protocol(typed: Sequence[str], table: Table) -> tuple[Declared, ...]:
+    known, declared = Vocabulary.of(table), dict[str, Declared]()
+    for text in typed:
+        expected: Any = "unstated"
+        lead, _, rest = text.partition(":")
+        # A column that exists exactly as typed still wins.
+        is_column = any(":" in name for name, _ in known.leading(text))
+        if lead.strip().lower() in ("more", "less") and not is_column:
+            expected, text = lead.strip().lower(), rest
+        subgroup = Declared(parse_conditions(text, known), expected)
+        if subgroup.key in declared:
+            raise InputError(f"The protocol subgroup {quoted(text)} is given twice. Keep one.")
+        declared[subgroup.key] = subgroup
+    return tuple(declared.values())
 
 
 def _with_columns_meant(arguments: Namespace, table: Table) -> Namespace:

@@ -9,6 +9,7 @@ from pathlib import Path
 from ctcore.analysis.record import Record, complete_for_report, make_record, reopen, save
 from ctcore.analysis.run import analyse
 from ctcore.commands.choices import check_options, plan_from
+from ctcore.commands.questions import with_questions
 from ctcore.commands.recipes import reading_from, recipe_from
 from ctcore.data.advice.doubts import doubts_about
 from ctcore.data.formats import read_dictionary
@@ -17,12 +18,12 @@ from ctcore.data.load import read_files, shape_table
 from ctcore.data.table import Source
 from ctcore.errors import InputError
 from ctcore.report.blocks import Paragraph
-from ctcore.report.document import build_document, summary, tree_tables
+from ctcore.report.document import asked_by_the_user, build_document, summary, tree_tables
 from ctcore.report.formats.pdf import missing_font_warning
 from ctcore.report.formats.text import to_text
 from ctcore.report.sections import overview
 from ctcore.report.unrounded import summary_numbers
-from ctcore.wording.saved import repeat_note
+from ctcore.wording.saved import dropped_view_note, repeat_note
 
 
 def run(arguments: Namespace) -> None:
@@ -43,7 +44,10 @@ def run(arguments: Namespace) -> None:
     record = make_record(recipe, result)
     if saved:
         print(repeat_note(saved, result), file=sys.stderr)
-        record = saved.repeated_as(result)
+        record, reasons = saved.repeated_as(result).with_views_of(saved, table)
+        for reason in reasons:
+            print(dropped_view_note(reason), file=sys.stderr)
+    record = with_questions(record, table, arguments)
     record = replace(
         record, title=arguments.title or record.title, notes=arguments.notes or record.notes
     )
@@ -64,6 +68,7 @@ def _as_text(record: Record) -> str:
             *tree_tables(result),
             *(Paragraph(f"Step {k}. {step}") for k, step in enumerate(result.steps, 1)),
             *overview.patient_flow(result),
+            *asked_by_the_user(record),
         ]
     )
 

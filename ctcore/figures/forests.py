@@ -25,15 +25,15 @@ def subgroup_forest(result: Result, tree: Tree) -> Scene:
     for leaf in tree.leaves if tree.splits else ():
         row = _leaf_row(scale, tree, leaf, shown_estimate(result, leaf))
         if tree.corrected and leaf.observed:
-            marks = (*row.marks, _mark(scale, leaf.observed, _OBSERVED))
+            marks = (*row.marks, effect_mark(scale, leaf.observed, _OBSERVED))
             notes = (*row.notes, f"observed {scale.estimate(leaf.observed)}")
             row = replace(row, marks=marks, notes=notes)
         rows.append(_with_absolute(scale, row, leaf.comparison))
-    plot = _forest(result, "Forest plot of the subgroups against the overall effect")
+    plot = forest_plot(result, "Forest plot of the subgroups against the overall effect")
     if tree.corrected or result.overall.difference:
         plot = replace(plot, note_share=0.31, label_share=0.29)
     plot = replace(plot, entries=(_CORRECTED, _OBSERVED) * tree.corrected)
-    return plot.draw([*rows, _with_absolute(scale, _overall_row(result), result.overall)])
+    return plot.draw([*rows, _with_absolute(scale, overall_row(result), result.overall)])
 
 
 def _with_absolute(scale: Scale, row: Row, comparison: Comparison) -> Row:
@@ -44,7 +44,7 @@ def _with_absolute(scale: Scale, row: Row, comparison: Comparison) -> Row:
 
 
 def exploratory_forest(result: Result) -> Scene:
-    scale, rows = scale_of(result), [_overall_row(result)]
+    scale, rows = scale_of(result), [overall_row(result)]
     for characteristic in result.characteristics:
         p = characteristic.interaction_p
         notes = () if p is None else (f"interaction {p_value(p)}",)
@@ -52,7 +52,7 @@ def exploratory_forest(result: Result) -> Scene:
         rows += [
             Row(
                 f"{piece.label} (n = {piece.patients.treated:,} and {piece.patients.control:,})",
-                (_mark(scale, piece.estimate, _HONEST),) if piece.estimate else (),
+                (effect_mark(scale, piece.estimate, _HONEST),) if piece.estimate else (),
                 (
                     "follow-up too short"
                     if piece.short_follow_up
@@ -62,7 +62,7 @@ def exploratory_forest(result: Result) -> Scene:
             )
             for piece in characteristic.slices
         ]
-    return _forest(result, "Forest plot of one characteristic at a time").draw(rows)
+    return forest_plot(result, "Forest plot of one characteristic at a time").draw(rows)
 
 
 def shrinkage_forest(result: Result, versus: Versus) -> Scene:
@@ -72,12 +72,12 @@ def shrinkage_forest(result: Result, versus: Versus) -> Scene:
     rows = [
         Row(
             look.rule,
-            (_mark(scale, look.discovery, found), _mark(scale, look.estimation, fresh)),
+            (effect_mark(scale, look.discovery, found), effect_mark(scale, look.estimation, fresh)),
             (scale.estimate(look.discovery), scale.estimate(look.estimation)),
         )
         for look in versus.looks
     ]
-    plot = _forest(result, "Each subgroup's effect in the discovery and the estimation half")
+    plot = forest_plot(result, "Each subgroup's effect in the discovery and the estimation half")
     return replace(plot, entries=(found, fresh)).draw(rows)
 
 
@@ -90,10 +90,10 @@ def versus_forest(result: Result, versus: Versus) -> Scene:
             row = _leaf_row(scale, tree, leaf, estimate)
             label = f"{row.title}: {row.label}" if tree.splits else row.label
             rows.append(replace(row, title="", label=label, continues=True))
-    return _forest(result, "The subgroups of each answer on one axis").draw(rows)
+    return forest_plot(result, "The subgroups of each answer on one axis").draw(rows)
 
 
-def _forest(result: Result, description: str) -> RowPlot:
+def forest_plot(result: Result, description: str) -> RowPlot:
     scale = scale_of(result)
     overall = scale.position(result.overall.estimate.effect)
     return RowPlot(
@@ -110,17 +110,19 @@ def _leaf_row(scale: Scale, tree: Tree, leaf: Subgroup, estimate: Estimate) -> R
     series = _CORRECTED if tree.corrected else _ADAPTIVE if tree.adaptive else _HONEST
     return Row(
         "No split" if leaf.parent is None else leaf.rule,
-        (_mark(scale, estimate, series),),
+        (effect_mark(scale, estimate, series),),
         (scale.estimate(estimate),),
         title=subgroup_name(tree, leaf) + caveats(leaf),
     )
 
 
-def _overall_row(result: Result) -> Row:
+def overall_row(result: Result) -> Row:
     scale, estimate = scale_of(result), result.overall.estimate
-    return Row("", (_mark(scale, estimate, _OVERALL),), (scale.estimate(estimate),), "All patients")
+    return Row(
+        "", (effect_mark(scale, estimate, _OVERALL),), (scale.estimate(estimate),), "All patients"
+    )
 
 
-def _mark(scale: Scale, estimate: Estimate, series: Series) -> Mark:
+def effect_mark(scale: Scale, estimate: Estimate, series: Series) -> Mark:
     interval = (scale.position(estimate.ci_low), scale.position(estimate.ci_high))
     return Mark(series, scale.position(estimate.effect), interval)

@@ -1,5 +1,6 @@
 """The tree: top down while its leaves fit side by side, and as an indented outline beyond."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from ctcore.analysis.result import Result, Subgroup, Tree
@@ -41,8 +42,10 @@ def tree_scene(
     width: int = PAGE_WIDTH,
     selected: int | None = None,
     as_outline: bool = False,
+    lit: Collection[int] = (),
 ) -> Scene:
-    drawing = _Drawing(result, tree, scale_of(result), width, selected)
+    """`lit` holds the nodes of a path, which then stands out from the rest."""
+    drawing = _Drawing(result, tree, scale_of(result), width, selected, lit)
     bands = (
         drawing.outline() if as_outline or not fits_top_down(tree, width) else drawing.top_down()
     )
@@ -57,6 +60,7 @@ class _Drawing:
     scale: Scale
     width: int
     selected: int | None
+    lit: Collection[int]
 
     def top_down(self) -> list[Band]:
         slot = self.width / len(self.tree.leaves)
@@ -79,7 +83,7 @@ class _Drawing:
                 if node.parent is not None:
                     above = centre[node.parent]
                     path = ((above, -2), (above, _ELBOW), (x, _ELBOW), (x, label_top - 1))
-                    items.append(self._branch(node.parent, path))
+                    items.append(self._branch(node.parent, path, node.node in self.lit))
                 items += set_lines(label, x, label_top, "middle", bold=True)
                 items += self._box(node, (x - box_width / 2, top), box_width, box_height)
                 items += _typeset(
@@ -103,13 +107,12 @@ class _Drawing:
             for split in list(open_splits):
                 stem, middle = 2 + (split.depth + 0.45) * indent, 5 + height / 2
                 ends_here = last_child[split.node] == node.node
-                items.append(
-                    self._branch(
-                        split.node, ((stem, -1), (stem, middle if ends_here else height + 6))
-                    )
-                )
+                down = ((stem, -1), (stem, middle if ends_here else height + 6))
+                items.append(self._branch(split.node, down, last_child[split.node] in self.lit))
                 if split.node == node.parent:
-                    items.append(self._branch(split.node, ((stem, middle), (x, middle))))
+                    across = ((stem, middle), (x, middle))
+                    is_lit = node.node in self.lit
+                    items.append(self._branch(split.node, down[:1] * is_lit + across, is_lit))
                 if ends_here:
                     open_splits.remove(split)
             open_splits += [node] if node.split else []
@@ -136,20 +139,21 @@ class _Drawing:
         room = width - (2 * _PADDING if width > _WIDEST_BOX else 4)
         return [(line, bold) for text, bold in contents for line in wrap(text, room, bold) if line]
 
-    def _branch(self, parent: int, path: tuple[Point, ...]) -> Line:
+    def _branch(self, parent: int, path: tuple[Point, ...], is_lit: bool) -> Line:
         firm = is_firm(self.result, self.tree, self.tree.nodes[parent])
-        return Line(path, GREY, 1.5, dashed=not firm)
+        return Line(path, BLUE if is_lit else GREY, 4.5 if is_lit else 1.5, dashed=not firm)
 
     def _box(self, node: Subgroup, corner: Point, width: float, height: float) -> list[Item]:
         colour, opacity = GREY, 0.06
         effect = node.comparison.estimate.effect
         is_finding = node.leaf and node.node and not self.result.could_be_chance(self.tree)
-        if is_finding and self.scale.number(effect) != self.scale.number(0):
+        is_dimmed = bool(self.lit) and node.node not in self.lit
+        if is_finding and not is_dimmed and self.scale.number(effect) != self.scale.number(0):
             largest = max(abs(leaf.comparison.estimate.effect) for leaf in self.tree.leaves)
             towards_blue = (effect >= 0) != (self.result.measure.higher_is_better is False)
             colour, opacity = BLUE if towards_blue else ORANGE, 0.05
             opacity += 0.27 * abs(effect) / largest
-        border = 3.5 if node.node == self.selected else 1
+        border = 3.5 if node.node == self.selected or node.node in self.lit else 1
         return [
             Box(*corner, width, height, colour, opacity, border),
             Hotspot(*corner, width, height, node.node),

@@ -4,10 +4,15 @@ from ctcore.analysis.record import Record
 from ctcore.analysis.result import Result, Tree
 from ctcore.report.blocks import Block, Bullets, Document, Heading, Paragraph
 from ctcore.report.sections import cards, evidence, honesty, overview, subgroups
+from ctcore.report.sections.explored import explored_section
+from ctcore.report.sections.protocol import protocol_section
 from ctcore.report.sections.provenance import provenance, shaping_steps
 from ctcore.wording.kinds import scale_of
 from ctcore.wording.methods import limitations, methods_paragraph
 from ctcore.wording.trees import HOW_THEY_DIFFER, tree_name, why_no_split
+
+PROTOCOL_TITLE = "Subgroups declared from the protocol"
+EXPLORED_TITLE = "Further questions (post hoc)"
 
 
 def build_document(record: Record) -> Document:
@@ -19,6 +24,7 @@ def build_document(record: Record) -> Document:
         "Patient flow": overview.patient_flow(result),
         "Baseline characteristics": overview.baseline_table(result),
         "Weighting": overview.weighting(result),
+        PROTOCOL_TITLE: protocol_section(record),
         **_tree_sections(result),
         "Each group in detail": [
             *cards.overall_card(result),
@@ -36,6 +42,7 @@ def build_document(record: Record) -> Document:
         ],
         "Stability": evidence.stability_section(result, stability) if stability else [],
         "One characteristic at a time": evidence.one_at_a_time(result),
+        EXPLORED_TITLE: explored_section(record),
         "Honest against adaptive": _honest_against_adaptive(record),
         "Methods (post hoc)": [Paragraph(methods_paragraph(record))],
         "Limitations": [Bullets(tuple(limitations(record)))],
@@ -44,13 +51,18 @@ def build_document(record: Record) -> Document:
     return Document(
         record.title,
         f"{result.treated} against {result.control} · {scale_of(result).outcome} · "
-        "Post hoc subgroup analysis",
+        f"{'Declared and post' if result.protocol else 'Post'} hoc subgroup analysis",
         tuple(b for title, body in sections.items() if body for b in (Heading(title), *body)),
     )
 
 
 def summary(result: Result) -> list[Block]:
     return [*overview.overall_effect(result), *overview.verdict_callout(result)]
+
+
+def asked_by_the_user(record: Record) -> list[Block]:
+    sections = {PROTOCOL_TITLE: protocol_section(record), EXPLORED_TITLE: explored_section(record)}
+    return [block for title, body in sections.items() if body for block in (Heading(title), *body)]
 
 
 def tree_tables(result: Result) -> list[Block]:

@@ -5,11 +5,15 @@ from typing import Any
 
 import msgspec
 
+from ctcore.analysis.exploring.own import OwnSubgroup
+from ctcore.analysis.exploring.protocol import corrected_in_family
 from ctcore.analysis.record import Record
-from ctcore.analysis.result import Result, Subgroup, Tree
+from ctcore.analysis.result import Division, Result, Side, Subgroup, Tree
 from ctcore.effects.comparing import as_reported
 from ctcore.effects.estimates import Comparison
 from ctcore.wording.events import event_count
+from ctcore.wording.kinds import scale_of
+from ctcore.wording.looks import as_expected, own_cautions
 from ctcore.wording.trees import subgroup_name
 from ctcore.wording.verdict import verdict
 
@@ -53,6 +57,50 @@ def summary_numbers(record: Record) -> dict[str, Any]:
         "steps": list(result.steps),
         "warnings": list(result.warnings),
         "n_analyses": len(record.analyses),
+        "n_looks": len(record.exploration.looks),
+        "own_subgroups": [_own(record, view) for view in record.exploration.of(OwnSubgroup)],
+        "protocol_subgroups": _protocol(record),
+    }
+
+
+def _own(record: Record, view: OwnSubgroup) -> dict[str, Any]:
+    history, scale = record.exploration.history, record.result.measure.scale
+    return _division(view.division, scale) | {
+        "corrected_p": record.exploration.corrected(view.look.p_value),
+        "look": history.number_of(view.look),
+        "after_tree": history.came_after_tree(view.look),
+        "among": view.within and view.within.rule,
+        "warnings": own_cautions(record, view),
+    }
+
+
+def _protocol(record: Record) -> list[dict[str, Any]]:
+    result = record.result
+    corrected = corrected_in_family(result, record.exploration.history.declared)
+    return [
+        {"rule": test.rule, "n_patients": test.n_patients, "interaction_p": None}
+        | (_division(test.division, result.measure.scale) if test.division else {})
+        | {
+            "corrected_p": p_value,
+            "expected": test.declared.expected,
+            "as_expected": as_expected(scale_of(result), test),
+            "entered_late": test.declared.late,
+            "not_tested": test.obstacle or None,
+        }
+        for test, p_value in zip(result.protocol, corrected, strict=True)
+    ]
+
+
+def _division(division: Division, scale: str) -> dict[str, Any]:
+    def side(group: Side) -> dict[str, Any]:
+        numbers = comparison_numbers(group.comparison, scale)
+        return {"rule": group.rule, **numbers, "n_patients": group.n_patients}
+
+    return side(division.inside) | {
+        "rest": side(division.rest),
+        "interaction": vars(as_reported(division.difference, scale)),
+        "interaction_p": division.difference.p_value,
+        "n_unknown": division.n_unknown,
     }
 
 

@@ -15,6 +15,9 @@ class Drafts:
     endpoints: list[Endpoint] = field(default_factory=list)  # the latest first
     # By the column, and the values that make the arm.
     arm_names: dict[tuple[str, tuple[str, ...]], str] = field(default_factory=dict)
+    n_declared: int = 0  # in widget keys, so that each protocol subgroup starts with empty ones
+    from_tree: bool = False  # whether an own subgroup starts from a box of the tree
+    own_subgroup: str = ""  # the key of the one on show
 
     @classmethod
     def of(cls, plan: Plan) -> "Drafts":

@@ -34,6 +34,7 @@ SET_UP = Step("pages/2_Set-up.py", "Set-up", 2)
 FIT = Step("pages/3_Fit.py", "Fit", 3)
 SUBGROUPS = Step("pages/4_Subgroups.py", "Subgroups", 4)
 REPORT = Step("pages/5_Report.py", "Report", 5)
+EXPLORE = Step("pages/8_Explore.py", "Explore")
 HONESTY = Step("pages/6_Honest_vs_adaptive.py", "Honest vs adaptive")
 SIMULATION = Step("pages/7_Simulation_study.py", "Simulation study")
 
@@ -147,6 +148,8 @@ def _steps() -> None:
         st.page_link(HOME.script, label=f"**{PRODUCT}**")
         for step in (DATA, SET_UP, FIT, SUBGROUPS, REPORT):
             st.page_link(step.script, label=f"{step.number} · {step.title}")
+        note("Ask your own questions")
+        st.page_link(EXPLORE.script, label=EXPLORE.title)
         note("Why it can be trusted")
         for step in (HONESTY, SIMULATION):
             st.page_link(step.script, label=step.title)

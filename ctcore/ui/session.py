@@ -8,6 +8,8 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from ctcore.analysis.cohort import role_columns
+from ctcore.analysis.exploring.exploration import History
+from ctcore.analysis.exploring.view import View
 from ctcore.analysis.plan import Plan
 from ctcore.analysis.record import Record, make_record, reopen, same_files
 from ctcore.analysis.result import Result
@@ -22,7 +24,7 @@ from ctcore.data.table import Fingerprint, Source, Table
 from ctcore.errors import InputError
 from ctcore.simulation.paper import Cell
 from ctcore.ui.drafts import Change, Drafts, SheetWork
-from ctcore.wording.saved import other_file_note, repeat_note
+from ctcore.wording.saved import dropped_view_note, other_file_note, repeat_note
 
 Value = TypeVar("Value")
 
@@ -51,6 +53,8 @@ class Session:
     saved: Record | None = None  # reopened, and waiting for its data file
     refused: Source | None = None  # a file that could not be read as it was
     analyses: dict[str, tuple[str, ...]] = field(default_factory=dict)  # by the file's hash
+    histories: dict[str, History] = field(default_factory=dict)  # likewise
+    question: str = ""  # on the Explore page, by its title
     shown_tree: str = ""  # by name; empty for the one that the result opens on
     selected_node: int | None = None
     study: tuple[int, tuple[Cell, ...]] | None = None  # the number of runs, and the figures
@@ -69,6 +73,11 @@ class Session:
             return record
         unchanged = record.recipe == data.recipe and record.result.plan == self.plan
         return record if unchanged and same_files(record.result.files, data.table.files) else None
+
+    @property
+    def has_shown_a_result(self) -> bool:
+        """From the open data, under any set-up."""
+        return self.data is not None and self.data.table.files[0].sha256 in self.analyses
 
     def open_file(self, source: Source, reading: Reading | None = None) -> None:
         """A file that cannot be read changes nothing."""
@@ -155,7 +164,9 @@ class Session:
         assert self.data is not None
         record = make_record(self.data.recipe, _analyse(self.data.table, self.plan, progress))
         if (last := self.last_record) and same_files(last.result.files, record.result.files):
-            record = replace(record, title=last.title, notes=last.notes)
+            record = self._with_views_of(last, replace(record, title=last.title, notes=last.notes))
+        elif self.saved and self.saved.result.plan == self.plan:
+            record = self._with_views_of(self.saved, record)
         elif example := self.data.example:
             record = replace(record, title=example.title, notes=example.credit)
         self.last_record, self.selected_node, self.saved = self._count(record), None, None
@@ -164,6 +175,12 @@ class Session:
     def amend(self, **changes: Any) -> Record:
         assert self.last_record is not None
         self.last_record = replace(self.last_record, **changes)
+        return self.last_record
+
+    def show(self, view: View, reported: bool | None = None) -> Record:
+        """Count its looks. `reported` puts it in the report, or takes it out."""
+        assert self.last_record is not None
+        self.last_record = self._count(self.last_record.showing(view, reported))
         return self.last_record
 
     def remember(self, name: str, inputs: object, compute: Callable[[], Value]) -> Value:
@@ -183,7 +200,7 @@ class Session:
         self.data, self.plan, self.drafts = data, plan, Drafts.of(plan)
         self.refused = self.selected_node = None
         self.changes = []
-        self.shown_tree = ""
+        self.shown_tree = self.question = ""
         self._forget_widgets()
 
     def _from_baseline(self, table: Table, roles: Roles) -> Roles:
@@ -208,7 +225,8 @@ class Session:
                 result = _analyse(table, saved.result.plan)
                 self._start(Data(source, second, saved.recipe, table), result.plan)
                 self.notices.append((False, repeat_note(saved, result)))
-                self.last_record, self.saved = self._count(saved.repeated_as(result)), None
+                record = self._with_views_of(saved, saved.repeated_as(result))
+                self.last_record, self.saved = self._count(record), None
                 return True
         return False
 
@@ -220,12 +238,20 @@ class Session:
             self.notices.append((True, other_file_note(self.saved, set_up_used=fits)))
             self._start(self.data, plan if fits else self.plan)
 
+    def _with_views_of(self, earlier: Record, record: Record) -> Record:
+        assert self.data is not None
+        known = self.histories.get(record.result.files[0].sha256, History())
+        record, reasons = record.knowing(known).with_views_of(earlier, self.data.table)
+        self.notices += [(True, dropped_view_note(reason)) for reason in reasons]
+        return record
+
     def _count(self, record: Record) -> Record:
-        """The record, with every analysis that this session knows of on its data."""
+        """The record, with every analysis and look that this session knows of on its data."""
         digest = record.result.files[0].sha256
         known = (*self.analyses.get(digest, ()), *record.analyses)
         self.analyses[digest] = tuple(dict.fromkeys(known))
-        return replace(record, analyses=self.analyses[digest])
+        self.histories[digest] = self.histories.get(digest, History()).joined(record.seen)
+        return replace(record, analyses=self.analyses[digest]).knowing(self.histories[digest])
 
 
 def current_session() -> Session:

@@ -23,3 +23,7 @@ def other_file_note(saved: Record, set_up_used: bool = True) -> str:
         f"This is a different file from the one that the analysis was saved from ({names}). "
         f"The saved results do not apply, {set_up}."
     )
+
+
+def dropped_view_note(reason: str) -> str:
+    return f"A view from Explore was taken out of the report, as it no longer applies. {reason}"

@@ -22,6 +22,7 @@ def test_axe_finds_nothing_serious_on_any_page(new_tab, scheme):
         "Data",
         "Set-up",
         "Fit",
+        "Explore",
         "Honest vs adaptive",
         "Simulation study",
         "Report",

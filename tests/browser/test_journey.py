@@ -72,12 +72,9 @@ def test_every_part_of_the_subgroups_page_answers(dashboard):
         ("Stability", "100 of the 100 trees"),
         ("Table", "Dizziness, in the same subgroups"),
         ("One characteristic at a time", "interaction p"),
-        ("Find a patient", "Enter a patient"),
     ):
         dashboard.click_text(tab)
         dashboard.shows(text)
-    dashboard.type("Age, years", "70")
-    expect(dashboard.main.get_by_role("listitem")).to_contain_text(["Age > 64 years"])
 
 
 def test_a_new_user_browses_a_real_tree_and_exports_the_pdf(dashboard):
@@ -149,9 +146,6 @@ def test_users_text_stays_text_on_every_page(dashboard):
     for name in AWKWARD:
         dashboard.shows(name)
     expect(dashboard.page.locator(".st-key-figure-Tree")).to_contain_text("<b>x</b> is $a$")
-    dashboard.click_text("Find a patient")
-    dashboard.choose(r"\<b\>x\</b\>", "#x")
-    expect(dashboard.main.get_by_role("listitem").first).to_have_text("<b>x</b> is #x")
     for step in ("Subgroups", "Fit", "Set-up", "Honest vs adaptive"):
         dashboard.go(step)
         dashboard.shows("<b>x</b>")

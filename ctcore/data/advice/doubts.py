@@ -1,12 +1,14 @@
 """What is doubtful about the chosen roles. It stays with the result that rests on them."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 
 from ctcore.data.advice.events import propose_event
 from ctcore.data.advice.layout import analysis_flags, derivation_column
 from ctcore.data.advice.proposals import at_baseline, propose_endpoint
 from ctcore.data.advice.randomisation import suggest_randomisation
-from ctcore.data.advice.screening import screen_covariates
+from ctcore.data.advice.screening import Flag, screen_covariates, usable_covariates
 from ctcore.data.advice.timing import recorded_later
 from ctcore.data.columns.values import choices, outcome_label
 from ctcore.data.phrases import counted, listing, quoted
@@ -21,6 +23,19 @@ MOST_DOUBTS = 10
 def doubts_about(table: Table, roles: Roles, randomised: bool = True) -> tuple[str, ...]:
     undeclared = [found.sentence for found in suggest_randomisation(table, roles)] * randomised
     return (*undeclared, *design_doubts(table, roles), *_column_doubts(table, roles))
+
+
+def subgroup_doubts(table: Table, roles: Roles, conditions: Sequence[RowFilter]) -> tuple[str, ...]:
+    """About a subgroup's columns, beyond what the result already says of its own."""
+    others = tuple(dict.fromkeys(c.column for c in conditions if c.column not in roles.covariates))
+    usable = tuple(name for name in others if name in usable_covariates(table))
+    if not usable:
+        return ()
+    flags = screen_covariates(table, replace(roles, covariates=usable), randomised=False)
+    guesses = [
+        guess.sentence for guess in table.guesses if guess.doubtful and guess.column in usable
+    ]
+    return (*guesses, *_misleading(table, flags))
 
 
 def design_doubts(table: Table, roles: Roles) -> list[str]:
@@ -105,8 +120,12 @@ def _column_doubts(table: Table, roles: Roles) -> list[str]:
     if present != roles.covariates:
         return doubts  # the analysis will refuse the unknown column
     flags = screen_covariates(table, roles, randomised=False)  # balance has its own check
+    return doubts[:MOST_DOUBTS] + _misleading(table, flags)
+
+
+def _misleading(table: Table, flags: dict[str, Flag]) -> list[str]:
     misleading = [name for name, flag in flags.items() if flag.kind == "misleading"]
-    return doubts[:MOST_DOUBTS] + [
+    return [
         f"{quoted(table.columns[name].label)} {flags[name].reason}. Unless it was known before "
         "treatment, leave it out: it can create false subgroups and bias the effects."
         for name in misleading[:MOST_DOUBTS]

@@ -14,7 +14,7 @@ def to_text(blocks: Iterable[Block]) -> str:
 def _text(block: Block) -> str:
     match block:
         case Heading():
-            return block.text.upper()
+            return block.text.upper() if block.level == 1 else block.text
         case Paragraph():
             return textwrap.fill(block.text, 100)
         case Callout():

@@ -42,18 +42,12 @@ def subgroup_card(
     estimate = effects.shown_estimate(result, node)
     together = ", for all subgroups at once" * (estimate is not comparison.estimate)
     together += ", corrected for the search" * tree.corrected
-    thin = (
-        f"Thin: with fewer than {THIN_PATIENTS} patients"
-        f"{f' or {THIN_CLUSTERS} clusters' * bool(comparison.treated.clusters)} in an arm"
-        f"{f' or {THIN_EVENTS} events' * (comparison.treated.events is not None)}, "
-        "this is a rough guide."
-    )
     return [
         Heading(name, 2),
         Paragraph(node.rule, "strong"),
         _headline(scale, estimate, together),
         Paragraph(f"{effects.effect_sentence(scale, estimate)} {_reading(result, tree, estimate)}"),
-        *([Callout("", thin)] if node.thin else []),
+        *[_thin(comparison)] * node.thin,
         _arms(result, comparison),
         Paragraph(_share(result, tree, node), "small"),
         Facts(
@@ -65,6 +59,43 @@ def subgroup_card(
         *_cautions_and_curves(scale, comparison, name, width, tree.corrected),
         *_second_outcome(result, node.second, tree.corrected),
     ]
+
+
+def group_card(
+    result: Result,
+    name: str,
+    rule: str,
+    comparison: Comparison,
+    width: int = PAGE_WIDTH,
+    thin: bool = False,
+    second: Comparison | None = None,
+) -> list[Block]:
+    """For a group that no search chose, measured in all its patients. `name` is no user's text."""
+    scale, estimate = scale_of(result), comparison.estimate
+    n_patients = comparison.treated.n + comparison.control.n
+    share = percent(n_patients / result.flow.analysed.total)
+    return [
+        Heading(name, 2),
+        Paragraph(rule, "strong"),
+        _headline(scale, estimate),
+        Paragraph(f"{effects.effect_sentence(scale, estimate)} {effects.reading(scale, estimate)}"),
+        *[_thin(comparison)] * thin,
+        _arms(result, comparison),
+        Paragraph(f"{n_patients:,} patients, {share} of all.", "small"),
+        Facts(tuple(scale.facts(comparison, estimate, False))),
+        *_cautions_and_curves(scale, comparison, name, width),
+        *_second_outcome(result, second),
+    ]
+
+
+def _thin(comparison: Comparison) -> Callout:
+    return Callout(
+        "",
+        f"Thin: with fewer than {THIN_PATIENTS} patients"
+        f"{f' or {THIN_CLUSTERS} clusters' * bool(comparison.treated.clusters)} in an arm"
+        f"{f' or {THIN_EVENTS} events' * (comparison.treated.events is not None)}, "
+        "this is a rough guide.",
+    )
 
 
 def _reading(result: Result, tree: Tree, estimate: Estimate) -> str:

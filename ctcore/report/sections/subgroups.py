@@ -1,6 +1,8 @@
 """The subgroups side by side: tree, forest plot and tables."""
 
-from ctcore.analysis.result import CANDIDATE, Result, Subgroup, Tree
+from collections.abc import Sequence
+
+from ctcore.analysis.result import CANDIDATE, Result, Side, Subgroup, Tree
 from ctcore.effects.estimates import Comparison, Estimate
 from ctcore.figures.forests import subgroup_forest
 from ctcore.figures.scene import PAGE_WIDTH
@@ -10,6 +12,8 @@ from ctcore.wording.effects import cautions, caveats, shown_estimate
 from ctcore.wording.kinds import Scale, scale_of, second_scale_of
 from ctcore.wording.numbers import NOT_AVAILABLE, p_number, ratio
 from ctcore.wording.trees import CANDIDATE_TITLE, candidate_lesson, leaf_mark
+
+_WEIGHTED = "Means, risks and effects are weighted; counts are not."
 
 
 def tree_figure(
@@ -94,11 +98,31 @@ def subgroup_table(result: Result, tree: Tree) -> list[Block]:
         notes += ["Their intervals hold for all subgroups at once."] * result.plan.simultaneous
         notes += ["The differences between them could be chance."] * result.could_be_chance(tree)
     if result.plan.observational or result.plan.roles.strata:
-        notes.append("Means, risks and effects are weighted; counts are not.")
+        notes.append(_WEIGHTED)
     notes += filter(None, [scale.table_note, scale.adjustment_note])
     widths = (3.2, 2, 2, 2.3, *[2.3] * len(extra), 1.2)
     table = Table(_file_name(tree, "Subgroups"), header, tuple(rows), widths)
     return [table, Paragraph(" ".join(notes), "small")] if notes else [table]
+
+
+def sides_table(result: Result, name: str, sides: Sequence[Side]) -> list[Block]:
+    """Groups that a person named, each measured in all its patients."""
+    scale = scale_of(result)
+    others = _other_scale(scale, result.overall)
+    rows = tuple(
+        (
+            *_row(scale, s.rule + " (thin)" * s.thin, s.comparison, s.comparison.estimate),
+            *_other_scale(scale, s.comparison).values(),
+        )
+        for s in sides
+    )
+    doubts = dict.fromkeys(text for side in sides for text in cautions(scale, side.comparison))
+    weighted = result.plan.observational or bool(result.plan.roles.strata)
+    notes = [_WEIGHTED * weighted, scale.table_note, scale.adjustment_note]
+    notes += [f"In at least one row: {_uncapitalised(text)}" for text in doubts]
+    note = " ".join(filter(None, notes))
+    table = Table(name, (*_header(scale), *others), rows, (3.2, 2, 2, 2.3, *[2.3] * len(others)))
+    return [table, Paragraph(note, "small")] if note else [table]
 
 
 def second_outcome_table(result: Result, tree: Tree) -> list[Block]:

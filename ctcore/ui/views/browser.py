@@ -1,15 +1,15 @@
-"""The tree with a card beside it, and the way from a patient to a subgroup."""
+"""The tree with a card beside it."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import streamlit as st
 
-from ctcore.analysis.result import Characteristic, Result, Tree
-from ctcore.report.blocks import Bullets, Figure, Paragraph
+from ctcore.analysis.result import Result, Subgroup, Tree
+from ctcore.report.blocks import Paragraph
 from ctcore.report.sections.cards import overall_card, subgroup_card
 from ctcore.report.sections.subgroups import candidate_introduction, tree_figure
-from ctcore.ui.display import literal, note, show, show_all, show_figure
+from ctcore.ui.display import note, show, show_all, show_figure
 from ctcore.ui.session import Session
 from ctcore.wording.trees import HOW_THEY_DIFFER, subgroup_name, tree_name, why_no_split
 
@@ -39,19 +39,35 @@ def choose_tree(session: Session, result: Result) -> Tree:
     return trees[session.shown_tree]
 
 
-def browse(session: Session, result: Result, tree: Tree) -> None:
+def browse(session: Session, result: Result, tree: Tree, below: Callable[[Session], None]) -> None:
+    """`below` adds controls under a tree that is drawn."""
     drawn = result.drawn_for(tree)
     if not tree.splits and result.opening_tree.splits:
         show(Paragraph(why_no_split(result, tree)))
     if drawn:
-        _tree_and_card(session, result, drawn)
+        _tree_and_card(session, result, drawn, below)
         return
     with st.container(border=True, key="overall-card"):
         show_all(overall_card(result))
 
 
 @st.fragment
-def _tree_and_card(session: Session, result: Result, tree: Tree) -> None:
+def _tree_and_card(
+    session: Session, result: Result, tree: Tree, below: Callable[[Session], None]
+) -> None:
+    left, right = st.columns([TREE_WIDTH, CARD_WIDTH + 34])
+    with left:
+        if tree is result.candidate:
+            show_all(candidate_introduction(result, tree))
+        node = choose_node(session, result, tree, TREE_WIDTH)
+        below(session)
+    with right, st.container(border=True, key="card"):
+        show_all(subgroup_card(result, tree, node, CARD_WIDTH))
+
+
+def choose_node(
+    session: Session, result: Result, tree: Tree, width: int, captioned: bool = True
+) -> Subgroup:
     nodes = tree.nodes
     if session.selected_node is None:
         # Where nothing passed, the overall effect is the result.
@@ -65,53 +81,10 @@ def _tree_and_card(session: Session, result: Result, tree: Tree) -> None:
         name = subgroup_name(tree, nodes[node])
         return f"{name}: {nodes[node].rule}" if node else name
 
-    left, right = st.columns([TREE_WIDTH, CARD_WIDTH + 34])
-    with left:
-        if tree is result.candidate:
-            show_all(candidate_introduction(result, tree))
-        figure = tree_figure(result, tree, TREE_WIDTH, session.selected_node)
-        show_figure(replace(figure, name="Tree"), on_click=select)
-        order = [node.node for node in sorted(nodes, key=lambda node: node.leaf is None)]
-        st.selectbox(
-            "Click a box, or choose here", order, format_func=title, key=_CHOOSER, on_change=select
-        )
-    with right, st.container(border=True, key="card"):
-        show_all(subgroup_card(result, tree, nodes[session.selected_node], CARD_WIDTH))
-
-
-def find_a_patient(session: Session, result: Result, tree: Tree) -> None:
-    used = {split.covariate for split in tree.splits}
-    patient: dict[str, float | str | None] = {}
-    left, right = st.columns([2, 3])
-    with left:
-        note("Only these characteristics decide the subgroup. Leave one empty if it is not known.")
-        for c in (c for c in result.characteristics if c.name in used):
-            patient[c.name] = _ask(session, c)
-    with right:
-        if all(value is None for value in patient.values()):
-            show(Paragraph("Enter a patient's characteristics to see their path through the tree."))
-            return
-        path = tree.path(patient)
-        steps = tuple(
-            node.branch
-            if patient[node.conditions[-1].covariate] is not None
-            else f"{node.branch} (where a patient goes when this is not known)"
-            for node in path[1:]
-        )
-        show(Paragraph("This patient's path", "strong"), Bullets(steps))
-        with st.container(border=True):
-            show_all(b for b in subgroup_card(result, tree, path[-1]) if not isinstance(b, Figure))
-
-
-def _ask(session: Session, characteristic: Characteristic) -> float | str | None:
-    label = ", ".join(filter(None, (characteristic.label, characteristic.unit)))
-    # Even escaped, a widget's own label would turn >= into ≥ and an address into a link.
-    show(Paragraph(label, "strong"))
-    common: dict[str, Any] = {
-        "key": session.key(f"patient-{characteristic.name}"),
-        "placeholder": "Not known",
-        "label_visibility": "collapsed",
-    }
-    if characteristic.levels:
-        return st.selectbox(literal(label), characteristic.levels, None, **common)
-    return st.number_input(literal(label), value=None, step=1.0, format="%g", **common)
+    figure = tree_figure(result, tree, width, session.selected_node)
+    show_figure(replace(figure, name="Tree", caption=figure.caption * captioned), on_click=select)
+    order = [node.node for node in sorted(nodes, key=lambda node: node.leaf is None)]
+    st.selectbox(
+        "Click a box, or choose here", order, format_func=title, key=_CHOOSER, on_change=select
+    )
+    return nodes[session.selected_node]

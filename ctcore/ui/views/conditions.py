@@ -15,6 +15,7 @@ from ctcore.ui.session import Data, Session
 from ctcore.ui.views.picking import pick, pick_column
 
 MOST_LISTED = 200
+MOST_CONDITIONS = 6
 _LISTING, _BLANKS = ("in", "not in"), ("blank", "filled")
 _COMPARING = (">=", ">", "<=", "<", "between")
 
@@ -49,6 +50,21 @@ def choose_condition(
     ]
     given = tuple(bound for bound in bounds if bound is not None)
     return RowFilter(chosen, given, test) if len(given) == len(labels) else None
+
+
+def choose_conditions(
+    session: Session, data: Data, label: str, name: str, columns: Sequence[str]
+) -> tuple[RowFilter, ...]:
+    """Conditions that must all hold, each with room for another. Empty while one is half made."""
+    conditions: list[RowFilter] = []
+    for number in range(1, MOST_CONDITIONS + 1):
+        lead = label if number == 1 else f"And whose (optional, condition {number})"
+        condition = choose_condition(session, data, lead, f"{name}-{number}", columns)
+        if condition is None:
+            is_begun = st.session_state[session.key(f"{name}-{number}")] is not None
+            return () if is_begun else tuple(conditions)
+        conditions.append(condition)
+    return tuple(conditions)
 
 
 def _tests_for(column: Column) -> tuple[str, ...]:

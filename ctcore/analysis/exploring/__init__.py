@@ -1,0 +1,1 @@
+"""The user's own questions about a result, and the count of them."""

@@ -1,0 +1,103 @@
+"""Each claim that an effect differs, from a tree, the protocol or the user, in one form."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ctcore.analysis.exploring.own import OwnSubgroup
+from ctcore.analysis.exploring.view import Ground, Look, View
+from ctcore.analysis.plan import conditions_key
+from ctcore.analysis.result import MISSING, Division, ProtocolTest, Result, Subgroup, Tree
+from ctcore.effects.estimates import Comparison, Estimate, normal_estimate, t_estimate
+from ctcore.errors import InputError
+
+
+@dataclass(frozen=True)
+class TreeSplit:
+    tree: Tree
+    node: Subgroup
+
+
+@dataclass(frozen=True)
+class Claim:
+    key: str
+    source: TreeSplit | ProtocolTest | OwnSubgroup
+    sides: tuple[Comparison, Comparison]
+    difference: Estimate  # the first side's effect minus the second's
+    cuts_a_scale: bool
+
+
+class Checklist(View, frozen=True, tag="checklist"):
+    """It is filled in from the record whenever it is shown, so it follows the count of looks."""
+
+    claim: str
+    own: OwnSubgroup | None = None
+
+    @classmethod
+    def of(cls, claim: Claim) -> "Checklist":
+        return cls(claim.key, claim.source if isinstance(claim.source, OwnSubgroup) else None)
+
+    @property
+    def key(self) -> str:
+        return f"checklist: {self.claim}"
+
+    @property
+    def looks(self) -> tuple[Look, ...]:
+        return self.own.looks if self.own else ()
+
+    def subject(self, result: Result) -> Claim:
+        for claim in claims_of(result, [self.own] if self.own else []):
+            if claim.key == self.claim:
+                return claim
+        raise InputError("A checklist was about a split or a subgroup that is no longer there.")
+
+    def again(self, ground: Ground) -> "Checklist":
+        fresh = Checklist(self.claim, self.own and self.own.again(ground))
+        fresh.subject(ground.result)
+        return fresh
+
+
+def claims_of(result: Result, own: Sequence[OwnSubgroup]) -> list[Claim]:
+    drawn = filter(None, map(result.drawn_for, result.trees))
+    return [
+        *(_of_split(result, tree, node) for tree in drawn for node in tree.nodes if node.split),
+        *(_of_division(t.declared.key, t, t.division) for t in result.protocol if t.division),
+        *(_of_division(view.key, view, view.division) for view in own),
+    ]
+
+
+def on_other_scale(claim: Claim, level: float) -> Estimate | None:
+    """The gap in log ratios beside a difference, or in differences beside a ratio.
+
+    It is made from the two cards, so it takes the sides as independent even if they share clusters.
+    """
+    found = []
+    for side in claim.sides:
+        if side.difference:
+            found.append((side.difference.effect, side.difference.se))
+        elif side.ratio:
+            found.append((math.log(side.ratio.value), side.ratio.log_se))
+        else:
+            return None
+    gap, se = found[0][0] - found[1][0], math.hypot(found[0][1], found[1][1])
+    clusters = min((s.treated.clusters or 0) + (s.control.clusters or 0) for s in claim.sides)
+    return t_estimate(gap, se, clusters - 2, level) if clusters else normal_estimate(gap, se, level)
+
+
+def _of_split(result: Result, tree: Tree, node: Subgroup) -> Claim:
+    assert node.split is not None
+    first, second = tree.children(node)
+    described = next(c for c in result.characteristics if c.name == node.split.covariate)
+    levels = [row for row in described.baseline if row.level != MISSING]
+    return Claim(
+        f"{tree.method}: {conditions_key(first.conditions)}",
+        TreeSplit(tree, node),
+        (first.comparison, second.comparison),
+        node.split.difference,
+        len(levels) > 2 or any(row.level is None for row in levels),
+    )
+
+
+def _of_division(key: str, source: ProtocolTest | OwnSubgroup, division: Division) -> Claim:
+    sides = division.inside.comparison, division.rest.comparison
+    return Claim(key, source, sides, division.difference, division.cuts_a_scale)

@@ -1,0 +1,74 @@
+"""A subgroup of the user's own, among all patients or within a box of a tree."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from scipy.special import ndtri
+
+from ctcore.analysis.evidence import POWER
+from ctcore.analysis.exploring.dividing import Sides, compare_sides, find_sides
+from ctcore.analysis.exploring.view import Ground, Look, View
+from ctcore.analysis.plan import conditions_key
+from ctcore.analysis.result import Division, Result, Subgroup
+from ctcore.data.recipe import RowFilter
+from ctcore.effects.estimates import critical_z
+from ctcore.tree.rules import Condition
+from ctcore.tree.settings import SIGNIFICANCE
+
+
+@dataclass(frozen=True)
+class Within:
+    """The node of a tree that was split by hand."""
+
+    rule: str
+    conditions: tuple[Condition, ...]
+
+    @classmethod
+    def of(cls, node: Subgroup) -> "Within | None":
+        return cls(node.rule, node.conditions) if node.conditions else None
+
+
+class OwnSubgroup(View, frozen=True, tag="own subgroup"):
+    conditions: tuple[RowFilter, ...]
+    within: Within | None
+    division: Division
+    look: Look
+    doubts: tuple[str, ...] = ()  # about its columns
+
+    always_kept: ClassVar[bool] = True
+
+    @property
+    def key(self) -> str:
+        among = self.within.conditions if self.within else ()
+        return f"own subgroup: {conditions_key((*self.conditions, *among))}"
+
+    @property
+    def looks(self) -> tuple[Look, ...]:
+        return (self.look,)
+
+    def again(self, ground: Ground) -> "OwnSubgroup":
+        return own_subgroup(ground, self.conditions, self.within, self.doubts)
+
+
+def own_sides(ground: Ground, conditions: tuple[RowFilter, ...], within: Within | None) -> Sides:
+    among = within.conditions if within else ()
+    return find_sides(ground.table, ground.cohort, ground.result.plan, conditions, among)
+
+
+def own_subgroup(
+    ground: Ground,
+    conditions: tuple[RowFilter, ...],
+    within: Within | None = None,
+    doubts: tuple[str, ...] = (),
+) -> OwnSubgroup:
+    sides = own_sides(ground, conditions, within)
+    division = compare_sides(ground.cohort, sides, ground.level)
+    words = f"{sides.rule}, among those with {within.rule}" if within else sides.rule
+    look = ground.look(words, division.difference.p_value, sides.digest(ground.trial.rows))
+    return OwnSubgroup(conditions, within, division, look, doubts)
+
+
+def detectable_gap(result: Result, n_looks: int) -> float:
+    """Between two equal subgroups, which differ with twice the overall effect's standard error."""
+    needed = critical_z(1 - SIGNIFICANCE / n_looks) + float(ndtri(POWER))
+    return needed * 2 * result.overall.estimate.se

@@ -1,0 +1,74 @@
+"""What every answer to a user's question has in common."""
+
+import hashlib
+import math
+from dataclasses import dataclass
+from typing import ClassVar, Self
+
+import msgspec
+
+from ctcore.analysis.cohort import Cohort, select_cohort
+from ctcore.analysis.result import Result
+from ctcore.data.table import Table
+from ctcore.tree.trial import Trial
+
+
+@dataclass(frozen=True)
+class Look:
+    """One test of a difference that the user chose to see. Saved analyses store it as JSON."""
+
+    key: str  # a digest of what was asked
+    words: str
+    outcome: str
+    p_value: float
+    after_tree: bool = False  # a tree from these data had been drawn by then
+
+    def repeats(self, other: "Look") -> bool:
+        """The same question with the same answer is no second chance of a false finding."""
+        return self.key == other.key and math.isclose(self.p_value, other.p_value, rel_tol=1e-5)
+
+
+@dataclass(frozen=True, eq=False)
+class Ground:
+    """A result with the patients that it came from. It is never saved."""
+
+    table: Table
+    cohort: Cohort
+    result: Result
+
+    @property
+    def trial(self) -> Trial:
+        return self.cohort.trial
+
+    @property
+    def level(self) -> float:
+        return self.result.plan.settings.level
+
+    def look(self, words: str, p_value: float, *asked: object) -> Look:
+        outcome = self.result.plan.roles.outcome
+        content = msgspec.json.encode((outcome and outcome.column, asked), order="sorted")
+        key = hashlib.sha256(content).hexdigest()[:16]
+        return Look(key, words, self.result.measure.label, float(p_value))
+
+
+def ground_of(table: Table, result: Result) -> Ground:
+    return Ground(table, select_cohort(table, result.plan), result)
+
+
+class View(msgspec.Struct, frozen=True, tag_field="view"):
+    """A question with its answer, in aggregates only. Saved analyses store it under its tag."""
+
+    always_kept: ClassVar[bool] = False  # saved even when it is not in the report
+
+    @property
+    def key(self) -> str:
+        """A view takes the place of an earlier one with the same key."""
+        raise NotImplementedError
+
+    @property
+    def looks(self) -> tuple[Look, ...]:
+        return ()
+
+    def again(self, ground: Ground) -> Self:
+        """The same question of another result. Raises `InputError` if it cannot be asked there."""
+        raise NotImplementedError

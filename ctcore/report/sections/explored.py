@@ -1,0 +1,53 @@
+"""Any view of the Explore page as blocks: the page and the report show the same ones."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ctcore.analysis.exploring.credibility import Checklist
+from ctcore.analysis.exploring.own import OwnSubgroup
+from ctcore.analysis.exploring.view import View
+from ctcore.analysis.record import Record
+from ctcore.report.blocks import Block, Figure, Heading, Table
+from ctcore.report.sections import own
+
+
+@dataclass(frozen=True)
+class Section:
+    title: Callable[[Record, Any], str]
+    blocks: Callable[[Record, Any], list[Block]]
+
+
+SECTIONS: dict[type[View], Section] = {
+    OwnSubgroup: Section(own.own_title, own.own_section),
+    Checklist: Section(own.checklist_title, own.checklist_section),
+}
+
+
+def view_title(record: Record, view: View) -> str:
+    return SECTIONS[type(view)].title(record, view)
+
+
+def view_blocks(record: Record, view: View) -> list[Block]:
+    return SECTIONS[type(view)].blocks(record, view)
+
+
+def explored_section(record: Record) -> list[Block]:
+    """The views that were added to the report, then every look, whether it was added or not."""
+    blocks, looks = list[Block](), own.looks_table(record)
+    for view in record.exploration.in_report:
+        blocks += [Heading(view_title(record, view), 2), *view_blocks(record, view)]
+    return with_distinct_names(blocks + ([Heading("Every look", 2), *looks] if looks else []))
+
+
+def with_distinct_names(blocks: list[Block]) -> list[Block]:
+    """A name becomes that of a file, a sheet or a chart."""
+    seen, distinct = Counter[tuple[type, str]](), list[Block]()
+    for block in blocks:
+        if isinstance(block, Table | Figure) and block.name:
+            seen[type(block), block.name] += 1
+            if (count := seen[type(block), block.name]) > 1:
+                block = replace(block, name=f"{block.name} {count}")
+        distinct.append(block)
+    return distinct

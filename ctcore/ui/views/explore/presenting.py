@@ -1,0 +1,35 @@
+"""What every answer on the Explore page does: count its looks, show, and offer the report."""
+
+import streamlit as st
+
+from ctcore.analysis.exploring.view import Ground, View, ground_of
+from ctcore.analysis.record import Record
+from ctcore.report.sections.explored import view_blocks
+from ctcore.ui.display import show_all
+from ctcore.ui.frame import need_data, need_record
+from ctcore.ui.session import Session
+
+
+def ground_for(session: Session) -> Ground:
+    table, result = need_data(session).table, need_record(session).result
+    return session.remember("ground", (table, result), lambda: ground_of(table, result))
+
+
+def present(session: Session, view: View) -> None:
+    show_all(view_blocks(count_looks(session, view), view))
+    offer_for_report(session, view)
+
+
+def count_looks(session: Session, view: View) -> Record:
+    """To be called before any of the view is on the screen."""
+    return session.show(view)
+
+
+def offer_for_report(session: Session, view: View) -> None:
+    key = session.key(f"in-report-{type(view).__name__}")
+    st.session_state[key] = view.key in need_record(session).exploration.reported
+
+    def chosen() -> None:
+        session.show(view, reported=st.session_state[key])
+
+    st.checkbox("Add to the report", key=key, on_change=chosen)

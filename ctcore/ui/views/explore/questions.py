@@ -1,0 +1,95 @@
+"""The questions that the Explore page answers, and what stands around every answer."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import streamlit as st
+
+from ctcore.analysis.exploring.own import OwnSubgroup
+from ctcore.analysis.exploring.view import View
+from ctcore.analysis.record import Record
+from ctcore.errors import InputError
+from ctcore.report.blocks import Heading, Paragraph
+from ctcore.report.sections.explored import view_title
+from ctcore.report.sections.own import looks_table
+from ctcore.ui.display import note, problem, show, show_all
+from ctcore.ui.frame import need_record
+from ctcore.ui.session import Session
+from ctcore.ui.views.explore import credibility, own, patient, protocol
+from ctcore.ui.views.explore.presenting import present
+
+_CHOOSER = "question"
+
+
+@dataclass(frozen=True)
+class Question:
+    title: str
+    ask: Callable[[Session, Record], None]
+    kept: type[View] | None = None  # shown in place of asking while no data file is open
+
+
+PROTOCOL = Question("What about the protocol's subgroups?", protocol.ask)
+QUESTIONS = (
+    Question(own.QUESTION, own.ask, kept=OwnSubgroup),
+    PROTOCOL,
+    Question("What about this patient?", patient.ask),
+    Question("How credible is it?", credibility.ask),
+)
+
+
+def choose_question(session: Session, record: Record) -> Question:
+    """It opens on the protocol's subgroups if there are any: they were asked first."""
+    questions = {question.title: question for question in QUESTIONS}
+    if session.question not in questions:
+        session.question = (PROTOCOL if record.result.protocol else QUESTIONS[0]).title
+    st.session_state[_CHOOSER] = session.question
+
+    def chosen() -> None:
+        session.question = st.session_state[_CHOOSER] or session.question
+
+    with st.container(key="questions"):
+        st.pills(
+            "Your question", questions, key=_CHOOSER, on_change=chosen, label_visibility="collapsed"
+        )
+    return questions[session.question]
+
+
+def answer(session: Session, record: Record, question: Question) -> None:
+    try:
+        if session.data is None and question.kept:
+            _as_saved(session, record, question.kept)
+        else:
+            question.ask(session, record)
+    except InputError as error:
+        problem(str(error))
+
+
+def looks_and_report(session: Session) -> None:
+    record = need_record(session)
+    exploration = record.exploration
+    if exploration.looks:
+        st.subheader("Every look so far", anchor=False)
+        show_all(looks_table(record))
+    if exploration.in_report:
+        st.subheader("Added to the report", anchor=False)
+    for number, view in enumerate(exploration.in_report, 1):
+        text, button = st.columns([7, 1], vertical_alignment="center")
+        with text:
+            show(Paragraph(view_title(record, view)))
+        if button.button("Take out", f"take-out-{number}"):
+            session.show(view, reported=False)
+            st.rerun()
+
+
+def _as_saved(session: Session, record: Record, kind: type[View]) -> None:
+    views = record.exploration.of(kind)
+    if not views:
+        show(Paragraph("No answer to this was saved. To ask it, open the data file in step 1."))
+        return
+    note("These are saved answers. To ask more, open the data file in step 1.")
+    titles = [view_title(record, view) for view in views]
+    place = 0
+    if len(views) > 1:
+        place = st.selectbox("Saved answer", range(len(views)), format_func=titles.__getitem__)
+    show(Heading(titles[place], 2))
+    present(session, views[place])

@@ -1,0 +1,21 @@
+"""The clinician's own questions, with a count of the looks."""
+
+import streamlit as st
+
+from ctcore.report.sections.overview import overall_effect
+from ctcore.ui.display import note, show
+from ctcore.ui.frame import EXPLORE, REPORT, go_button, need_record, page
+from ctcore.ui.views.explore.questions import answer, choose_question, looks_and_report
+from ctcore.wording.looks import count_of_looks
+
+with page(EXPLORE) as session:
+    record = need_record(session)
+    show(overall_effect(record.result)[0])
+    count = st.container(key="count-of-looks")
+    question = choose_question(session, record)
+    with st.container(key="answer"):
+        answer(session, record, question)
+    with count:  # last, as the answer may have added to it
+        note(count_of_looks(need_record(session)))
+    looks_and_report(session)
+    go_button("Next: export the report", REPORT)
