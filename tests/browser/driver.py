@@ -1,6 +1,7 @@
 """A real server and a real Chromium, driven as a user would."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -109,7 +110,8 @@ class Dashboard:
         expect(self.main).to_contain_text(text)
 
     def go(self, step):
-        self.page.get_by_test_id("stSidebar").get_by_role("link", name=step).click()
+        name = re.compile(f"{step}$")  # "Explore" is also within the product's name
+        self.page.get_by_test_id("stSidebar").get_by_role("link", name=name).click()
         self.on(step)
 
     def on(self, title):
