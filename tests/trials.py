@@ -101,3 +101,49 @@ def long_named_trial(depth):
     outcome = Endpoint("score", higher_is_better=True, unit="millimetres of mercury")
     roles = Roles("arm", str(arms[1]), str(arms[0]), outcome, tuple(names))
     return table_of(frame), Plan(roles, Settings(max_depth=depth))
+
+
+# Each one's settings, and the columns of `designed_trial` that it passes to `fit`.
+DESIGNS = {
+    "risk ratio": ({"scale": "ratio"}, {"y": "harmed"}),
+    "odds ratio": ({"scale": "odds"}, {"y": "harmed"}),
+    "hazard ratio": ({"scale": "ratio", "horizon": 1}, {"y": "time", "event": "status"}),
+    "competing": ({"horizon": 1}, {"y": "time", "event": "status", "competing": "rival"}),
+    "count": ({"outcome_kind": "count"}, {"y": "attacks", "exposure": "years"}),
+    "rate ratio": ({"outcome_kind": "count", "scale": "ratio"}, {"y": "attacks"}),
+    "ordinal": ({"outcome_kind": "ordinal"}, {"y": "grade", "strata": "cohort"}),
+    "strata": ({}, {"y": "score", "strata": "cohort"}),
+    "clusters": ({}, {"y": "cluster_score", "cluster": "practice"}),
+    "clusters in strata": ({}, {"y": "cluster_score", "cluster": "practice", "strata": "district"}),
+}
+
+
+def designed_trial(n=3000, seed=0):
+    """On every scale, the treatment lowers the outcome only over age 60."""
+    random = np.random.default_rng(seed)
+    age, cohort = random.normal(60, 10, n).round(), random.integers(2, size=n)
+    arm, practice = (random.random(n) < 0.5 + cohort / 6) * 1, np.arange(n) % 60
+    signal = 0.01 * (age - 60) + 0.3 * cohort - 1.6 * arm * (age > 60)
+    times = random.exponential([np.exp(-signal), np.full(n, 4), np.full(n, 4)])
+    years, luck = random.uniform(0.5, 2, n).round(2), random.normal(0, 0.5, 60)[practice]
+    return pd.DataFrame(
+        {
+            "age": age,
+            "stage": pd.Categorical(random.choice(["I", "II", "III"], n), ordered=True),
+            "cohort": cohort,
+            "arm": arm,
+            "score": (signal + random.normal(size=n)).round(2),
+            "harmed": (random.random(n) < 0.4 * np.exp(signal)) * 1,
+            "time": times.min(axis=0).round(3),
+            "status": (times.argmin(axis=0) == 0) * 1,
+            "rival": (times.argmin(axis=0) == 1) * 1,
+            "cause": np.array(["relapse", "died", "censored"])[times.argmin(axis=0)],
+            "years": years,
+            "attacks": random.poisson(2 * years * np.exp(signal) * random.gamma(3, 1 / 3, n)),
+            "grade": np.digitize(signal + random.logistic(size=n), [-2, -1, 0, 1]),
+            "practice": practice,
+            "district": practice // 20,
+            "cluster_arm": practice % 2,
+            "cluster_score": (luck - practice % 2 * (age > 60) + random.normal(size=n)).round(2),
+        }
+    )

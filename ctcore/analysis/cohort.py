@@ -94,11 +94,12 @@ def select_cohort(table: Table, plan: Plan) -> Cohort:
         other = read_endpoint(table, roles.second_outcome, arms.treated, arms.compared, "second-")
         second, warnings = _second_outcome(trial, other), warnings + other.warnings
     no_arm, trim = table.frame[roles.treatment].isna().to_numpy(), plan.settings.trim
+    trimmed = f"chance of treatment outside {100 * trim:g}% to {100 * (1 - trim):g}%"
     counted = {
         "no arm recorded": no_arm.sum(),
         "in another arm": (~arms.compared & ~no_arm).sum(),
         "no outcome recorded": (arms.compared & ~included).sum(),
-        f"chance of treatment outside {100 * trim:g}% to {100 * (1 - trim):g}%": included.sum()
+        "in a stratum with only one arm" if roles.strata else trimmed: included.sum()
         - len(trial.rows),
     }
     exclusions = table.exclusions + tuple(

@@ -7,9 +7,8 @@ from argparse import Namespace
 from ctcore.errors import InputError
 from ctcore.report.formats.text import to_text
 from ctcore.report.sections.studies import calibration_tables, paper_tables
-from ctcore.simulation.calibration import CALIBRATION_RUNS, EFFECTS, run_calibration
+from ctcore.simulation.calibration import CALIBRATION_RUNS, EFFECTS, TITLES, run_calibration
 from ctcore.simulation.paper import QUICK_RUNS, run_paper_study
-from ctcore.simulation.scenarios import SCENARIOS
 
 
 def run(arguments: Namespace) -> None:
@@ -19,7 +18,7 @@ def run(arguments: Namespace) -> None:
     n_runs = usual_runs if arguments.runs is None else arguments.runs
     common = (arguments.seed, arguments.workers, _show_progress if sys.stderr.isatty() else None)
     if arguments.calibration:
-        scenarios, effects = arguments.scenarios or tuple(SCENARIOS), arguments.effects or EFFECTS
+        scenarios, effects = arguments.scenarios or tuple(TITLES), arguments.effects or EFFECTS
         rates = run_calibration(n_runs, scenarios, *common, effects)
         figures, tables = list(map(vars, rates)), calibration_tables(rates)
     else:

@@ -1,29 +1,31 @@
 """False splits, power and coverage, for each type of outcome and design."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from ctcore.effects.comparing import main_effect
 from ctcore.effects.estimates import Estimate
-from ctcore.engine.nodes import route
 from ctcore.errors import InputError
+from ctcore.simulation.designed import DESIGNED, DesignedScenario
 from ctcore.simulation.runner import repeat
-from ctcore.simulation.scenarios import HORIZON, SCENARIOS, Scenario, Shape
+from ctcore.simulation.scenarios import SCENARIOS, Scenario, Shape
+from ctcore.simulation.small_groups import SMALL_GROUPS, interaction_rejects
 from ctcore.tree.fitting import Fit, fit_tree
 from ctcore.tree.heterogeneity import check_all_patients
-from ctcore.tree.inputs import Response
-from ctcore.tree.settings import RECOMMENDED, SIGNIFICANCE, Settings
-from ctcore.tree.trial import make_trial
+from ctcore.tree.settings import SIGNIFICANCE, Settings
+from ctcore.tree.trial import Trial
 from ctcore.tree.whole_trial import WholeTrialFit, fit_whole_trial
 
 CALIBRATION_RUNS = 1000
-POPULATION = 50_000
 EFFECTS = tuple(shape.name.lower() for shape in Shape)
+_TRIALS: dict[str, Scenario | DesignedScenario] = {**SCENARIOS, **DESIGNED}
+TITLES = {name: scenario.title for name, scenario in _TRIALS.items()}
+TITLES[SMALL_GROUPS] = "10 groups of 12 patients an arm"
 
-_People = tuple[np.ndarray, np.ndarray]  # their covariates and their true effects
+_Truth = Callable[[Fit], list[float]]  # each leaf's effect in the population
 
 
 @dataclass(frozen=True)
@@ -37,18 +39,18 @@ class Rate:
 
 def run_calibration(
     n_runs: int,
-    scenarios: Sequence[str] = tuple(SCENARIOS),
+    scenarios: Sequence[str] = tuple(TITLES),
     seed: int = 0,
     workers: int | None = None,
     progress: Callable[[float], None] | None = None,
     effects: Sequence[str] = EFFECTS,
 ) -> tuple[Rate, ...]:
-    if not scenarios or not set(scenarios) <= set(SCENARIOS):
-        raise InputError(f"Choose scenarios among {', '.join(SCENARIOS)}.", "--scenarios")
+    if not scenarios or not set(scenarios) <= set(TITLES):
+        raise InputError(f"Choose scenarios among {', '.join(TITLES)}.", "--scenarios")
     cases = [
         (name, shape)
         for name in scenarios
-        for shape in SCENARIOS[name].shapes
+        for shape in (_TRIALS[name].shapes if name in _TRIALS else [Shape.CONSTANT])
         if shape.name.lower() in effects
     ]
     if not cases or not set(effects) <= set(EFFECTS):
@@ -65,39 +67,43 @@ def run_calibration(
 
 def _run_once(case: tuple[str, Shape], seed: int, number: int) -> dict[str, float]:
     """A figure that does not apply to this run is left out."""
-    scenario, shape = SCENARIOS[case[0]], case[1]
-    random = np.random.default_rng([seed, number, shape, *case[0].encode()])
-    data = scenario.draw(scenario.n, shape, random)
-    trial = make_trial(
-        scenario.frame(data),
-        Response(data.y * 1.0, data.event, None if data.event is None else HORIZON),
-        data.arm,
-        propensity="estimate" if scenario.confounded else None,
-    )
-    fit_seed = int(random.integers(2**32))
-    recommended, paper = (
-        fit_tree(trial, Settings(m, seed=fit_seed)) for m in (RECOMMENDED, "CT-H")
-    )
-    searched = check_all_patients(trial, recommended.settings)
+    name, shape = case
+    random = np.random.default_rng([seed, number, shape, *name.encode()])
+    if name == SMALL_GROUPS:
+        return interaction_rejects(random)
+    scenario = _TRIALS[name]
+    trial, truth = scenario.trial(shape, random), partial(scenario.true_effects, shape)
+    settings = Settings(seed=int(random.integers(2**32)))
+    honest, searched = fit_tree(trial, settings), check_all_patients(trial, settings)
     check = searched.check if searched else None
-    people = _population(scenario, shape, trimmed=scenario.confounded)
     figures = {
-        "splits": float(len(recommended.leaves) > 1),
-        "splits_on_x1": float(recommended.nodes.covariate[0] == 0),
-        "paper_splits": float(len(paper.leaves) > 1),
+        "splits": float(len(honest.leaves) > 1),
+        "splits_on_x1": float(honest.nodes.covariate[0] == 0),
         "test_rejects": float(check is not None and check.p_values.min() <= SIGNIFICANCE),
-        "coverage": _honest_coverage(recommended, people),
-        "paper_coverage": _honest_coverage(paper, people),
+        "coverage": _honest_coverage(honest, truth),
+    }
+    if isinstance(scenario, DesignedScenario):
+        overall = main_effect(trial.outcomes, settings.level)
+        figures["overall_coverage"] = float(overall.covers(scenario.true_overall(shape)))
+    else:
+        figures |= _published_figures(trial, replace(settings, method="CT-H"), truth)
+    return figures | _whole_trial_figures(fit_whole_trial(trial, settings, searched), honest, truth)
+
+
+def _published_figures(trial: Trial, settings: Settings, truth: _Truth) -> dict[str, float]:
+    fit = fit_tree(trial, settings)
+    figures = {
+        "paper_splits": float(len(fit.leaves) > 1),
+        "paper_coverage": _honest_coverage(fit, truth),
     }
     if trial.pool:
-        unweighted = fit_tree(trial.pool.trial, paper.settings)
-        everyone = _population(scenario, shape, trimmed=False)
-        figures["unweighted_coverage"] = _honest_coverage(unweighted, everyone)
-    whole = fit_whole_trial(trial, recommended.settings, searched)
-    return figures | _whole_trial_figures(whole, recommended, people)
+        figures["unweighted_coverage"] = _honest_coverage(
+            fit_tree(trial.pool.trial, settings), truth
+        )
+    return figures
 
 
-def _whole_trial_figures(whole: WholeTrialFit, honest: Fit, people: _People) -> dict[str, float]:
+def _whole_trial_figures(whole: WholeTrialFit, honest: Fit, truth: _Truth) -> dict[str, float]:
     fit = whole.fit
     figures = {
         "whole_splits": float(len(fit.leaves) > 1),
@@ -105,35 +111,25 @@ def _whole_trial_figures(whole: WholeTrialFit, honest: Fit, people: _People) -> 
     }
     if len(fit.leaves) == 1:
         return figures
-    corrected, truths = whole.leaf_estimates(), _true_effects(fit, people)
+    corrected, truths = whole.leaf_estimates(), truth(fit)
     rows = [whole.corrections.rows(leaf) for leaf in fit.leaves]
     # The same subgroups, had they been measured in the estimation half alone.
-    held_back = [
-        honest.estimate(own[honest.estimation[own]]) for own in (whole.order[r] for r in rows)
-    ]
-    figures |= {
-        "corrected_coverage": _covered(corrected, truths),
-        "uncorrected_coverage": _covered([fit.estimate(own) for own in rows], truths),
-        "width_to_honest": _width(corrected) / _width(held_back),
-    }
+    halved = [own[honest.estimation[own]] for own in (whole.order[r] for r in rows)]
+    figures["corrected_coverage"] = _covered(corrected, truths)
+    figures["uncorrected_coverage"] = _covered([fit.estimate(own) for own in rows], truths)
+    if all(map(honest.can_estimate, halved)):
+        figures["width_to_honest"] = _width(corrected) / _width(list(map(honest.estimate, halved)))
     if fit.nodes.depth.max() > 1:
         figures["two_level_coverage"] = figures["corrected_coverage"]
     return figures
 
 
-def _honest_coverage(fit: Fit, people: _People) -> float:
+def _honest_coverage(fit: Fit, truth: _Truth) -> float:
     if fit.reports_overall:
         estimates = [main_effect(fit.trial.outcomes, fit.settings.level)]
     else:
         estimates = [fit.estimate(rows) for rows in fit.leaf_rows()]
-    return _covered(estimates, _true_effects(fit, people))
-
-
-def _true_effects(fit: Fit, people: _People) -> list[float]:
-    """Each leaf's mean effect in the population."""
-    x, effect = people
-    leaf_of = route(fit.nodes, x, fit.trial.n_levels, np.arange(len(effect)))
-    return (np.bincount(leaf_of, effect)[fit.leaves] / np.bincount(leaf_of)[fit.leaves]).tolist()
+    return _covered(estimates, truth(fit))
 
 
 def _covered(estimates: Sequence[Estimate], truths: Sequence[float]) -> float:
@@ -142,12 +138,3 @@ def _covered(estimates: Sequence[Estimate], truths: Sequence[float]) -> float:
 
 def _width(estimates: Sequence[Estimate]) -> float:
     return sum(estimate.ci_high - estimate.ci_low for estimate in estimates)
-
-
-@cache
-def _population(scenario: Scenario, shape: Shape, trimmed: bool) -> _People:
-    people = scenario.draw(POPULATION, shape, np.random.default_rng(0))
-    kept = np.ones(POPULATION, bool)
-    if trimmed and people.propensity is not None:
-        kept = np.abs(people.propensity - 0.5) <= 0.5 - Settings().trim
-    return np.ascontiguousarray(people.x[kept].T), people.effect[kept]

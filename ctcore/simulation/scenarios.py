@@ -5,15 +5,22 @@ All have 10 standard normal covariates and 5 fair coins.
 
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cache
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 from scipy.special import expit, ndtr
 
+from ctcore.engine.nodes import route
 from ctcore.simulation.designs import Draw
+from ctcore.tree.fitting import Fit
+from ctcore.tree.inputs import Response
+from ctcore.tree.settings import Settings
+from ctcore.tree.trial import Trial, make_trial
 
 HORIZON = 1.0
+POPULATION = 50_000
 _CENSORING_RATE = 0.73  # censors 40% of patients
 _RATES = np.geomspace(50, 1e-3, 2000)
 
@@ -29,6 +36,14 @@ class Shape(IntEnum):
         if self is Shape.TWO_STEPS:
             return (x[:, 0] > 0) * (0.4 + 0.6 * x[:, 11])
         return ndtr(x[:, 0]) if self is Shape.SLOPE else x[:, 0] > 0.5
+
+
+def draw_covariates(n: int, random: np.random.Generator) -> np.ndarray:
+    return np.column_stack([random.standard_normal((n, 10)), random.integers(2, size=(n, 5))])
+
+
+def linear_prognosis(x: np.ndarray) -> np.ndarray:
+    return 0.4 * x[:, 0] + 0.4 * x[:, 1] + 0.3 * x[:, 2] + 0.4 * x[:, 10]
 
 
 @dataclass(frozen=True)
@@ -47,10 +62,10 @@ class Scenario:
 
     def draw(self, n: int, shape: int, random: np.random.Generator) -> Draw:
         step = shape != Shape.CONSTANT
-        x = np.column_stack([random.standard_normal((n, 10)), random.integers(2, size=(n, 5))])
+        x = draw_covariates(n, random)
         if self.n_sites:
             x = np.column_stack([x, random.integers(self.n_sites, size=n)])
-        prognosis = 0.4 * x[:, 0] + 0.4 * x[:, 1] + 0.3 * x[:, 2] + 0.4 * x[:, 10]
+        prognosis = linear_prognosis(x)
         propensity = np.full(n, self.treated_share)
         if self.confounded:
             propensity = expit(1.5 * (prognosis - 0.2))
@@ -87,6 +102,29 @@ class Scenario:
         if self.n_sites:
             frame["x16"] = frame["x16"].astype("category")
         return frame
+
+    def trial(self, shape: Shape, random: np.random.Generator) -> Trial:
+        data = self.draw(self.n, shape, random)
+        response = Response(data.y * 1.0, data.event, None if data.event is None else HORIZON)
+        propensity = "estimate" if self.confounded else None
+        return make_trial(self.frame(data), response, data.arm, propensity=propensity)
+
+    def true_effects(self, shape: Shape, fit: Fit) -> list[float]:
+        """Each leaf's mean effect in the population, trimmed if the fit's patients were."""
+        x, effect = _population(self, shape, trimmed=fit.trial.outcomes.weighted)
+        leaf_of = route(fit.nodes, x, fit.trial.n_levels, np.arange(len(effect)))
+        return (
+            np.bincount(leaf_of, effect)[fit.leaves] / np.bincount(leaf_of)[fit.leaves]
+        ).tolist()
+
+
+@cache
+def _population(scenario: Scenario, shape: Shape, trimmed: bool) -> tuple[np.ndarray, np.ndarray]:
+    people = scenario.draw(POPULATION, shape, np.random.default_rng(0))
+    kept = np.ones(POPULATION, bool)
+    if trimmed and people.propensity is not None:
+        kept = np.abs(people.propensity - 0.5) <= 0.5 - Settings().trim
+    return np.ascontiguousarray(people.x[kept].T), people.effect[kept]
 
 
 SCENARIOS = {

@@ -3,6 +3,7 @@
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 
 from ctcore.effects.comparing import as_reported, compare, main_effect
 from ctcore.effects.estimates import Estimate
@@ -51,7 +52,8 @@ class CausalTree(Partition):
         "recommended" give the overall effect.
     overall_ : the unadjusted effect in all analysed patients, with the same five statistics.
     estimation_, analysed_ : masks over the rows of X.
-    n_excluded_, n_trimmed_ : rows left out for having no outcome or arm, and by trimming.
+    n_excluded_, n_trimmed_ : rows left out for having no outcome or arm, and for having no
+        counterpart in the other arm.
     notes_ : sentences on splits that were undone or could not be tried.
     """
 
@@ -161,7 +163,8 @@ class CausalTree(Partition):
         )
         self.analysed_, self.estimation_ = np.zeros((2, len(frame)), bool)
         self.analysed_[trial.rows], self.estimation_[trial.rows] = True, fit.estimation
-        self.n_trimmed_ = int(np.count_nonzero(~trial.pool.kept)) if trial.pool else 0
+        n_complete = np.count_nonzero(response.known & ~pd.isna(np.ravel(treatment)))
+        self.n_trimmed_ = int(n_complete) - len(trial.rows)
         self._count_excluded(len(frame) - len(trial.rows) - self.n_trimmed_, "no outcome or arm")
         self.notes_ = (*trial.notes, *fit_notes(fit))
         return self

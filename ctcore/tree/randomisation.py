@@ -14,7 +14,7 @@ FEWEST_CLUSTERS = 4  # in each arm, for an overall effect
 CLUSTERS_TO_SEARCH = 10  # in each arm
 CLUSTERS_IN_A_LEAF = 3  # of each arm, among the patients who measure it
 TOO_FEW_CLUSTERS = "Too few clusters to look for subgroups"
-_LONE_ARM = 12  # so many patients in one arm and none in the other were not randomised
+_TOO_MANY_TO_POOL = 12  # patients of a stratum that has only one arm
 
 
 def with_clusters(outcomes: Outcomes, cluster: Any, rows: np.ndarray, n_rows: int) -> Outcomes:
@@ -54,12 +54,25 @@ def word_clusters_needed(counts: tuple[int, int]) -> str:
     )
 
 
+def rows_with_counterparts(strata: Any, rows: np.ndarray, treatment: np.ndarray) -> np.ndarray:
+    """Without the sizeable strata that have only one arm, which say nothing about the effect."""
+    codes, names = _codes(_labels(strata, "strata", rows, len(treatment)))
+    sizes, treated = np.bincount(codes), np.bincount(codes, treatment[rows])
+    lone = (treated == 0) | (treated == sizes)
+    if 2 * sizes[lone].sum() > len(codes):
+        raise InputError(
+            f"Most patients are in a stratum with only one arm, such as “{names[lone][0]}”, so "
+            "they have nobody to be compared with. Choose fewer strata; or if whole groups were "
+            "randomised, give that column as the cluster."
+        )
+    return rows[~(lone & (sizes >= _TOO_MANY_TO_POOL))[codes]]
+
+
 def with_strata(
     outcomes: Outcomes, strata: Any, rows: np.ndarray, n_rows: int
 ) -> tuple[Outcomes, tuple[str, ...]]:
     """Also returns notes on what was done. A missing value makes a stratum of its own."""
     codes, names = _codes(_labels(strata, "strata", rows, n_rows))
-    sizes, treated = np.bincount(codes), np.bincount(codes, outcomes.arm)
     if outcomes.cluster is not None:
         pairs = np.unique(outcomes.cluster * len(names) + codes)
         if len(pairs) > outcomes.cluster.max() + 1:
@@ -67,12 +80,6 @@ def with_strata(
                 "Some clusters lie in more than one stratum. In a cluster trial, the strata must "
                 "be of whole clusters: leave out any that describes the patient."
             )
-    elif (lone := (sizes >= _LONE_ARM) & ((treated == 0) | (treated == sizes))).any():
-        raise InputError(
-            f"All {sizes[lone][0]:,} patients of the stratum “{names[lone][0]}” are in one arm, so "
-            "they have nobody to be compared with. Filter them out; or if whole groups were "
-            "randomised, give that column as the cluster."
-        )
     small, notes = stratum_weights(replace(outcomes, stratum=codes))[1], []
     if small.any():
         unit = "patients" if outcomes.cluster is None else "clusters"

@@ -15,7 +15,7 @@ from ctcore.effects.propensity import (
 from ctcore.errors import InputError
 from ctcore.tree.encoding import Covariate, as_frame, learn_encoding, level_counts
 from ctcore.tree.inputs import Response, as_flags, as_numbers, make_outcomes, order_by_id
-from ctcore.tree.randomisation import with_clusters, with_strata
+from ctcore.tree.randomisation import rows_with_counterparts, with_clusters, with_strata
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def make_trial(
 ) -> Trial:
     """`y` is a `Response`, or plain numbers.
 
-    Rows with no outcome or arm are left out, and so are trimmed ones: see `Trial.rows`.
+    Rows with no outcome or arm are left out, as are those with no counterpart: see `Trial.rows`.
     """
     frame = as_frame(X)
     n_rows = len(frame)
@@ -69,6 +69,9 @@ def make_trial(
     rows = np.flatnonzero(response.known & ~np.isnan(treatment))
     if patient_id is not None:
         rows = order_by_id(patient_id, rows, n_rows)
+    n_complete = len(rows)
+    if strata is not None:
+        rows = rows_with_counterparts(strata, rows, treatment)
     outcomes, notes = make_outcomes(response, rows, treatment[rows] == 1), tuple[str, ...]()
     if propensity is not None and not (strata is None and cluster is None):
         raise InputError(
@@ -79,6 +82,8 @@ def make_trial(
         outcomes = with_clusters(outcomes, cluster, rows, n_rows)
     if strata is not None:
         outcomes, notes = with_strata(outcomes, strata, rows, n_rows)
+    if n_alone := n_complete - len(rows):
+        notes += (f"{n_alone:,} patients were left out, as their stratum has only one arm.",)
     covariates, x = learn_encoding(frame, rows)
     trial = Trial(covariates, x, level_counts(covariates), outcomes, rows, notes=notes)
     _refuse_copies(trial)

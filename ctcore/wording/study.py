@@ -67,6 +67,7 @@ CALIBRATION_MEASURES = {
         "splits_on_x1": "First split on x1",
         "paper_splits": "Any split, CT-H",
         "coverage": "Coverage",
+        "overall_coverage": "Coverage, overall",
         "paper_coverage": "Coverage, CT-H",
         "unweighted_coverage": "Coverage, CT-H unweighted",
     },
@@ -78,6 +79,14 @@ CALIBRATION_MEASURES = {
         "two_level_coverage": "Coverage, two levels",
         "uncorrected_coverage": "Coverage, uncorrected",
         "width_to_honest": "Width to honest",
+    },
+    "the interaction test rejects": {
+        "interaction_measurement": "Measurement",
+        "interaction_binary": "Binary",
+        "interaction_time": "Time to event",
+        "interaction_count": "Count",
+        "interaction_grades": "Ordered scale",
+        "interaction_hazard": "Hazard ratio",
     },
 }
 

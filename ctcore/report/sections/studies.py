@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from itertools import product
 
 from ctcore.report.blocks import Block, Heading, Paragraph, Table
-from ctcore.simulation.calibration import Rate
+from ctcore.simulation.calibration import TITLES, Rate
 from ctcore.simulation.paper import Cell
-from ctcore.simulation.scenarios import SCENARIOS
 from ctcore.wording.numbers import NOT_AVAILABLE, fixed, percent
 from ctcore.wording.study import (
     CALIBRATION_MEASURES,
@@ -44,12 +43,19 @@ def calibration_tables(rates: Sequence[Rate]) -> list[Block]:
     for (shape, title), (part, measures) in product(
         CALIBRATION_SHAPES.items(), CALIBRATION_MEASURES.items()
     ):
-        shown = {(r.scenario, r.measure): _rate(r) for r in rates if r.effect == shape}
+        shown = {
+            (r.scenario, r.measure): _rate(r)
+            for r in rates
+            if r.effect == shape and r.measure in measures
+        }
+        used = [m for m in measures if any(m == measure for _, measure in shown)]
         rows = tuple(
-            (SCENARIOS[name].title, *(shown.get((name, m), NOT_AVAILABLE) for m in measures))
+            (TITLES[name], *(shown.get((name, m), NOT_AVAILABLE) for m in used))
             for name in dict.fromkeys(name for name, _ in shown)
         )
-        table = Table(shape, ("Scenario", *measures.values()), rows, (3, *[1] * len(measures)))
+        table = Table(
+            shape, ("Scenario", *(measures[m] for m in used)), rows, (3, *[1] * len(used))
+        )
         blocks += [Heading(f"{title}: {part}"), table] if rows else []
     return [*blocks, Paragraph(f"A Monte Carlo error is shown where it is over {_NOTABLE:.1%}.")]
 
