@@ -1,11 +1,13 @@
-"""A whole analysis with both trees, against the first edition's with one.
+"""A whole analysis: both trees against the first edition's one, and each design against the plain.
 
 python -m benchmarks.analysing
 """
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from benchmarks.timing import median_seconds
 from ctcore.analysis.plan import Plan
@@ -17,6 +19,7 @@ from ctcore.report.blocks import Table
 from ctcore.report.formats.text import to_text
 from ctcore.simulation.scenarios import SCENARIOS, Shape
 from ctcore.tree.settings import Settings
+from tests.trials import designed_trial
 
 N_TRIALS = {2_000: 10, 100_000: 3}  # the number of draws depends on each trial's p-value
 
@@ -43,5 +46,42 @@ def two_trees_against_one() -> Table:
     )
 
 
+def designs_against_a_measurement() -> Table:
+    columns = [_design_seconds(n) for n in N_TRIALS]
+    rows = tuple(
+        (name, *(f"{seconds[name] / seconds['measurement']:.2f}" for seconds in columns))
+        for name in columns[0]
+    )
+    return Table("", ("Time ÷ a measurement's", *(f"{n:,} patients" for n in N_TRIALS)), rows, ())
+
+
+def _design_seconds(n: int) -> dict[str, float]:
+    """Each outcome has the same step, strong enough for both trees to find at either size."""
+    frame = designed_trial(n)
+    noise = pd.DataFrame(np.random.default_rng(1).standard_normal((n, 13)).round(2)).add_prefix("x")
+    frame = frame.join(noise).assign(practice=np.arange(n) % (n // 40 * 2))
+    table = load_table(Source("trial.csv", frame.to_csv(index=False).encode()))
+    plain = Roles("arm", "1", "0", Endpoint("score"), ("age", "stage", *noise))
+    harmed = Endpoint("harmed", "binary", event="1")
+    relapse = Endpoint("time", "survival", event="relapse", status="cause", horizon=1)
+    attacks = Endpoint("attacks", "count", exposure="years")
+    outcomes = {
+        "measurement": plain.outcome,
+        "risk ratio": replace(harmed, scale="ratio"),
+        "odds ratio": replace(harmed, scale="odds"),
+        "hazard ratio": replace(relapse, scale="ratio"),
+        "competing events": replace(relapse, competing=("died",)),
+        "rate difference": attacks,
+        "rate ratio": replace(attacks, scale="ratio"),
+        "ordered scale": Endpoint("grade", "ordinal"),
+    }
+    designs = {name: replace(plain, outcome=outcome) for name, outcome in outcomes.items()}
+    designs["strata"] = replace(plain, strata=("cohort",))
+    designs["clusters"] = replace(
+        plain, treatment="cluster_arm", outcome=Endpoint("cluster_score"), cluster="practice"
+    )
+    return {name: median_seconds(partial(analyse, table, Plan(roles)), 0.5) for name, roles in designs.items()}
+
+
 if __name__ == "__main__":
-    print(to_text([two_trees_against_one()]))
+    print(to_text([two_trees_against_one(), designs_against_a_measurement()]))

@@ -21,6 +21,7 @@ from ctcore.simulation.runner import repeat
 
 N_PATIENTS = 500
 METHODS = ("recommended", "whole-trial")
+LINKS = {"continuous": "difference", "binary": "odds", "survival": "ratio", "count": "ratio"}
 
 
 class Case(NamedTuple):
@@ -30,6 +31,7 @@ class Case(NamedTuple):
     modifier: str
     effect: float
     slope: float
+    on_link_scale: bool
 
 
 @cache
@@ -52,6 +54,8 @@ def _outcome(kind: str, predictor: np.ndarray, random: np.random.Generator) -> d
         return {"y": predictor + random.standard_normal(n)}
     if kind == "binary":
         return {"y": random.random(n) < expit(predictor)}
+    if kind == "count":
+        return {"y": random.negative_binomial(4.8, 4.8 / (4.8 + np.exp(predictor)))}
     time = random.exponential(1 / (0.0002 * np.exp(predictor)))
     early, late = random.uniform(0, 1000, n), 1000 + 1000 * random.beta(1, 1.5, n)
     censored = np.where(random.random(n) < 0.05, early, late)
@@ -59,7 +63,7 @@ def _outcome(kind: str, predictor: np.ndarray, random: np.random.Generator) -> d
 
 
 def _run_once(case: Case, seed: int, number: int) -> dict[str, float]:
-    random = np.random.default_rng([seed, number, *repr(case[1:]).encode()])
+    random = np.random.default_rng([seed, number, *repr(case[1:-1]).encode()])
     people, prognosis, effect = _people(case)
     rows, arm = random.choice(len(people), N_PATIENTS, False), np.arange(N_PATIENTS) % 2 == 1
     outcome = _outcome(case.outcome, prognosis[rows] + arm * effect[rows], random)
@@ -68,7 +72,8 @@ def _run_once(case: Case, seed: int, number: int) -> dict[str, float]:
     true = re.findall(r"X\d+", case.modifier) if case.slope else list(people)
     figures = {}
     for method in METHODS:
-        tree = CausalTree(method, max_depth=1, horizon=horizon, random_state=number)
+        tree = CausalTree(method, max_depth=1, horizon=horizon, random_state=number, outcome_kind=case.outcome)
+        tree.set_params(**{"scale": LINKS[case.outcome]} if case.on_link_scale else {})
         rule = tree.fit(people.iloc[rows], treatment=arm, **outcome).leaves_.rule[0]
         figures[method] = float(rule.split()[0] in true)
     return figures
@@ -79,7 +84,8 @@ def main() -> None:
     parser.add_argument("patients", type=Path)
     parser.add_argument("scenarios", type=Path)
     parser.add_argument("--level", type=float, default=2.0)
-    parser.add_argument("--outcomes", nargs="+", default=["continuous", "binary", "survival"])
+    parser.add_argument("--outcomes", nargs="+", choices=LINKS, default=list(LINKS))
+    parser.add_argument("--link", action="store_true", help="search on each outcome's link scale")
     parser.add_argument("--runs", type=int, default=500, help="of each of the four shapes")
     parser.add_argument("--workers", type=int, default=-1)
     arguments = parser.parse_args()
@@ -87,7 +93,7 @@ def main() -> None:
     for outcome in arguments.outcomes:
         chosen = scenarios[(scenarios["type"] == outcome) & (scenarios.b1_rel == arguments.level)]
         formulas = chosen[["prog", "pred", "b0", "b1"]].itertuples(index=False)
-        cases = [Case(arguments.patients, outcome, *formula) for formula in formulas]
+        cases = [Case._make((arguments.patients, outcome, *formula, arguments.link)) for formula in formulas]
         found = repeat(_run_once, cases, arguments.runs, 0, arguments.workers, None)
         for method in METHODS:
             shares, errors = np.array([figures[method] for figures in found]).T
