@@ -80,7 +80,10 @@ def _design_seconds(n: int) -> dict[str, float]:
     designs["clusters"] = replace(
         plain, treatment="cluster_arm", outcome=Endpoint("cluster_score"), cluster="practice"
     )
-    return {name: median_seconds(partial(analyse, table, Plan(roles)), 0.5) for name, roles in designs.items()}
+    return {
+        name: median_seconds(partial(analyse, table, Plan(roles)), 0.5)
+        for name, roles in designs.items()
+    }
 
 
 if __name__ == "__main__":

@@ -72,7 +72,9 @@ def _run_once(case: Case, seed: int, number: int) -> dict[str, float]:
     true = re.findall(r"X\d+", case.modifier) if case.slope else list(people)
     figures = {}
     for method in METHODS:
-        tree = CausalTree(method, max_depth=1, horizon=horizon, random_state=number, outcome_kind=case.outcome)
+        tree = CausalTree(
+            method, max_depth=1, horizon=horizon, random_state=number, outcome_kind=case.outcome
+        )
         tree.set_params(**{"scale": LINKS[case.outcome]} if case.on_link_scale else {})
         rule = tree.fit(people.iloc[rows], treatment=arm, **outcome).leaves_.rule[0]
         figures[method] = float(rule.split()[0] in true)
@@ -93,7 +95,10 @@ def main() -> None:
     for outcome in arguments.outcomes:
         chosen = scenarios[(scenarios["type"] == outcome) & (scenarios.b1_rel == arguments.level)]
         formulas = chosen[["prog", "pred", "b0", "b1"]].itertuples(index=False)
-        cases = [Case._make((arguments.patients, outcome, *formula, arguments.link)) for formula in formulas]
+        cases = [
+            Case._make((arguments.patients, outcome, *formula, arguments.link))
+            for formula in formulas
+        ]
         found = repeat(_run_once, cases, arguments.runs, 0, arguments.workers, None)
         for method in METHODS:
             shares, errors = np.array([figures[method] for figures in found]).T

@@ -1,12 +1,18 @@
 """Comparing the arms in a group of patients, whatever the outcome, the scale and the design."""
 
+import math
 from dataclasses import replace
+from functools import partial
+
+import numpy as np
 
 from ctcore.effects.contrasts import Measured
 from ctcore.effects.design import spread_of, with_spread, within_strata
 from ctcore.effects.estimates import Comparison, Estimate, Ratio
 from ctcore.effects.kinds import Kind, Plain, kind_of
 from ctcore.effects.outcome import DIFFERENCE, Outcomes
+
+_SMALL = 200  # degrees of freedom
 
 
 def main_effect(outcomes: Outcomes, level: float) -> Estimate:
@@ -22,7 +28,24 @@ def measure(outcomes: Outcomes, level: float) -> Measured:
     if outcomes.first_edition and outcomes.cluster is None:
         return Measured(estimate)
     spread = spread_of(kind.outcomes, plain.influence())
-    return Measured(estimate, spread.freedom, spread.by_cluster)
+    small_ratio = outcomes.scale != DIFFERENCE and spread.freedom < _SMALL and not outcomes.weighted
+    scored_at = partial(_scored_at, kind) if small_ratio else None
+    return Measured(
+        estimate, spread.freedom, spread.by_cluster, math.sqrt(spread.variance), scored_at
+    )
+
+
+def _scored_at(kind: Kind, common: float) -> tuple[float, float]:
+    """One step from a common log ratio towards the group's own, with its error if that holds."""
+    arm = kind.outcomes.arm
+    residual, information_at = kind.score(common * arm)
+    information = information_at(common * arm)
+    if not (information.min() > 0 and residual.any()):
+        return common, 1e6  # the group says nothing
+    side = arm - np.average(arm, weights=information)
+    slope, variance = (information * side**2).sum(), np.square(residual * side).sum()
+    variance *= len(arm) / (len(arm) - 1)
+    return common + float((residual * side).sum() / slope), math.sqrt(variance) / slope
 
 
 def compare(outcomes: Outcomes, level: float) -> Comparison:

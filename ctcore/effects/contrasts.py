@@ -1,7 +1,7 @@
 """Tests between the effects of groups that share no patient."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +18,11 @@ class Measured:
     estimate: Estimate
     freedom: float = np.inf
     by_cluster: np.ndarray | None = None  # groups that share clusters share these terms' errors
+    unbiased_se: float = (
+        0.0  # a risk's or a curve's own divides by n, which is too small for a test
+    )
+    # For a ratio in a small group: the effect and its error by the score at a given common effect.
+    scored_at: Callable[[float], tuple[float, float]] | None = None
 
 
 def contrast(first: Measured, second: Measured, level: float) -> Estimate:
@@ -34,8 +39,16 @@ def equal_effects_p(groups: Sequence[Measured]) -> float:
     """Welch's F test, which allows for standard errors that rest on few patients."""
     if groups[0].by_cluster is not None:
         return _clustered_p(groups)
-    effects, errors = np.array([(g.estimate.effect, g.estimate.se) for g in groups]).T
+    effects = np.array([g.estimate.effect for g in groups])
+    errors = np.array([max(g.estimate.se, g.unbiased_se) for g in groups])
     shares, k = np.square(errors.min() / errors), len(groups)
+    if any(g.scored_at for g in groups):
+        # A ratio's own error grows with its size, which would hide differences.
+        common = float(np.average(effects, weights=shares))
+        for place, group in enumerate(groups):
+            if group.scored_at:
+                effects[place], errors[place] = group.scored_at(common)
+        return _wald_p(effects, errors)
     doubt = (np.square(1 - shares / shares.sum()) / [g.freedom for g in groups]).sum()
     if doubt == 0:
         return _wald_p(effects, errors)

@@ -24,6 +24,7 @@ def interaction_rejects(random: np.random.Generator) -> dict[str, float]:
         "time": Response(np.minimum(time, censored), (time <= censored) * 1.0, HORIZON),
         "count": Response(random.negative_binomial(2, 0.5, n) * 1.0, kind=Count.name),
         "grades": Response(random.integers(5, size=n) * 1.0, kind=Ordinal.name),
+        "risk": Response((random.random(n) < 0.5 - 0.1 * arm) * 1.0, scale=RATIO),
         "hazard": Response(
             np.minimum(time, censored), (time <= censored) * 1.0, HORIZON, scale=RATIO
         ),

@@ -86,6 +86,7 @@ CALIBRATION_MEASURES = {
         "interaction_time": "Time to event",
         "interaction_count": "Count",
         "interaction_grades": "Ordered scale",
+        "interaction_risk": "Risk ratio",
         "interaction_hazard": "Hazard ratio",
     },
 }

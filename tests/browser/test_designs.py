@@ -6,7 +6,9 @@ FRAME = designed_trial()
 
 
 def open_columns(dashboard, **columns):
-    frame = FRAME[["age", "stage", *columns.values()]].rename(columns={v: k for k, v in columns.items()})
+    frame = FRAME[["age", "stage", *columns.values()]].rename(
+        columns={v: k for k, v in columns.items()}
+    )
     dashboard.open_file("trial.csv", frame.to_csv(index=False).encode())
     dashboard.go("Set-up")
 

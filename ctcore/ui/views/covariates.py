@@ -42,8 +42,8 @@ def choose_covariates(session: Session, data: Data, plan: Plan) -> tuple[str, ..
     if unlike := [titles[n] for n in titles if n in flags and flags[n].kind == "imbalanced"]:
         problem(
             f"The arms differ on {listing(unlike)} more than randomisation can explain. That is "
-            "natural for anything measured after treatment began. If it was known before, choose "
-            "“Not at random” above."
+            "natural for anything measured after treatment began. If it was known before, give it "
+            "as a stratum above, or choose “Not at random”."
         )
     if unchosen := [
         f"{titles[n]} {flags[n].reason}." for n in titles if n in flags and n not in chosen
