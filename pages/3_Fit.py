@@ -4,6 +4,7 @@ import streamlit as st
 
 from ctcore.errors import InputError
 from ctcore.report.sections import evidence, overview
+from ctcore.report.sections.protocol import protocol_pointer
 from ctcore.ui.display import note, show_all
 from ctcore.ui.frame import FIT, SET_UP, SUBGROUPS, NotYet, go_button, need_set_up, page
 from ctcore.ui.views.readiness import plan_summary
@@ -12,7 +13,8 @@ from ctcore.ui.views.refits import progress_bar
 with page(FIT) as session:
     if record := session.record:
         result = record.result
-        show_all([*overview.verdict_callout(result), *overview.warnings(result)])
+        pointer = protocol_pointer(record, "on Explore")
+        show_all([*overview.verdict_callout(result), *pointer, *overview.warnings(result)])
         go_button(
             f"Next: see the {'subgroups' if result.opening_tree.splits else 'result'}", SUBGROUPS
         )

@@ -4,18 +4,22 @@ import streamlit as st
 
 from ctcore.report.document import summary
 from ctcore.report.sections import evidence, overview, subgroups
+from ctcore.report.sections.protocol import protocol_pointer
 from ctcore.ui.display import note, show, show_all
 from ctcore.ui.frame import EXPLORE, REPORT, SUBGROUPS, go_button, need_record, page
 from ctcore.ui.views import browser, refits
 from ctcore.ui.views.explore.own import offer_split_by_hand
 
 with page(SUBGROUPS) as session:
-    result = need_record(session).result
+    record = need_record(session)
+    result = record.result
     if session.data is None:
         note("These are saved results. To check or change them, open their data file in step 1.")
     elif session.data.example:
         note(f"{session.data.example.title}. {session.data.example.credit}")
-    show_all([*summary(result), *overview.warnings(result)])
+    show_all(
+        [*summary(result), *protocol_pointer(record, "on Explore"), *overview.warnings(result)]
+    )
 
     tree = browser.choose_tree(session, result)
     browser.browse(session, result, tree, offer_split_by_hand)

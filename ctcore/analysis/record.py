@@ -41,7 +41,8 @@ class Record:
     @property
     def seen(self) -> History:
         """The history of its data, once its own result has been shown."""
-        return self.exploration.history.with_result(self.result)
+        rivals = History(tree_seen=bool(self.versus and self.versus.adaptive.splits))
+        return self.exploration.history.with_result(self.result).joined(rivals)
 
     def knowing(self, history: History) -> "Record":
         joined = history.joined(self.exploration.history)

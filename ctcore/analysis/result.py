@@ -227,7 +227,7 @@ class Division:
     difference: Estimate  # the subgroup's effect minus the rest's
     n_unknown: int  # on neither side, for a blank
     unvetted: tuple[str, ...]  # labels of its columns that the plan does not list as baseline
-    cuts_a_scale: bool
+    has_cut: bool  # or a grouping of levels, which could have been chosen otherwise
 
 
 @dataclass(frozen=True)

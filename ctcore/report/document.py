@@ -5,10 +5,10 @@ from ctcore.analysis.result import Result, Tree
 from ctcore.report.blocks import Block, Bullets, Document, Heading, Paragraph
 from ctcore.report.sections import cards, evidence, honesty, overview, subgroups
 from ctcore.report.sections.explored import explored_section
-from ctcore.report.sections.protocol import protocol_section
+from ctcore.report.sections.protocol import protocol_pointer, protocol_section
 from ctcore.report.sections.provenance import provenance, shaping_steps
 from ctcore.wording.kinds import scale_of
-from ctcore.wording.methods import limitations, methods_paragraph
+from ctcore.wording.methods import limitations, methods_paragraph, protocol_methods
 from ctcore.wording.trees import HOW_THEY_DIFFER, tree_name, why_no_split
 
 PROTOCOL_TITLE = "Subgroups declared from the protocol"
@@ -19,7 +19,11 @@ def build_document(record: Record) -> Document:
     result, stability = record.result, record.stability
     sections: dict[str, list[Block]] = {
         "Notes": [Paragraph(line) for line in record.notes.splitlines() if line.strip()],
-        "Verdict": [*summary(result), *overview.warnings(result)],
+        "Verdict": [
+            *summary(result),
+            *protocol_pointer(record, "below"),
+            *overview.warnings(result),
+        ],
         "How the table was shaped": shaping_steps(result),
         "Patient flow": overview.patient_flow(result),
         "Baseline characteristics": overview.baseline_table(result),
@@ -44,6 +48,9 @@ def build_document(record: Record) -> Document:
         "One characteristic at a time": evidence.one_at_a_time(result),
         EXPLORED_TITLE: explored_section(record),
         "Honest against adaptive": _honest_against_adaptive(record),
+        "Methods (declared subgroups)": [Paragraph(protocol_methods(record))]
+        if result.protocol
+        else [],
         "Methods (post hoc)": [Paragraph(methods_paragraph(record))],
         "Limitations": [Bullets(tuple(limitations(record)))],
         "What reproduces this report": provenance(record),

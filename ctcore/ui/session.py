@@ -174,7 +174,7 @@ class Session:
 
     def amend(self, **changes: Any) -> Record:
         assert self.last_record is not None
-        self.last_record = replace(self.last_record, **changes)
+        self.last_record = self._count(replace(self.last_record, **changes))
         return self.last_record
 
     def show(self, view: View, reported: bool | None = None) -> Record:

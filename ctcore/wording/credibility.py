@@ -25,7 +25,7 @@ def claim_title(claim: Claim) -> str:
         case TreeSplit(tree, node):
             name = "Candidate" if tree.method == CANDIDATE else tree_name(tree)
             sides = " against ".join(child.branch for child in tree.children(node))
-            return f"{name}: {sides}" + f", among those with {node.rule}" * bool(node.conditions)
+            return f"{name}: {sides}" + f", within “{node.rule}”" * bool(node.conditions)
         case ProtocolTest() as test:
             return f"Protocol: {test.rule}"
         case own:
@@ -55,7 +55,10 @@ def checklist(record: Record, claim: Claim) -> list[tuple[str, str]]:
             f"The first side's effect {scale_of(record.result).minus} the second's is {gap}"
             f"{strength}",
         ),
-        ("Was a cut chosen from the data?", cut if claim.cuts_a_scale else "No: it needs no cut."),
+        (
+            "Was a cut or grouping chosen from the data?",
+            cut if claim.has_cut else "No: there was none to choose.",
+        ),
         ("Did it hold up in other patients?", held_up),
         ("Does it show on both scales?", _both_scales(record.result, claim)),
         (
@@ -93,7 +96,7 @@ def _of_split(record: Record, claim: Claim, source: TreeSplit) -> tuple[str, ...
         "No: the search took whichever direction it met.",
         f"The search tried {searched}, each at many cuts.",
         strength,
-        "Yes: the search chose the best of many. Another trial would put it elsewhere.",
+        "Yes: the search chose the best of many. Another trial may put it elsewhere.",
         held_up,
     )
 

@@ -2,6 +2,7 @@
 
 from ctcore.analysis.record import Record
 from ctcore.analysis.result import Result
+from ctcore.data.phrases import counted
 from ctcore.tree.settings import RECOMMENDED, WHOLE_TRIAL, Settings
 from ctcore.wording.kinds import scale_of
 from ctcore.wording.numbers import joined, plain
@@ -44,17 +45,32 @@ def methods_paragraph(record: Record) -> str:
         *_estimation(result),
         *_testing(record),
         *_whole_trial(result),
+        *_looks(record),
         f"Analyses used Causal Tree Explorer {record.software_version} with seed "
         f"{result.plan.settings.seed}.",
     ]
     return " ".join(sentences)
 
 
+def protocol_methods(record: Record) -> str:
+    result = record.result
+    n_late = sum(declared.late for declared in result.plan.protocol)
+    level = f"{plain(100 * result.plan.settings.level)}%"
+    return (
+        f"The analyst declared {counted(len(result.protocol), 'subgroup')} as specified in the "
+        f"protocol{f', {n_late} of them after seeing a result' * bool(n_late)}. Each was compared "
+        "with the remaining patients by a two-sided test of interaction, with Holm's correction "
+        f"within this family. Effects use all of a group's patients, and are "
+        f"{scale_of(result).estimators(level)}."
+    )
+
+
 def limitations(record: Record) -> list[str]:
     result, n_analyses = record.result, len(record.analyses)
     points = [
-        "The analysis is post hoc. It suggests hypotheses, and should not change treatment without "
-        "confirmation in another study.",
+        f"{'Apart from the declared subgroups, the' if result.protocol else 'The'} analysis is "
+        "post hoc. It suggests hypotheses, and should not change treatment without confirmation in "
+        "another study.",
         "A subgroup's effect is an average. Patients within it may still differ, and a cut on a "
         "number is an approximation, not a biological threshold.",
         "One subgroup being significant and another not is no evidence that the two differ.",
@@ -79,6 +95,16 @@ def limitations(record: Record) -> list[str]:
             "not allow for choosing among them."
         )
     return points
+
+
+def _looks(record: Record) -> list[str]:
+    n_looks = len(record.exploration.looks)
+    if not n_looks:
+        return []
+    return [
+        f"The analyst also chose {counted(n_looks, 'further test')} of interaction, post hoc; each "
+        "is listed, with its p-value plain and Bonferroni-corrected for that number."
+    ]
 
 
 def _weighting(result: Result) -> list[str]:

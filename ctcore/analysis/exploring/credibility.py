@@ -24,7 +24,7 @@ class Claim:
     source: TreeSplit | ProtocolTest | OwnSubgroup
     sides: tuple[Comparison, Comparison]
     difference: Estimate  # the first side's effect minus the second's
-    cuts_a_scale: bool
+    has_cut: bool
 
 
 class Checklist(View, frozen=True, tag="checklist"):
@@ -100,4 +100,4 @@ def _of_split(result: Result, tree: Tree, node: Subgroup) -> Claim:
 
 def _of_division(key: str, source: ProtocolTest | OwnSubgroup, division: Division) -> Claim:
     sides = division.inside.comparison, division.rest.comparison
-    return Claim(key, source, sides, division.difference, division.cuts_a_scale)
+    return Claim(key, source, sides, division.difference, division.has_cut)

@@ -19,11 +19,11 @@ from ctcore.data.table import Table
 from ctcore.effects.comparing import compare, measure
 from ctcore.effects.contrasts import Measured, contrast
 from ctcore.effects.estimates import Estimate, t_estimate
+from ctcore.effects.outcome import Outcomes
 from ctcore.errors import InputError
 from ctcore.tree.rules import Condition
 
 FEWEST_PATIENTS = 5  # in each arm of each side
-_CUTS = ("<", "<=", ">", ">=", "between")
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +37,7 @@ class Sides:
     n_unknown: int  # on neither side, for a blank
     obstacle: str  # why the sides cannot be compared; empty if they can
     unvetted: tuple[str, ...]
-    cuts_a_scale: bool
+    has_cut: bool
 
     @property
     def sizes(self) -> tuple[int, int]:
@@ -81,23 +81,32 @@ def find_sides(
         int((among & met.unknown[rows]).sum()),
         _obstacle(cohort, inside, rest),
         tuple(table.columns[name].label for name in names if name not in vetted),
-        any(c.test in _CUTS and table.columns[c.column].n_distinct > 2 for c in conditions),
+        any(bool(c.values) and table.columns[c.column].n_distinct > 2 for c in conditions),
     )
 
 
 def compare_sides(cohort: Cohort, sides: Sides, level: float) -> Division:
     if sides.obstacle:
         raise InputError(f"{quoted(sides.rule, 200)}: {sides.obstacle}")
-    described, measured = [], []
-    for rule, members in ((sides.rule, sides.inside), (sides.rest_rule, sides.rest)):
-        outcomes = cohort.trial.outcomes.take(members)
-        comparison, second = compare(outcomes, level), compare_second(cohort.second, members, level)
-        described.append(Side(rule, comparison, is_thin(comparison), second))
-        measured.append(measure(outcomes, level))
-    difference = gap_between(measured[0], measured[1], level)
+    outcomes = cohort.trial.outcomes
+
+    def side(rule: str, members: np.ndarray) -> Side:
+        comparison = compare(outcomes.take(members), level)
+        second = compare_second(cohort.second, members, level)
+        return Side(rule, comparison, is_thin(comparison), second)
+
     return Division(
-        described[0], described[1], difference, sides.n_unknown, sides.unvetted, sides.cuts_a_scale
+        side(sides.rule, sides.inside),
+        side(sides.rest_rule, sides.rest),
+        gap_of(outcomes.take(sides.inside), outcomes.take(sides.rest), level),
+        sides.n_unknown,
+        sides.unvetted,
+        sides.has_cut,
     )
+
+
+def gap_of(inside: Outcomes, rest: Outcomes, level: float) -> Estimate:
+    return gap_between(measure(inside, level), measure(rest, level), level)
 
 
 def gap_between(first: Measured, second: Measured, level: float) -> Estimate:

@@ -63,7 +63,7 @@ def own_subgroup(
 ) -> OwnSubgroup:
     sides = own_sides(ground, conditions, within)
     division = compare_sides(ground.cohort, sides, ground.level)
-    words = f"{sides.rule}, among those with {within.rule}" if within else sides.rule
+    words = f"{sides.rule}, within “{within.rule}”" if within else sides.rule
     look = ground.look(words, division.difference.p_value, sides.digest(ground.trial.rows))
     return OwnSubgroup(conditions, within, division, look, doubts)
 

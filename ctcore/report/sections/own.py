@@ -4,7 +4,7 @@ from ctcore.analysis.exploring.credibility import Checklist
 from ctcore.analysis.exploring.own import OwnSubgroup
 from ctcore.analysis.record import Record
 from ctcore.figures.scene import PAGE_WIDTH
-from ctcore.report.blocks import Block, Callout, Paragraph, Table
+from ctcore.report.blocks import Block, Callout, Heading, Paragraph, Table
 from ctcore.report.sections.cards import group_card
 from ctcore.report.sections.subgroups import sides_table
 from ctcore.wording.credibility import NO_SCORE, checklist, claim_title
@@ -26,16 +26,19 @@ def own_answer(record: Record, view: OwnSubgroup) -> list[Block]:
 
 
 def own_cards(record: Record, view: OwnSubgroup, width: int = PAGE_WIDTH) -> list[list[Block]]:
-    among = f"{view.within.rule}; " if view.within else ""
+    among = f", within “{view.within.rule}”" if view.within else ""
     return [
-        group_card(record.result, name, among + s.rule, s.comparison, width, s.thin, s.second)
+        group_card(record.result, name, s.rule + among, s.comparison, width, s.thin, s.second)
         for name, s in (("This subgroup", view.division.inside), ("The rest", view.division.rest))
     ]
 
 
 def own_section(record: Record, view: OwnSubgroup) -> list[Block]:
     sides = (view.division.inside, view.division.rest)
-    return [*own_answer(record, view), *sides_table(record.result, "Own subgroup", sides)]
+    blocks = [*own_answer(record, view), *sides_table(record.result, "Own subgroup", sides)]
+    for card in own_cards(record, view):  # under the look's own heading
+        blocks += [Paragraph(b.text, "strong") if isinstance(b, Heading) else b for b in card]
+    return blocks
 
 
 def looks_table(record: Record) -> list[Block]:

@@ -57,6 +57,17 @@ def protocol_section(record: Record) -> list[Block]:
     ]
 
 
+def protocol_pointer(record: Record, where: str) -> list[Block]:
+    """To stand beside the verdict, which is about the search alone."""
+    if not record.result.protocol:
+        return []
+    answer = _answer(
+        record, corrected_in_family(record.result, record.exploration.history.declared)
+    )
+    lead = "The verdict is about the search. The protocol's subgroups have tests of their own"
+    return [Paragraph(f"{lead}, {where}. {answer.title}.")]
+
+
 def _answer(record: Record, corrected: list[float | None]) -> Callout:
     scale, tests = scale_of(record.result), record.result.protocol
     passed = [
@@ -69,7 +80,8 @@ def _answer(record: Record, corrected: list[float | None]) -> Callout:
         return Callout(title, DECLARED_BY_USER, "result")
     ways = {True: ", as expected", False: ", against what was expected", None: ""}
     named = "; ".join(test.rule + ways[as_expected(scale, test)] for test in passed)
-    title = f"The effect differs in {len(passed)} of {counted(len(tests), 'declared subgroup')}"
+    differs = "seems to differ" if any(test.declared.late for test in passed) else "differs"
+    title = f"The effect {differs} in {len(passed)} of {counted(len(tests), 'declared subgroup')}"
     return Callout(title, f"{named}. {DECLARED_BY_USER}", "result")
 
 
@@ -78,7 +90,8 @@ def _cautions(record: Record) -> list[Block]:
     late = [test.rule for test in tests if test.declared.late]
     labels = (label for test in tests if test.division for label in test.division.unvetted)
     texts = [
-        f"{LATE.capitalize()}: {listing(late, len(late))}." * bool(late),
+        f"{LATE.capitalize()}: {listing(late, len(late))}. If the results suggested any, it is "
+        "post hoc, and its corrected p-value is too small." * bool(late),
         unvetted_note(record.result, tuple(dict.fromkeys(labels))),
     ]
     return [Callout("", text) for text in texts if text]

@@ -35,8 +35,24 @@ def offer_split_by_hand(session: Session) -> None:
 
 
 def ask(session: Session, record: Record) -> None:
+    if session.data:
+        _build(session, record)
+    else:
+        note("To make a subgroup, open the saved analysis's data file in step 1.")
+    record = need_record(session)
+    if views := record.exploration.of(OwnSubgroup):
+        _show_answer(session, record, _choose_among(session, record, views))
+        return
+    note(what_a_look_can_find(record))
+    with st.container(border=True, key="overall-card"):
+        show_all(overall_card(record.result))
+
+
+def _build(session: Session, record: Record) -> None:
     ground = ground_for(session)
     within = _choose_start(session, record.result)
+    if within:
+        show(Paragraph(f"Within “{within.rule}”:", "strong"))
     columns = open_columns(ground.table, session.plan)
     try:
         conditions = choose_conditions(
@@ -52,14 +68,6 @@ def ask(session: Session, record: Record) -> None:
         view = _look_at(ground, conditions, within)
         count_looks(session, view)
         session.drafts.own_subgroup = view.key
-
-    record = need_record(session)
-    if views := record.exploration.of(OwnSubgroup):
-        _show_answer(session, record, _choose_among(session, record, views))
-        return
-    note(what_a_look_can_find(record))
-    with st.container(border=True, key="overall-card"):
-        show_all(overall_card(record.result))
 
 
 def show_size(sides: Sides) -> None:

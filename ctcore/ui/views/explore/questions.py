@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import streamlit as st
 
-from ctcore.analysis.exploring.own import OwnSubgroup
 from ctcore.analysis.exploring.view import View
 from ctcore.analysis.record import Record
 from ctcore.errors import InputError
@@ -30,7 +29,7 @@ class Question:
 
 PROTOCOL = Question("What about the protocol's subgroups?", protocol.ask)
 QUESTIONS = (
-    Question(own.QUESTION, own.ask, kept=OwnSubgroup),
+    Question(own.QUESTION, own.ask),
     PROTOCOL,
     Question("What about this patient?", patient.ask),
     Question("How credible is it?", credibility.ask),

@@ -1,0 +1,146 @@
+"""How often ten subgroups fixed in advance show a difference when the effect is the same for all.
+
+python -m benchmarks.ten_subgroups [--runs N] [--workers N] [--only TITLE]
+"""
+
+import argparse
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+from scipy.special import expit
+
+from ctcore.analysis.exploring.dividing import FEWEST_PATIENTS, gap_of
+from ctcore.effects.contrasts import holm
+from ctcore.report.blocks import Table
+from ctcore.report.formats.text import to_text
+from ctcore.simulation.runner import repeat
+from ctcore.tree.inputs import Response
+from ctcore.tree.settings import SIGNIFICANCE
+from ctcore.tree.trial import make_trial
+
+Random = np.random.Generator
+
+
+def subgroups(x: np.ndarray) -> list[np.ndarray]:
+    """Overlapping, from a tenth of the patients to a half. x[0] and x[1] are prognostic."""
+    halves, fifths = x[:4] > 0, x[[0, 4, 5]] > 0.8
+    return [*halves, *fifths, x[6] > 1.28, (x[0] < 0) & (x[7] > 0), (x[1] > 0.3) & (x[2] > 0.3)]
+
+
+def measured(prognosis: np.ndarray, arm: np.ndarray, random: Random) -> Response:
+    return Response(prognosis + 0.3 * arm + random.normal(size=len(arm)))
+
+
+def event(
+    prognosis: np.ndarray, arm: np.ndarray, random: Random, scale: str, rarity: float = 1
+) -> Response:
+    base = 0.1 + 0.4 * expit(2 * prognosis)
+    risk = {
+        "difference": (base + 0.1 * arm) / rarity,
+        "ratio": base * 0.75**arm,
+        "odds": expit(prognosis - 0.7 - 0.4 * arm),
+    }[scale]
+    return Response(1.0 * (random.random(len(arm)) < risk), scale=scale)
+
+
+def timed(prognosis: np.ndarray, arm: np.ndarray, random: Random, scale: str) -> Response:
+    """A difference in time would vary with the prognosis, so there it is left out."""
+    time = random.exponential(np.exp(0.3 * arm - prognosis / 2 * (scale == "ratio")))
+    censored = random.exponential(2.5, len(arm))
+    return Response(np.minimum(time, censored), 1.0 * (time < censored), 1.0, scale=scale)
+
+
+def competing(prognosis: np.ndarray, arm: np.ndarray, random: Random) -> Response:
+    first, other = timed(prognosis, arm, random, "difference"), random.random(len(arm)) < 0.3
+    assert first.event is not None
+    return replace(first, event=first.event * ~other, competing=first.event * other)
+
+
+def counted(prognosis: np.ndarray, arm: np.ndarray, random: Random) -> Response:
+    mean = np.exp(prognosis - 0.3 * arm) * random.gamma(2, 1, len(arm))
+    return Response(1.0 * random.poisson(mean), kind="count", scale="ratio")
+
+
+def graded(prognosis: np.ndarray, arm: np.ndarray, random: Random) -> Response:
+    latent = prognosis + 0.4 * arm + random.logistic(size=len(arm))
+    return Response(1.0 * np.digitize(latent, [-1.5, -0.5, 0.5, 2]), kind="ordinal")
+
+
+@dataclass(frozen=True)
+class Case:
+    title: str
+    outcome: Callable[[np.ndarray, np.ndarray, Random], Response] = measured
+    n: int = 600
+    strata: bool = False
+    n_clusters: int = 0
+    confounded: bool = False
+
+
+CASES = (
+    Case("Measurement"),
+    Case("Measurement, small trial", n=100),
+    Case("Risk difference", partial(event, scale="difference")),
+    Case("Risk difference, small trial", partial(event, scale="difference"), 100),
+    Case("Risk difference, 5% events", partial(event, scale="difference", rarity=7), 1500),
+    Case("Risk ratio", partial(event, scale="ratio")),
+    Case("Odds ratio", partial(event, scale="odds")),
+    Case("Event-free time", partial(timed, scale="difference")),
+    Case("Hazard ratio", partial(timed, scale="ratio")),
+    Case("Competing events", competing),
+    Case("Rate ratio, overdispersed", counted),
+    Case("Ordered scale", graded),
+    Case("Strata, 1:1 and 2:1", strata=True),
+    Case("30 unequal clusters", n_clusters=30),
+    Case("Confounded", confounded=True),
+)
+
+
+def one_trial(case: Case, seed: int, number: int) -> dict[str, float]:
+    random, n = np.random.default_rng([seed, number, *case.title.encode()]), case.n
+    x, stratum, cluster = random.standard_normal((n, 8)), random.integers(2, size=n), None
+    prognosis = 0.5 * x[:, 0] + 0.3 * x[:, 1] + case.strata * stratum
+    share = expit(prognosis) if case.confounded else 0.5 + case.strata * stratum / 6
+    arm = random.random(n) < share
+    if k := case.n_clusters:
+        cluster = random.choice(k, n, p=random.dirichlet(np.full(k, 4)))
+        arm, prognosis = cluster % 2 == 1, prognosis + random.normal(0, 0.35, k)[cluster]
+    trial = make_trial(
+        x,
+        case.outcome(prognosis, arm, random),
+        arm,
+        propensity="estimate" if case.confounded else None,
+        strata=stratum if case.strata else None,
+        cluster=cluster,
+    )
+    plain = []
+    for members in subgroups(trial.x):
+        inside, rest = trial.outcomes.take(members), trial.outcomes.take(~members)
+        if inside.smaller_arm >= FEWEST_PATIENTS and inside.comparable:
+            plain.append(gap_of(inside, rest, 0.95).p_value)
+    return {
+        "one": float(np.mean(np.array(plain) <= SIGNIFICANCE)),
+        "any": float(min(plain) <= SIGNIFICANCE),
+        "corrected": float(min(holm(plain)) <= SIGNIFICANCE),
+    }
+
+
+def false_findings(n_runs: int, workers: int, only: str = "") -> Table:
+    cases = [case for case in CASES if only in case.title]
+    rates = repeat(one_trial, cases, n_runs, 0, workers, None)
+    rows = tuple(
+        (case.title, f"{case.n:,}", *(f"{100 * mean:.1f}%" for mean, _ in found.values()))
+        for case, found in zip(cases, rates, strict=True)
+    )
+    header = ("Trial", "Patients", "One test, plain", "Any of ten, plain", "Any of ten, corrected")
+    return Table("", header, rows, ())
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.ten_subgroups")
+    parser.add_argument("--runs", type=int, default=1000)
+    parser.add_argument("--workers", type=int, default=-1)
+    parser.add_argument("--only", default="", help="the trials whose title has this text")
+    arguments = parser.parse_args()
+    print(to_text([false_findings(arguments.runs, arguments.workers, arguments.only)]))
