@@ -1,0 +1,173 @@
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+import statsmodels.formula.api as smf
+from scipy import stats
+
+from ctcore.analysis.exploring.credibility import Checklist, claims_of
+from ctcore.analysis.exploring.dividing import rows_admitted
+from ctcore.analysis.exploring.own import Within, own_sides, own_subgroup
+from ctcore.analysis.exploring.view import ground_of
+from ctcore.analysis.plan import Declared, Plan
+from ctcore.analysis.record import make_record, reopen, save
+from ctcore.analysis.run import analyse
+from ctcore.data.recipe import Recipe
+from ctcore.data.roles import Endpoint, Roles
+from ctcore.data.shaping.grammar import Vocabulary, parse_conditions
+from ctcore.errors import InputError
+from ctcore.report.document import build_document
+from ctcore.wording.credibility import checklist
+from ctcore.wording.looks import own_verdict
+from tests.trials import designed_trial, plan_for, table_of, trial
+
+FRAME, DESIGNED = trial(), designed_trial()
+
+
+def grounded(frame, plan):
+    table = table_of(frame)
+    return ground_of(table, analyse(table, plan))
+
+
+@cache
+def usual():
+    return grounded(FRAME, plan_for())
+
+
+def conditions(ground, text):
+    return parse_conditions(text, Vocabulary.of(ground.table))
+
+
+def look(ground, text, within=None):
+    return own_subgroup(ground, conditions(ground, text), within)
+
+
+def test_the_difference_is_welchs_over_the_four_cells():
+    division = look(usual(), "age>=72 and region=north").division
+    inside = (FRAME.age >= 72) & (FRAME.region == "north")
+    cells = [FRAME.score[(inside == s) & (FRAME.arm == a)] for s in (True, False) for a in (1, 0)]
+    gap = np.dot([1, -1, -1, 1], [cell.mean() for cell in cells])
+    parts = np.array([cell.var() / len(cell) for cell in cells])
+    freedom = parts.sum() ** 2 / (parts**2 / [len(cell) - 1 for cell in cells]).sum()
+    spread = stats.t(freedom, gap, parts.sum() ** 0.5)
+    found = division.difference
+    assert (division.inside.n_patients, division.rest.n_patients) == (inside.sum(), (~inside).sum())
+    assert (found.effect, found.ci_low, found.ci_high) == pytest.approx(
+        (gap, *spread.interval(0.95))
+    )
+    assert found.p_value == pytest.approx(2 * spread.cdf(0))
+
+
+def test_a_ratio_of_odds_ratios_is_the_logistic_models_interaction():
+    outcome = Endpoint("improved", "binary", event="1", scale="odds")
+    found = look(grounded(FRAME, plan_for(outcome)), "age>60").division.difference
+    model = smf.logit("improved ~ arm * old", FRAME.assign(old=(FRAME.age > 60) * 1)).fit(disp=0)
+    assert (found.effect, found.se) == pytest.approx(
+        (model.params.iloc[3], model.bse.iloc[3]), 1e-3
+    )
+
+
+def test_a_patient_with_a_blank_is_on_neither_side():
+    division = look(usual(), "weight>80").division
+    counts = division.inside.n_patients, division.rest.n_patients, division.n_unknown
+    assert counts == (
+        (FRAME.weight > 80).sum(),
+        (FRAME.weight <= 80).sum(),
+        FRAME.weight.isna().sum(),
+    )
+
+
+def test_every_node_of_both_trees_can_be_split_by_hand():
+    frame = FRAME.assign(score=FRAME.score + 3 * FRAME.arm * ~(FRAME.weight < 80))
+    frame["score"] += 3 * frame.arm * (frame.stage == "III")
+    ground = grounded(frame, plan_for())
+    nodes = [node for tree in ground.result.trees for node in tree.nodes]
+    assert {c.covariate for node in nodes for c in node.conditions} >= {"age", "weight", "stage"}
+    for node in nodes:
+        assert rows_admitted(ground.table, node.conditions).sum() == node.n_patients
+        sides = own_sides(ground, conditions(ground, "region=north,south"), Within.of(node))
+        assert sum(sides.sizes) == node.n_patients
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("age>200", "No patient is in this subgroup"),
+        ("age>0", "No patient is left outside"),
+        ("age>84", r"Too few patients are in this subgroup: \d patients on arm = 1"),
+        ("age<=84", "Too few patients are outside"),
+        ("dose=high", "Every patient in this subgroup had arm = 1"),
+        ("score>0", "is the outcome"),
+        ("arm=1", "is the treatment arm"),
+        ("patient_id=P-000001", "is the patient ID"),
+    ],
+)
+def test_a_subgroup_that_cannot_be_tested_gets_a_plain_message(text, message):
+    dosed = FRAME.assign(dose=np.where((FRAME.arm == 1) & (FRAME.age > 60), "high", "low"))
+    with pytest.raises(InputError, match=message):
+        look(ground_of(table_of(dosed), usual().result), text)
+
+
+def test_a_trial_too_small_for_a_search_can_be_asked():
+    ground = grounded(trial(50, step=4), plan_for())
+    assert ground.result.evidence.finding == "too_few"
+    assert look(ground, "age>60").division.difference.covers(4)
+
+
+_HARMED = Endpoint("harmed", "binary", False, "1")
+_TIME = Endpoint("time", "survival", False, "1", "status", 1.0)
+_COUNT = Endpoint("attacks", "count", False, exposure="years")
+_SCORE = Endpoint("score", higher_is_better=False)
+ANALYSES = {
+    "risk difference": (_HARMED, {}),
+    "risk ratio": (replace(_HARMED, scale="ratio"), {}),
+    "odds ratio": (replace(_HARMED, scale="odds"), {}),
+    "time": (_TIME, {}),
+    "hazard ratio": (replace(_TIME, scale="ratio"), {}),
+    "competing": (replace(_TIME, status="cause", event="relapse", competing=("died",)), {}),
+    "rate": (_COUNT, {}),
+    "rate ratio": (replace(_COUNT, scale="ratio"), {}),
+    "ordinal": (Endpoint("grade", "ordinal", False), {}),
+    "strata": (_SCORE, {"strata": ("cohort",)}),
+    "clusters": (
+        replace(_SCORE, column="cluster_score"),
+        {"treatment": "cluster_arm", "cluster": "practice"},
+    ),
+    "observational": (_SCORE, {}),
+}
+
+
+@pytest.mark.parametrize("name", ANALYSES)
+def test_every_outcome_scale_and_design_says_who_benefits_more(name):
+    outcome, design = ANALYSES[name]
+    roles = replace(Roles("arm", "1", "0", outcome, ("age", "stage")), **design)
+    old = conditions(usual(), "age>60")
+    plan = Plan(roles, observational=name == "observational", protocol=(Declared(old, "more"),))
+    ground = grounded(DESIGNED, plan)
+    older, younger = look(ground, "age>60"), look(ground, "age<=60")
+    record = make_record(Recipe(), ground.result).showing(older, True).showing(younger)
+    assert own_verdict(record, older).headline == "These patients seem to benefit more"
+    assert own_verdict(record, younger).headline == "These patients seem to benefit less"
+    assert len(record.exploration.looks) == 1  # the same two groups
+    assert ground.result.protocol[0].division == older.division
+
+    for claim in claims_of(ground.result, [older]):
+        record = record.showing(Checklist.of(claim), True)
+    declared = dict(checklist(record, claims_of(ground.result, [])[-1]))
+    assert declared["Was its direction foreseen?"] == "More benefit; the estimate points that way."
+    both = "only one scale" if len(outcome.reads.scales) == 1 else "in the same direction"
+    assert both in declared["Does it show on both scales?"]
+    assert build_document(reopen(save(record))) == build_document(record)
+
+
+def test_one_risk_ratio_over_a_steep_prognosis_shows_on_one_scale_only():
+    frame = trial(8000)
+    risk = np.where(frame.age > 60, 0.7, 0.1) * 0.5**frame.arm
+    frame["died"] = (np.random.default_rng(0).random(8000) < risk) * 1
+    ground = grounded(frame, plan_for(Endpoint("died", "binary", False, "1")))
+    view = look(ground, "age>60")
+    record = make_record(Recipe(), ground.result).showing(view)
+    answers = dict(checklist(record, claims_of(ground.result, [view])[-1]))
+    assert "plain p < 0.001" in answers["How strong is the test?"]
+    assert "no clear difference on that scale" in answers["Does it show on both scales?"]
