@@ -27,7 +27,7 @@ COVARIATES = tuple(f"x{k}" for k in range(1, 21))
 
 def waits() -> Table:
     seconds = {}
-    table = load_table(Source("trial.csv", _csv(2_000)))
+    table = load_table(Source("trial.csv", trial_csv(2_000)))
     for method in ("recommended", "CT-H"):
         plan = Plan(Roles("arm", "1", "0", Endpoint("outcome"), COVARIATES), Settings(method))
         refits = partial(assess_stability, table, plan)
@@ -39,14 +39,14 @@ def waits() -> Table:
     return Table("", ("Wait", "Seconds"), tuple((k, f"{v:.2f}") for k, v in seconds.items()), ())
 
 
-def _csv(n: int) -> bytes:
+def trial_csv(n: int) -> bytes:
     trial = draw(n)
     frame = pd.DataFrame(trial.x, columns=COVARIATES).assign(arm=trial.arm * 1, outcome=trial.y)
     return frame.round(4).to_csv(index=False).encode()
 
 
 def _command_line(folder: Path) -> dict[str, float]:
-    (folder / "small.csv").write_bytes(_csv(600))
+    (folder / "small.csv").write_bytes(trial_csv(600))
     fit = ["fit", str(folder / "small.csv"), "--treatment=arm", "--treated=1", "--control=0"]
     fit += ["--outcome=outcome", f"--covariates={','.join(COVARIATES)}"]
 
@@ -69,7 +69,7 @@ def _browser(folder: Path) -> dict[str, float]:
     with serve(folder) as server, open_browser() as browser:
         for n in (2_000, 40_000):
             dashboard = Dashboard(browser, server.url)
-            dashboard.open_file("trial.csv", _csv(n))
+            dashboard.open_file("trial.csv", trial_csv(n))
             dashboard.fit()
             times = [dashboard.click_leaf(leaf) for leaf in (2, 3, 1, 2, 3, 1, 2)]
             seconds[f"From a click to its card, {n:,} patients"] = statistics.median(times)

@@ -72,7 +72,7 @@ def test_a_trial_too_small_for_a_search_has_its_protocol_subgroups_tested(dashbo
 
     dashboard.go("Set-up")
     dashboard.click_text("Subgroups named in the protocol")
-    dashboard.press("Remove")
+    dashboard.press("Withdraw")
     dashboard.choose("Patients whose", "stage")
     dashboard.add("Any of these values", "III")
     dashboard.click_text("Less benefit")

@@ -54,10 +54,12 @@ def declare_subgroups(session: Session, data: Data) -> None:
     except InputError:
         cohort = None
     for number, declared in enumerate(plan.protocol, 1):
-        text, button = st.columns([8, 1], vertical_alignment="center")
+        text, button = st.columns([7, 1], vertical_alignment="center")
         with text:
             show(Paragraph(f"{number}. {_describe(data, cohort, plan, declared)}"))
-        button.button("Remove", f"withdraw-{number}", on_click=_withdraw, args=(session, declared))
+        button.button(
+            "Withdraw", f"withdraw-{number}", on_click=_withdraw, args=(session, declared)
+        )
     if cohort is None:
         note("Complete the choices above first.")
     else:
@@ -70,7 +72,7 @@ def _describe(data: Data, cohort: Cohort | None, plan: Plan, declared: Declared)
     try:
         sides = find_sides(data.table, cohort, plan, declared.conditions)
     except InputError as error:
-        return f"{error} Remove this subgroup to go on."
+        return f"{error} Withdraw this subgroup to go on."
     late = f", {LATE}" * declared.late
     expected = EXPECTED[declared.expected].lower()
     return f"{sides.rule} (n = {sides.sizes[0]:,}). Expected: {expected}{late}."
