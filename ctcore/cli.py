@@ -49,6 +49,10 @@ def _parser() -> argparse.ArgumentParser:
     fit = commands.add_parser("fit", help="find the subgroups in a file")
     for add in (_add_roles, _add_settings, _add_reading, _add_shaping, _add_questions, _add_output):
         add(fit)
+    validate = commands.add_parser("validate", help="test saved subgroups in a second trial")
+    _add_second_trial(validate)
+    for add in (_add_reading, _add_shaping, _add_output):
+        add(validate)
     _add_study(commands.add_parser("simulate", help="rerun the paper's or the calibration study"))
     return parser
 
@@ -135,6 +139,27 @@ def _add_questions(fit: argparse.ArgumentParser) -> None:
     add("--subgroup", metavar="CONDITIONS", action="append", help=own)
     declared = "a subgroup from the protocol, with the benefit expected: 'more:age<65'; repeatable"
     add("--protocol", metavar="[more:|less:]CONDITIONS", action="append", help=declared)
+    add("--along", metavar="COL", action="append", help="the effect as a curve; repeatable")
+    add("--risk-groups", metavar="N", type=int, help="the effect in N groups of baseline risk")
+    score = "your own, in place of a model; lower:COL if a lower score is a higher risk"
+    add("--risk-score", metavar="[lower:]COL", help=score)
+
+
+def _add_second_trial(validate: argparse.ArgumentParser) -> None:
+    validate.add_argument("saved", type=Path, metavar="SAVED.json")
+    validate.add_argument("file", type=Path, metavar="FILE")
+    add = validate.add_argument_group("where this trial differs from the first").add_argument
+    add("--column", metavar="FIRST=COL", action="append", help="a column under another name")
+    levels = "each value here and its level in the first trial; nothing after = if it had none"
+    add("--levels", metavar="FIRST=Male=M,Female=F", action="append", help=levels)
+    for flag in ("--treated", "--control", "--event", "--competing"):
+        add(flag, metavar="VALUE")
+    add("--strata", metavar="A,B", help="'' for none")
+    add("--cluster", metavar="COL", help="'' for none")
+    add("--horizon", metavar="T", type=float, help="if follow-up is shorter")
+    add("--id", metavar="COL", help="patient ID, for --join and --visit")
+    first = "the first trial's data, to look for shared patients; twice if it was joined"
+    add("--first", metavar="FILE", type=Path, action="append", help=first)
 
 
 def _add_output(fit: argparse.ArgumentParser) -> None:

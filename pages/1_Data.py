@@ -7,6 +7,7 @@ from ctcore.report.blocks import Callout, Paragraph
 from ctcore.ui.display import note, problem, show
 from ctcore.ui.frame import DATA, SET_UP, SUBGROUPS, go_button, page
 from ctcore.ui.views import columns, glance, new_columns, opening, shaping, steps, visits
+from ctcore.ui.views.explore.second_trial import offer_as_second_trial
 
 MOST_WARNINGS = 5
 
@@ -45,6 +46,7 @@ with page(DATA) as session:
                 go_button("See the subgroups", SUBGROUPS)
             else:
                 go_button("Next: set up the analysis", SET_UP)
+            offer_as_second_trial(session)
             steps.undo_button(session)
 
         names_of_tabs = [

@@ -1,5 +1,7 @@
 """Simulated trials for the tests."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -147,3 +149,38 @@ def designed_trial(n=3000, seed=0):
             "cluster_score": (luck - practice % 2 * (age > 60) + random.normal(size=n)).round(2),
         }
     )
+
+
+def trial_of_every_type(seed=0):
+    """`trial`, with a column for every type of outcome and design."""
+    frame, random = trial(seed=seed), np.random.default_rng(seed + 100)
+    years = random.uniform(0.5, 2, len(frame)).round(2)
+    return frame.assign(
+        fate=np.where(
+            frame.status == 1, random.choice(["died", "died", "other"], len(frame)), "alive"
+        ),
+        years=years,
+        attacks=random.poisson(years * np.exp(-frame.score / 3)),
+        grade=np.digitize(frame.score, [-1, 0, 1, 2]),
+        ward=[f"W{k}" for k in 2 * random.integers(20, size=len(frame)) + frame.arm],
+    )
+
+
+def _with_roles(plan, **roles):
+    return replace(plan, roles=replace(plan.roles, **roles))
+
+
+_TIME = Endpoint("time", "survival", False, "1", "status", 2.0)
+PLANS = {
+    "continuous": plan_for(),
+    "binary": plan_for(Endpoint("improved", "binary", True, "1")),
+    "odds": plan_for(Endpoint("improved", "binary", None, "1", scale="odds")),
+    "survival": plan_for(_TIME),
+    "hazard": plan_for(replace(_TIME, scale="ratio")),
+    "competing": plan_for(replace(_TIME, event="died", status="fate", competing=("other",))),
+    "count": plan_for(Endpoint("attacks", "count", False, exposure="years", scale="ratio")),
+    "ordinal": plan_for(Endpoint("grade", "ordinal", True)),
+    "strata": _with_roles(plan_for(), strata=("region",)),
+    "clusters": _with_roles(plan_for(), cluster="ward"),
+    "observational": plan_for(observational=True),
+}

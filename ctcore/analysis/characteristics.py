@@ -7,6 +7,7 @@ from ctcore.analysis.result import MISSING, BaselineRow, Characteristic, Count, 
 from ctcore.effects.comparing import measure
 from ctcore.effects.contrasts import Measured, equal_effects_p
 from ctcore.effects.kinds import kind_of
+from ctcore.effects.outcome import Outcomes
 from ctcore.tree.encoding import Covariate
 from ctcore.tree.fitting import Fit
 from ctcore.tree.growing import shortest_decimal
@@ -25,8 +26,11 @@ def describe_characteristics(
     for k, (covariate, values) in enumerate(zip(trial.covariates, trial.x, strict=True)):
         if k >= MOST_SHOWN and covariate.name not in named:
             continue
-        groups = _groups(covariate, values)
-        pieces = [_slice(fit, label, rows) for label, rows in groups.items()]
+        groups = conventional_groups(covariate, values)
+        pieces = [
+            describe_slice(trial.outcomes.take(rows), label, fit.settings.level)
+            for label, rows in groups.items()
+        ]
         estimates = [measured for _, measured in pieces if measured]
         described.append(
             Characteristic(
@@ -48,7 +52,7 @@ def count_arms(arm: np.ndarray) -> Count:
     return Count(int(arm.sum()), int((~arm).sum()))
 
 
-def _groups(covariate: Covariate, values: np.ndarray) -> dict[str, np.ndarray]:
+def conventional_groups(covariate: Covariate, values: np.ndarray) -> dict[str, np.ndarray]:
     """Each level, or the two sides of the median; then the missing."""
     missing = np.isnan(values)
     distinct, counts = np.unique(values[~missing], return_counts=True)
@@ -70,12 +74,18 @@ def _groups(covariate: Covariate, values: np.ndarray) -> dict[str, np.ndarray]:
     return groups | {MISSING: missing} if missing.any() else groups
 
 
-def _slice(fit: Fit, label: str, rows: np.ndarray) -> tuple[Slice, Measured | None]:
-    outcomes = fit.trial.outcomes.take(rows)
-    enough = outcomes.smaller_arm >= FEWEST_TO_ESTIMATE and outcomes.comparable
-    short = enough and kind_of(outcomes).extrapolates
-    measured = measure(outcomes, fit.settings.level) if enough and not short else None
-    estimate = measured.estimate if measured else None
+def is_enough(outcomes: Outcomes) -> bool:
+    return outcomes.smaller_arm >= FEWEST_TO_ESTIMATE and outcomes.comparable
+
+
+def measure_if_possible(outcomes: Outcomes, level: float) -> Measured | None:
+    possible = is_enough(outcomes) and not kind_of(outcomes).extrapolates
+    return measure(outcomes, level) if possible else None
+
+
+def describe_slice(outcomes: Outcomes, label: str, level: float) -> tuple[Slice, Measured | None]:
+    measured = measure_if_possible(outcomes, level)
+    estimate, short = measured.estimate if measured else None, is_enough(outcomes) and not measured
     return Slice(label, count_arms(outcomes.arm), estimate, short), measured
 
 

@@ -69,7 +69,7 @@ def select_cohort(table: Table, plan: Plan) -> Cohort:
     if plan.observational and plan.propensity:
         propensity = read_numbers(table, plan.propensity, "propensity")
     trial = make_trial(
-        _covariate_frame(table, roles.covariates),
+        covariate_frame(table, roles.covariates),
         replace(
             response, y=as_numbers(np.where(included, response.y, np.nan), "outcome", len(included))
         ),
@@ -193,7 +193,7 @@ def _design_frame(table: Table, names: tuple[str, ...]) -> pd.DataFrame | None:
     return table.frame[[settled_column(table, name).name for name in names]] if names else None
 
 
-def _covariate_frame(table: Table, names: tuple[str, ...]) -> pd.DataFrame:
+def covariate_frame(table: Table, names: tuple[str, ...]) -> pd.DataFrame:
     frame = table.frame[list(names)]
     for name in set(names):
         kind = table.columns[name].kind

@@ -25,7 +25,7 @@ from ctcore.tree.settings import Settings
 _REQUIRED = ("treatment", "treated", "control", "outcome", "covariates")
 _FREE_WITH_PLAN = {"command", "file", "plan", "join", "json", "report", "save", "title", "notes"}
 _FREE_WITH_PLAN |= {"port", "no_browser", "dictionary"}
-_FREE_WITH_PLAN |= {"subgroup"}
+_FREE_WITH_PLAN |= {"subgroup", "risk_groups", "risk_score", "along"}
 # Options that name one column. Their names match in any letter case.
 _COLUMNS = ("treatment", "outcome", "status", "second_outcome", "second_status", "id", "propensity")
 
@@ -74,8 +74,8 @@ def plan_from(arguments: Namespace, table: Table) -> Plan:
             if arguments.second_outcome
             else None,
         ).with_arms(
-            _as_shown(table, arguments.treatment, arguments.treated),
-            _as_shown(table, arguments.treatment, arguments.control),
+            as_shown(table, arguments.treatment, arguments.treated),
+            as_shown(table, arguments.treatment, arguments.control),
         ),
         settings=Settings(**settings),
         observational=bool(arguments.observational or arguments.propensity),
@@ -139,7 +139,7 @@ def _main_endpoint(table: Table, arguments: Namespace) -> Endpoint:
             raise InputError(f"A {name} outcome takes no --event.")
         endpoint = endpoint if asked.reads.marks_event and endpoint.reads.marks_event else asked
     if arguments.competing:
-        competing = _as_shown(table, arguments.status, arguments.competing)
+        competing = as_shown(table, arguments.status, arguments.competing)
         endpoint = replace(endpoint, competing=competing)
     scale = None if arguments.scale == endpoint.reads.scales[0] else arguments.scale
     return replace(endpoint, exposure=arguments.exposure, scale=scale)
@@ -154,10 +154,10 @@ def _endpoint(table: Table, arguments: Namespace, prefix: str) -> Endpoint:
     endpoint = Endpoint(name, (Survival if status else Binary).name, status=status, horizon=horizon)
     if event is None:
         return replace(endpoint, event=propose_event(table, status or name, bool(status)))
-    return endpoint.with_events(_as_shown(table, status or name, event))
+    return endpoint.with_events(as_shown(table, status or name, event))
 
 
-def _as_shown(table: Table, name: str, typed: str) -> tuple[str, ...]:
+def as_shown(table: Table, name: str, typed: str) -> tuple[str, ...]:
     """The values as the dashboard lists them, so that a saved plan reopens there unchanged."""
     if settled_column(table, name).n_distinct < 2:
         return (typed,)  # the analysis says best what is wrong with such a column

@@ -2,22 +2,38 @@
 
 from argparse import Namespace
 
+from ctcore.analysis.exploring.curve import curve_along
 from ctcore.analysis.exploring.own import own_subgroup
+from ctcore.analysis.exploring.risk import USUAL_GROUPS, OwnScore, risk_groups
 from ctcore.analysis.exploring.view import Ground, View, ground_of
 from ctcore.analysis.record import Record
 from ctcore.data.advice.doubts import subgroup_doubts
 from ctcore.data.shaping.grammar import Vocabulary, parse_conditions
 from ctcore.data.table import Table
+from ctcore.data.text.names import column_meant
 
 
 def with_questions(record: Record, table: Table, arguments: Namespace) -> Record:
     """Every answer goes into the report."""
-    if not arguments.subgroup:
+    by_risk = arguments.risk_groups is not None or arguments.risk_score
+    if not (arguments.subgroup or arguments.along or by_risk):
         return record
     ground = ground_of(table, record.result)
-    for view in [_own_subgroup(ground, text) for text in arguments.subgroup or ()]:
+    views = [_own_subgroup(ground, text) for text in arguments.subgroup or ()]
+    views += [curve_along(ground, column_meant(n, table.columns)) for n in arguments.along or ()]
+    for view in views + ([_risk_groups(ground, arguments)] if by_risk else []):
         record = record.showing(view, reported=True)
     return record
+
+
+def _risk_groups(ground: Ground, arguments: Namespace) -> View:
+    own_score, columns = None, ground.table.columns
+    if typed := arguments.risk_score:
+        falls = typed.startswith("lower:") and typed not in columns
+        name = column_meant(typed.removeprefix("lower:") if falls else typed, columns)
+        own_score = OwnScore(name, not falls)
+    n_groups = USUAL_GROUPS if arguments.risk_groups is None else arguments.risk_groups
+    return risk_groups(ground, n_groups, own_score)
 
 
 def _own_subgroup(ground: Ground, text: str) -> View:

@@ -31,7 +31,7 @@ def contrast(first: Measured, second: Measured, level: float) -> Estimate:
     if first.by_cluster is None:
         return normal_estimate(gap, math.hypot(first.estimate.se, second.estimate.se), level)
     signs = np.array([1, -1])
-    se = math.sqrt(signs @ _covariance([first, second]) @ signs)
+    se = math.sqrt(signs @ error_covariance([first, second]) @ signs)
     return t_estimate(gap, se, min(first.freedom, second.freedom), level)
 
 
@@ -60,13 +60,13 @@ def _clustered_p(groups: Sequence[Measured]) -> float:
     """Hotelling's F, on the degrees of freedom of the group with the fewest."""
     n_gaps, steps = len(groups) - 1, np.diff(np.eye(len(groups)), axis=0)
     gaps = steps @ [g.estimate.effect for g in groups]
-    statistic = gaps @ np.linalg.solve(steps @ _covariance(groups) @ steps.T, gaps)
+    statistic = gaps @ np.linalg.solve(steps @ error_covariance(groups) @ steps.T, gaps)
     freedom = min(g.freedom for g in groups)
     left = max(freedom - n_gaps + 1, 1)
     return float(fdtrc(n_gaps, left, statistic * left / (freedom * n_gaps)))
 
 
-def _covariance(groups: Sequence[Measured]) -> np.ndarray:
+def error_covariance(groups: Sequence[Measured]) -> np.ndarray:
     terms = [np.zeros(0) if g.by_cluster is None else g.by_cluster for g in groups]
     padded = np.array([np.pad(t, (0, max(map(len, terms)) - len(t))) for t in terms])
     covariance = 0.999 * padded @ padded.T  # never singular, even with more groups than clusters

@@ -6,7 +6,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from ctcore.figures.scene import Box, Hotspot, Line, Marker, Scene, Text
+from ctcore.figures.scene import Area, Box, Hotspot, Line, Marker, Scene, Text
 
 _POSITIONS = {"start": "middle right", "middle": "middle center", "end": "middle left"}
 _HOTSPOT_SPACING = 30
@@ -34,6 +34,14 @@ def to_plotly(scene: Scene, clickable: bool = False) -> go.Figure:
                     {"mode": "lines", "line": line, **fill},
                     x=[left, right, right, left, left, None],
                     y=[y, y, y + item.height, y + item.height, y, None],
+                )
+            case Area():
+                fill = {"fill": "toself", "fillcolor": _rgba(item.colour, item.opacity)}
+                add(
+                    (0, item.colour, item.opacity),
+                    {"mode": "lines", "line": {"width": 0}, **fill},
+                    x=[*(x for x, _ in item.points), None],
+                    y=[*(y + top for _, y in item.points), None],
                 )
             case Line():
                 colour = _rgba(item.colour, int(item.colour[7:] or "ff", 16) / 255)

@@ -90,7 +90,7 @@ class RowPlot:
             x = axis(self.reference[0])
             items.append(Line(((x, 0), (x, height)), self.reference[1].colour, 1.5, dashed=True))
         for number, mark in enumerate(row.marks):
-            items += _drawn(mark, axis, top_of(len(row.marks)) + (number + 0.5) * LINE_HEIGHT)
+            items += drawn_mark(mark, axis, top_of(len(row.marks)) + (number + 0.5) * LINE_HEIGHT)
         return Band(height, items, row.continues)
 
     def _band_with_long_label(self, row: Row, axis: Axis) -> Band:
@@ -123,7 +123,7 @@ class RowPlot:
         return Band(height + len(title) * LINE_HEIGHT + 4, items)
 
 
-def _drawn(mark: Mark, axis: Axis, y: float) -> list[Item]:
+def drawn_mark(mark: Mark, axis: Axis, y: float) -> list[Item]:
     if mark.bar:
         opacity = 0.25 if mark.series.hollow else 0.85
         return [Box(axis(0), y - 6, axis(mark.value) - axis(0), 12, mark.series.colour, opacity, 1)]

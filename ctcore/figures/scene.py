@@ -37,6 +37,13 @@ class Box:
 
 
 @dataclass(frozen=True)
+class Area:
+    points: tuple[Point, ...]  # of its outline
+    colour: str = BLUE
+    opacity: float = 0.2
+
+
+@dataclass(frozen=True)
 class Text:
     """One line, centred on `y`, in the page's own text colour."""
 
@@ -68,7 +75,7 @@ class Hotspot:
     node: int
 
 
-Item = Line | Box | Text | Marker | Hotspot
+Item = Line | Box | Area | Text | Marker | Hotspot
 
 
 @dataclass(frozen=True)

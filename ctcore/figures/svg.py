@@ -3,7 +3,7 @@
 from html import escape
 
 from ctcore.figures.lettering import printable
-from ctcore.figures.scene import Box, Item, Line, Marker, Scene, Text
+from ctcore.figures.scene import Area, Box, Item, Line, Marker, Scene, Text
 
 # The last is bundled with typst, for machines that have none of the others.
 FONTS = ("Arial", "Helvetica", "Liberation Sans", "Libertinus Serif")
@@ -47,6 +47,10 @@ def _element(item: Item, top: float) -> str:
                 f'fill-opacity="{item.opacity:.2f}" stroke="{item.colour}" '
                 f'stroke-width="{item.border}"/>'
             )
+        case Area():
+            points = " ".join(f"{x:.1f},{y + top:.1f}" for x, y in item.points)
+            fill = f'fill="{item.colour}" fill-opacity="{item.opacity:.2f}"'
+            return f'<polygon points="{points}" {fill}/>'
         case Text():
             weight = ' font-weight="bold"' if item.bold else ""
             return (

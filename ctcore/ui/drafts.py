@@ -2,10 +2,21 @@
 
 from dataclasses import dataclass, field
 
+from ctcore.analysis.exploring.forest import RowChoice
+from ctcore.analysis.exploring.risk import OwnScore
 from ctcore.analysis.plan import Plan
 from ctcore.data.recipe import Recipe
 from ctcore.data.roles import Endpoint, Roles
 from ctcore.data.table import Source
+
+
+@dataclass
+class SecondDraft:
+    """A second trial's file, with the choices made for it alone."""
+
+    source: Source
+    joined: Source | None = None
+    recipe: Recipe = field(default_factory=Recipe)
 
 
 @dataclass
@@ -18,6 +29,10 @@ class Drafts:
     n_declared: int = 0  # in widget keys, so that each protocol subgroup starts with empty ones
     from_tree: bool = False  # whether an own subgroup starts from a box of the tree
     own_subgroup: str = ""  # the key of the one on show
+    risk_groups: tuple[int, OwnScore | None] | None = None  # those that were asked for
+    forest_rows: list[RowChoice] | None = None
+    forest_shows_p: bool = True
+    second_trial: SecondDraft | None = None
 
     @classmethod
     def of(cls, plan: Plan) -> "Drafts":

@@ -101,7 +101,7 @@ class Session:
         self._start(data, Plan(example.roles))
 
     def open_saved(self, content: bytes) -> None:
-        self.saved = saved = self._count(reopen(content))
+        self.saved = self._count(reopen(content))
         at_hand = [(self.data.source, self.data.second)] if self.data else []
         at_hand += [(example.source(), None) for example in EXAMPLES.values()]
         if any(self._resume_saved(*files) for files in at_hand):
@@ -109,8 +109,13 @@ class Session:
         if self.data:
             open_name = self.data.source.name
             self.notices.append((True, f"It was not made from {open_name}, which is now closed."))
-        self._start(None, saved.result.plan)
-        self.last_record = saved
+        self.back_to_saved()
+
+    def back_to_saved(self) -> None:
+        """Close the data, and show the waiting analysis as it was saved."""
+        assert self.saved is not None
+        self._start(None, self.saved.result.plan)
+        self.last_record = self.saved
 
     def reread(self, recipe: Recipe, second: Source | None) -> None:
         """The same file with other choices. Choices that fail change nothing."""
@@ -181,6 +186,8 @@ class Session:
         """Count its looks. `reported` puts it in the report, or takes it out."""
         assert self.last_record is not None
         self.last_record = self._count(self.last_record.showing(view, reported))
+        if self.data is None:  # or opening its data file would undo this
+            self.saved = self.last_record
         return self.last_record
 
     def remember(self, name: str, inputs: object, compute: Callable[[], Value]) -> Value:

@@ -3,6 +3,7 @@
 from ctcore.analysis.exploring.credibility import Claim, TreeSplit, on_other_scale
 from ctcore.analysis.exploring.own import OwnSubgroup
 from ctcore.analysis.exploring.protocol import corrected_in_family, count_withdrawn
+from ctcore.analysis.exploring.second.replication import SecondTrial
 from ctcore.analysis.record import Record
 from ctcore.analysis.result import CANDIDATE, ProtocolTest, Result
 from ctcore.data.phrases import counted
@@ -10,6 +11,7 @@ from ctcore.tree.settings import SIGNIFICANCE
 from ctcore.wording.kinds import scale_of
 from ctcore.wording.looks import LATE, difference_in_full, expectation, plain_and_corrected
 from ctcore.wording.numbers import p_value, ratio_number
+from ctcore.wording.second_trial import retest_sentence
 from ctcore.wording.trees import split_verdict, tree_name
 
 NO_SCORE = (
@@ -45,6 +47,9 @@ def checklist(record: Record, claim: Claim) -> list[tuple[str, str]]:
         looks += (
             f" {n_analyses} distinct analyses were run on these data; no p-value allows for that."
         )
+    seconds = record.exploration.of(SecondTrial)
+    if again := [retest_sentence(v, retest) for v in seconds if (retest := v.retest_of(claim))]:
+        held_up = " ".join([held_up] * (not held_up.startswith("Not checked")) + again)
     gap = difference_in_full(scale_of(record.result), claim.difference)
     return [
         ("Was it declared in advance?", declared),

@@ -5,12 +5,16 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from ctcore.analysis.exploring.credibility import Checklist
+from ctcore.analysis.exploring.curve import Curve
+from ctcore.analysis.exploring.forest import Forest
 from ctcore.analysis.exploring.own import OwnSubgroup
+from ctcore.analysis.exploring.risk import RiskGroups
+from ctcore.analysis.exploring.second.replication import SecondTrial
 from ctcore.analysis.exploring.view import Ground, Look, View
 from ctcore.analysis.result import Result
 from ctcore.errors import InputError
 
-AnyView = OwnSubgroup | Checklist
+AnyView = OwnSubgroup | Checklist | Curve | RiskGroups | Forest | SecondTrial
 Kind = TypeVar("Kind", bound=View)
 
 

@@ -6,11 +6,15 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ctcore.analysis.exploring.credibility import Checklist
+from ctcore.analysis.exploring.curve import Curve
+from ctcore.analysis.exploring.forest import Forest
 from ctcore.analysis.exploring.own import OwnSubgroup
+from ctcore.analysis.exploring.risk import RiskGroups
+from ctcore.analysis.exploring.second.replication import SecondTrial
 from ctcore.analysis.exploring.view import View
 from ctcore.analysis.record import Record
 from ctcore.report.blocks import Block, Figure, Heading, Table
-from ctcore.report.sections import own
+from ctcore.report.sections import own, patterns, second_trial
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,10 @@ class Section:
 SECTIONS: dict[type[View], Section] = {
     OwnSubgroup: Section(own.own_title, own.own_section),
     Checklist: Section(own.checklist_title, own.checklist_section),
+    Curve: Section(patterns.curve_title, patterns.curve_section),
+    RiskGroups: Section(patterns.risk_title, patterns.risk_section),
+    Forest: Section(patterns.forest_title, patterns.forest_section),
+    SecondTrial: Section(second_trial.second_title, second_trial.second_section),
 }
 
 

@@ -58,7 +58,7 @@ def questions(
                 if st.button(
                     literal(answer.label), session.key(f"answer{place}-{column.name}-{number}")
                 ):
-                    change_recipe(session, data, _answered(data.recipe, column.name, answer))
+                    change_recipe(session, data, answered(data.recipe, column.name, answer))
     if len(asking) > MOST_QUESTIONS:
         note(f"{len(asking) - MOST_QUESTIONS} more questions follow as these are answered.")
 
@@ -146,7 +146,7 @@ def column_form(session: Session, data: Data, name: str) -> None:
         change_recipe(session, data, data.recipe.with_column(name, settings))
 
 
-def _answered(recipe: Recipe, name: str, answer: Answer) -> Recipe:
+def answered(recipe: Recipe, name: str, answer: Answer) -> Recipe:
     change: dict[str, Any] = {answer.setting: answer.value}
     if answer.setting in {setting.name for setting in fields(ColumnSettings)}:
         return recipe.with_column(

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 
 import streamlit as st
 
+from ctcore.analysis.exploring.curve import Curve
+from ctcore.analysis.exploring.forest import Forest
+from ctcore.analysis.exploring.risk import RiskGroups
 from ctcore.analysis.exploring.view import View
 from ctcore.analysis.record import Record
 from ctcore.errors import InputError
@@ -14,7 +17,15 @@ from ctcore.report.sections.own import looks_table
 from ctcore.ui.display import note, problem, show, show_all
 from ctcore.ui.frame import need_record
 from ctcore.ui.session import Session
-from ctcore.ui.views.explore import credibility, own, patient, protocol
+from ctcore.ui.views.explore import (
+    credibility,
+    forest,
+    own,
+    patient,
+    patterns,
+    protocol,
+    second_trial,
+)
 from ctcore.ui.views.explore.presenting import present
 
 _CHOOSER = "question"
@@ -31,7 +42,11 @@ PROTOCOL = Question("What about the protocol's subgroups?", protocol.ask)
 QUESTIONS = (
     Question(own.QUESTION, own.ask),
     PROTOCOL,
+    Question("Does it change along a number?", patterns.ask_curve, kept=Curve),
+    Question("Do the sickest gain most?", patterns.ask_risk, kept=RiskGroups),
+    Question("Can I have a forest plot for the paper?", forest.ask, kept=Forest),
     Question("What about this patient?", patient.ask),
+    Question(second_trial.QUESTION, second_trial.ask),
     Question("How credible is it?", credibility.ask),
 )
 

@@ -1,0 +1,32 @@
+"""A column of the table as a characteristic of the patients analysed."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ctcore.analysis.cohort import covariate_frame
+from ctcore.analysis.endpoints import settled_column
+from ctcore.analysis.exploring.dividing import open_columns
+from ctcore.analysis.exploring.view import Ground
+from ctcore.data.phrases import quoted
+from ctcore.errors import InputError
+from ctcore.tree.encoding import Covariate, learn_encoding
+
+
+def read_characteristic(ground: Ground, name: str) -> tuple[Covariate, np.ndarray]:
+    """Its values are numbers or the codes of its levels, and NaN where they are missing."""
+    table, described = ground.table, settled_column(ground.table, name)
+    if described.kind == "date" or name not in open_columns(table, ground.result.plan):
+        raise InputError(
+            f"{quoted(name)} is an outcome, the arm, an ID or a date. Choose a characteristic "
+            "that was known before randomisation."
+        )
+    (covariate,), (values,) = learn_encoding(covariate_frame(table, (name,)), ground.trial.rows)
+    return replace(covariate, label=described.label, unit=described.unit), values
+
+
+def read_number(ground: Ground, name: str) -> tuple[Covariate, np.ndarray]:
+    covariate, values = read_characteristic(ground, name)
+    if covariate.kind != "number":
+        raise InputError(f"{quoted(name)} holds categories. Choose a column of numbers.")
+    return covariate, values

@@ -1,0 +1,116 @@
+"""The effect along one number."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ctcore.analysis.characteristics import FEW_VALUES, measure_if_possible
+from ctcore.analysis.exploring.columns import read_number
+from ctcore.analysis.exploring.view import Ground, Look, View
+from ctcore.analysis.result import Result
+from ctcore.data.phrases import counted, quoted
+from ctcore.effects import smoothing
+from ctcore.effects.estimates import Estimate
+from ctcore.effects.outcome import Outcomes
+from ctcore.effects.smoothing import Smooth, smooth_effect
+from ctcore.effects.trend import equal_groups, trend
+from ctcore.errors import InputError
+
+MOST_BINS = 30
+
+
+@dataclass(frozen=True)
+class Histogram:
+    """With round edges, so that it holds no patient's own value. The end bins take the tails."""
+
+    start: float
+    step: float
+    counts: tuple[int, ...]
+
+
+class Curve(View, frozen=True, tag="curve"):
+    column: str
+    label: str
+    unit: str
+    smooth: Smooth
+    histogram: Histogram
+    n_missing: int
+    trend: Estimate  # from one to the next of some groups of equal size
+    n_trend_groups: int
+    look: Look
+
+    @property
+    def key(self) -> str:
+        return f"curve {self.column}"
+
+    @property
+    def looks(self) -> tuple[Look, ...]:
+        return (self.look,)
+
+    def again(self, ground: Ground) -> "Curve":
+        return curve_along(ground, self.column)
+
+
+def curve_along(ground: Ground, column: str) -> Curve:
+    covariate, values = read_number(ground, column)
+    known, label = ~np.isnan(values), covariate.label
+    values, outcomes = values[known], ground.trial.outcomes.take(known)
+    if (n_values := len(np.unique(values))) <= FEW_VALUES:
+        raise InputError(
+            f"{quoted(label)} has {counted(n_values, 'different value')} in these patients, too "
+            "few for a curve. A forest plot shows the effect at each."
+        )
+    smooth = smooth_effect(values, outcomes, ground.level)
+    slope, n_groups = _trend(values, outcomes, ground.level)
+    if len(smooth.points) < 3 or slope is None:
+        raise InputError(_why_no_curve(label, outcomes, smooth))
+    look = ground.look(f"Trend along {label}", slope.p_value, "curve", column)
+    n_missing = int((~known).sum())
+    return Curve(
+        column, label, covariate.unit, smooth, _histogram(values), n_missing, slope, n_groups, look
+    )
+
+
+def tree_cuts(result: Result, column: str) -> list[float]:
+    """Where any tree that is drawn cuts the number."""
+    trees = filter(None, map(result.drawn_for, result.trees))
+    conditions = (c for tree in trees for node in tree.nodes for c in node.conditions)
+    return sorted({c.up_to for c in conditions if c.covariate == column and c.up_to is not None})
+
+
+def _trend(values: np.ndarray, outcomes: Outcomes, level: float) -> tuple[Estimate | None, int]:
+    """Over fifths; or over thirds or halves, if those are too small."""
+    for wanted in (5, 3, 2):
+        group = equal_groups(values, wanted)
+        parts = [measure_if_possible(outcomes.take(group == k), level) for k in np.unique(group)]
+        if len(parts) > 1 and all(parts):
+            return trend([part for part in parts if part], level), len(parts)
+    return None, 0
+
+
+def _histogram(values: np.ndarray) -> Histogram:
+    low, high = np.quantile(values, [0.005, 0.995]).tolist()
+    rough = (high - low) / min(MOST_BINS, max(8, len(values) // 15))
+    if (values == values.round()).all():
+        rough = max(rough, 1.0)  # or every other bin would be empty
+    power = 10.0 ** math.floor(math.log10(rough))
+    step = next(size * power for size in (1, 2, 5, 10) if size * power >= rough)
+    bins = np.floor(values.clip(low, high) / step + 1e-9).astype(np.int64)
+    return Histogram(int(bins.min()) * step, step, tuple(np.bincount(bins - bins.min()).tolist()))
+
+
+def _why_no_curve(label: str, outcomes: Outcomes, smooth: Smooth) -> str:
+    if smooth.short_follow_up:
+        return (
+            f"Along most of {quoted(label)}, follow-up ends before the horizon in an arm. Choose "
+            "an earlier horizon in Set-up."
+        )
+    clusters = f" and {smoothing.FEWEST_CLUSTERS} clusters" * (outcomes.cluster is not None)
+    return (
+        f"Too few patients for a curve along {quoted(label)}. It is known for "
+        f"{outcomes.arm.sum():,} treated and {(~outcomes.arm).sum():,} control patients. Each "
+        f"stretch of a curve needs {smoothing.FEWEST_PATIENTS} patients{clusters} in each arm, "
+        f"and {smoothing.FEWEST_EVENTS} events if the outcome has events. Try two groups in a "
+        "forest plot."
+    )

@@ -1,0 +1,121 @@
+"""A forest plot with the user's own rows, cuts and labels."""
+
+import math
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from ctcore.analysis.characteristics import conventional_groups, describe_slice
+from ctcore.analysis.exploring.columns import read_characteristic
+from ctcore.analysis.exploring.view import Ground, Look, View
+from ctcore.analysis.result import MISSING, Slice
+from ctcore.data.phrases import quoted
+from ctcore.effects.contrasts import equal_effects_p
+from ctcore.effects.design import within_strata
+from ctcore.effects.estimates import ArmSummary, Estimate
+from ctcore.effects.kinds import kind_of
+from ctcore.effects.shrinkage import shrink
+from ctcore.errors import InputError
+from ctcore.tree.encoding import Covariate
+from ctcore.tree.rules import exact_number
+
+MOST_CUTS = 9
+
+
+@dataclass(frozen=True)
+class RowChoice:
+    """One characteristic of the forest."""
+
+    column: str
+    cuts: tuple[float, ...] = ()  # none for the levels or the median
+    label: str = ""
+    renamed: tuple[tuple[str, str], ...] = ()  # a subgroup's own label, and the user's
+    cut_starts_group: bool = False  # "≥ 65" and not "> 65"
+
+
+@dataclass(frozen=True)
+class ForestLine:
+    observed: Slice
+    arms: tuple[ArmSummary, ArmSummary] | None  # treated and control, if there is an estimate
+    shrunken: Estimate | None
+
+
+@dataclass(frozen=True)
+class ForestPart:
+    choice: RowChoice
+    label: str
+    lines: tuple[ForestLine, ...]
+    interaction_p: float | None
+    look: Look | None  # None for a row that the result itself already shows
+
+
+class Forest(View, frozen=True, tag="forest"):
+    parts: tuple[ForestPart, ...]
+    show_p: bool = True
+
+    @property
+    def key(self) -> str:
+        return "forest"
+
+    @property
+    def looks(self) -> tuple[Look, ...]:
+        return tuple(part.look for part in self.parts if part.look)
+
+    def again(self, ground: Ground) -> "Forest":
+        return forest_of(ground, [part.choice for part in self.parts], self.show_p)
+
+
+def forest_of(ground: Ground, choices: list[RowChoice], show_p: bool = True) -> Forest:
+    if not choices:
+        raise InputError("Choose at least one characteristic for the forest plot.")
+    return Forest(tuple(forest_part(ground, choice) for choice in choices), show_p)
+
+
+def forest_part(ground: Ground, choice: RowChoice) -> ForestPart:
+    covariate, values = read_characteristic(ground, choice.column)
+    groups = _cut(covariate, values, choice) if choice.cuts else None
+    groups = groups or conventional_groups(covariate, values)
+    lines, measured = [], []
+    for label, rows in groups.items():
+        outcomes = ground.trial.outcomes.take(rows)
+        piece, found = describe_slice(outcomes, label, ground.level)
+        arms = None
+        if found:
+            summaries = kind_of(within_strata(outcomes)).summaries()
+            treated, control = (replace(arm, curve=None) for arm in summaries)
+            arms = treated, control
+            measured.append(found)
+        lines.append(ForestLine(piece, arms, None))
+    if len(measured) < 2:
+        return ForestPart(choice, covariate.label, tuple(lines), None, None)
+
+    shrunken = iter(shrink(measured, ground.result.overall.estimate, ground.level))
+    lines = [replace(line, shrunken=next(shrunken)) if line.arms else line for line in lines]
+    p_value, look = equal_effects_p(measured), None
+    if choice.cuts or choice.column not in (c.name for c in ground.result.characteristics):
+        words = f"{covariate.label}: {' against '.join(groups)}"
+        look = ground.look(words, p_value, "forest", choice.column, *groups)
+    return ForestPart(choice, covariate.label, tuple(lines), p_value, look)
+
+
+def _cut(covariate: Covariate, values: np.ndarray, choice: RowChoice) -> dict[str, np.ndarray]:
+    cuts = sorted(set(choice.cuts))
+    if covariate.kind != "number":
+        raise InputError(f"{quoted(covariate.label)} holds categories, so it has no cuts.")
+    if len(cuts) > MOST_CUTS or not all(map(math.isfinite, cuts)):
+        raise InputError(f"Cut {quoted(covariate.label)} at {MOST_CUTS} numbers or fewer.")
+    shown = [exact_number(float(cut)) for cut in cuts]
+    if choice.cut_starts_group:
+        middle = [f"{low} to < {high}" for low, high in pairwise(shown)]
+        labels = [f"< {shown[0]}", *middle, f"≥ {shown[-1]}"]
+    else:
+        middle = [f"> {low} to {high}" for low, high in pairwise(shown)]
+        labels = [f"≤ {shown[0]}", *middle, f"> {shown[-1]}"]
+    missing = np.isnan(values)
+    place = np.searchsorted(cuts, values, "right" if choice.cut_starts_group else "left")
+    groups = {
+        f"{label} {covariate.unit}".rstrip(): (place == k) & ~missing
+        for k, label in enumerate(labels)
+    }
+    return groups | {MISSING: missing} if missing.any() else groups

@@ -1,0 +1,170 @@
+"""The effect in groups of baseline risk, as the PATH statement asks."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ctcore.analysis.characteristics import (
+    FEWEST_TO_ESTIMATE,
+    count_arms,
+    is_enough,
+    measure_if_possible,
+)
+from ctcore.analysis.exploring.columns import read_number
+from ctcore.analysis.exploring.view import Ground, Look, View
+from ctcore.analysis.result import Count
+from ctcore.data.phrases import quoted
+from ctcore.effects.comparing import compare
+from ctcore.effects.estimates import Comparison, Estimate
+from ctcore.effects.kinds import kind_of
+from ctcore.effects.outcome import DIFFERENCE, Outcomes
+from ctcore.effects.prognosis import concordance, cross_fitted_scores, fold_count
+from ctcore.effects.trend import equal_groups, trend
+from ctcore.errors import InputError
+from ctcore.tree.growing import shortest_decimal
+from ctcore.tree.ordering import order_by_content
+from ctcore.tree.trial import Trial
+
+USUAL_GROUPS, MOST_GROUPS = 4, 10
+
+
+@dataclass(frozen=True)
+class OwnScore:
+    column: str
+    rising: bool = True  # False if a higher score means a lower risk
+
+
+@dataclass(frozen=True)
+class RiskGroup:
+    patients: Count
+    comparison: Comparison | None  # None with too few patients in an arm
+    above: float | None = None  # its range of the user's own score
+    up_to: float | None = None
+
+
+@dataclass(frozen=True)
+class RiskTrend:
+    scale: str
+    estimate: Estimate  # the change from one group to the next
+    look: Look
+
+
+class RiskGroups(View, frozen=True, tag="risk"):
+    n_asked: int
+    own_score: OwnScore | None
+    groups: tuple[RiskGroup, ...]  # from the lowest risk
+    trends: tuple[RiskTrend, ...]  # absolute, then relative, as far as the outcome has them
+    concordance: float | None
+    n_folds: int = 0
+    score_label: str = ""
+    n_unscored: int = 0
+
+    @property
+    def key(self) -> str:
+        return f"risk {self.n_asked} {self.own_score}"
+
+    @property
+    def looks(self) -> tuple[Look, ...]:
+        return tuple(found.look for found in self.trends)
+
+    def again(self, ground: Ground) -> "RiskGroups":
+        return risk_groups(ground, self.n_asked, self.own_score)
+
+
+def risk_groups(
+    ground: Ground, n_groups: int = USUAL_GROUPS, own_score: OwnScore | None = None
+) -> RiskGroups:
+    """Risk is of the bad outcome: of the event or a higher value, unless those are good."""
+    outcomes, level = ground.trial.outcomes, ground.level
+    if not 2 <= n_groups <= MOST_GROUPS:
+        raise InputError(f"Choose from 2 to {MOST_GROUPS} risk groups.", "--risk-groups N")
+    endpoint = ground.result.plan.roles.outcome
+    worse, label = -1 if endpoint and endpoint.higher_is_better else 1, ""
+    if own_score:
+        covariate, values = read_number(ground, own_score.column)
+        label, known = covariate.label, ~np.isnan(values)
+        values, outcomes = values[known], outcomes.take(known)
+        risks = values if own_score.rising else -values
+    _check_size(outcomes, n_groups, label)
+    if not own_score:
+        risks = worse * model_scores(ground.trial)
+
+    group = equal_groups(risks, n_groups)
+    if group.max() == 0:
+        raise InputError(
+            f"{quoted(label) if label else 'The risk model'} gives nearly every patient the same "
+            "risk, so there are no groups to compare. Choose another score, or more "
+            "characteristics in Set-up."
+        )
+    members = [group == k for k in range(group.max() + 1)]
+    parts = [outcomes.take(rows) for rows in members]
+    groups = [
+        RiskGroup(count_arms(part.arm), compare(part, level) if is_enough(part) else None)
+        for part in parts
+    ]
+    if own_score:
+        ranges = _ranges(values, members)
+        groups = [
+            replace(g, above=low, up_to=high) for g, (low, high) in zip(groups, ranges, strict=True)
+        ]
+    trends = []
+    for scale in _both_scales(outcomes) if all(g.comparison for g in groups) else ():
+        measured = [measure_if_possible(replace(part, scale=scale), level) for part in parts]
+        if all(measured):
+            slope = trend([found for found in measured if found], level)
+            words = (
+                f"Trend in the {'absolute' if scale == DIFFERENCE else 'relative'} effect over "
+                f"{len(groups)} groups of {label or 'baseline risk'}"
+            )
+            asked = ("risk", n_groups, own_score and own_score.column, scale)
+            trends.append(RiskTrend(scale, slope, ground.look(words, slope.p_value, *asked)))
+    return RiskGroups(
+        n_groups,
+        own_score,
+        tuple(groups),
+        tuple(trends),
+        concordance(worse * risks, outcomes),
+        0 if own_score else fold_count(outcomes),
+        label,
+        len(ground.trial.rows) - len(risks),
+    )
+
+
+def model_scores(trial: Trial) -> np.ndarray:
+    """The same for any order of the rows."""
+    order, scores = order_by_content(trial), np.empty(len(trial.rows))
+    ordered = trial.in_order(order)
+    scores[order] = cross_fitted_scores(ordered.x, ordered.n_levels, ordered.outcomes)
+    return scores
+
+
+def _both_scales(outcomes: Outcomes) -> list[str]:
+    """The difference; then the analysis's own ratio, or else the type's usual one."""
+    scales = kind_of(outcomes).scales
+    ratios = [scale for scale in (outcomes.scale, *scales) if scale != DIFFERENCE]
+    return [DIFFERENCE] * (DIFFERENCE in scales) + ratios[:1]
+
+
+def _check_size(outcomes: Outcomes, n_groups: int, label: str) -> None:
+    if (smaller := outcomes.smaller_arm) < n_groups * FEWEST_TO_ESTIMATE:
+        most = smaller // FEWEST_TO_ESTIMATE
+        scored = f" with a value of {quoted(label)}" * bool(label)
+        raise InputError(
+            f"Too few patients for {n_groups} risk groups: each needs {FEWEST_TO_ESTIMATE} in "
+            f"each arm, and the smaller arm has {smaller:,}{scored}."
+            + f" Choose {most} groups."
+            * (most > 1)
+        )
+
+
+def _ranges(
+    values: np.ndarray, members: list[np.ndarray]
+) -> list[tuple[float | None, float | None]]:
+    """Round cuts between neighbouring groups."""
+
+    def cut(below: np.ndarray, above: np.ndarray) -> float | None:
+        known = len(below) and len(above)
+        return shortest_decimal(float(below.max()), float(above.min())) if known else None
+
+    own = [values[rows] for rows in members]
+    return [(cut(values[values < v.min()], v), cut(v, values[values > v.max()])) for v in own]

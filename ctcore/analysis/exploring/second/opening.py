@@ -1,0 +1,94 @@
+"""The second trial's file, shaped as the first one's was wherever that can be done."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from ctcore.data.load import Files, read_files, shape_table
+from ctcore.data.phrases import quoted
+from ctcore.data.recipe import ColumnSettings, NewColumn, Reading, Recipe, RowFilter, Visit
+from ctcore.data.table import Source, Table
+from ctcore.errors import InputError
+
+_Change = Visit | NewColumn | RowFilter | tuple[str, ColumnSettings]
+
+
+@dataclass(frozen=True, eq=False)
+class SecondFile:
+    table: Table
+    skipped: tuple[str, ...] = ()  # a sentence on each step of the first that does not fit it
+
+
+def read_like_first(source: Source, joined: Source | None, first: Recipe, own: Recipe) -> Files:
+    """The first trial's way to find the cells is tried only if the reader's own fails."""
+    dictionary = own.reading.dictionary or first.reading.dictionary
+    try:
+        return read_files(source, own.with_dictionary(dictionary), joined)
+    except InputError as error:
+        for reading in (own.reading, first.reading)[: 1 + (own.reading == Reading())]:
+            with suppress(InputError):
+                return read_files(source, replace(own, reading=reading), joined)
+        raise error from None
+
+
+def shape_like_first(files: Files, first: Recipe, own: Recipe) -> SecondFile:
+    """`own` has the choices made for this file, which come before the first trial's."""
+    changes = list(_changes(first, own, {column.name for column in files.raw.columns}))
+    whole = own
+    for change in changes:
+        whole = _with(whole, change)
+    try:
+        return SecondFile(shape_table(files, whole))
+    except InputError:
+        pass
+    # Own filters and new columns may rest on the first trial's, so they come last.
+    recipe, skipped = replace(own, filters=(), new_columns=(), columns={}), []
+    for change in changes:
+        try:
+            shape_table(files, _with(recipe, change))
+            recipe = _with(recipe, change)
+        except InputError as error:
+            skipped.append(f"The first trial's {_name(change)} was not applied here. {error}")
+    recipe = replace(
+        recipe,
+        columns=recipe.columns | own.columns,
+        filters=(*recipe.filters, *own.filters),
+        new_columns=(*recipe.new_columns, *own.new_columns),
+    )
+    return SecondFile(shape_table(files, recipe), tuple(skipped))
+
+
+def _changes(first: Recipe, own: Recipe, in_file: set[str]) -> Iterator[_Change]:
+    settings = {name: s for name, s in first.columns.items() if name not in own.columns}
+    yield from ((name, s) for name, s in settings.items() if name in in_file)
+    if first.visit and not own.visit:
+        yield first.visit
+    taken = in_file | {new.name for new in own.new_columns}
+    for new in first.new_columns:
+        if new.name not in taken:
+            yield new
+            yield from ((name, settings[name]) for name in new.names if name in settings)
+    filtered = {wanted.column for wanted in own.filters}
+    yield from (wanted for wanted in first.filters if wanted.column not in filtered)
+
+
+def _with(recipe: Recipe, change: _Change) -> Recipe:
+    match change:
+        case Visit():
+            return replace(recipe, visit=change)
+        case NewColumn():
+            return replace(recipe, new_columns=(*recipe.new_columns, change))
+        case RowFilter():
+            return replace(recipe, filters=(*recipe.filters, change))
+    return recipe.with_column(*change)
+
+
+def _name(change: _Change) -> str:
+    match change:
+        case Visit():
+            return "choice of visit"
+        case NewColumn():
+            return f"formula for {quoted(change.name)}"
+        case RowFilter():
+            return f"filter on {quoted(change.column)}"
+    return f"way of reading {quoted(change[0])}"

@@ -1,0 +1,101 @@
+"""Whether the second trial's file holds patients of the first."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from scipy.special import pdtrc
+
+from ctcore.analysis.cohort import Cohort
+from ctcore.analysis.exploring.second.matching import propose_columns
+from ctcore.analysis.exploring.view import Ground
+from ctcore.analysis.result import Result
+from ctcore.data.columns.ordering import fold
+from ctcore.data.shaping.identity import find_patient_id
+from ctcore.data.table import Table
+from ctcore.effects.estimates import Comparison
+
+_TOO_MANY_FOR_CHANCE = 0.001
+
+
+@dataclass(frozen=True)
+class Shared:
+    """What could be told. "unknown" is for want of the first file, or of telling values."""
+
+    sign: Literal["rows", "file", "figures", "none", "unknown"]
+    n_patients: int = 0
+
+    @property
+    def found(self) -> bool:
+        return self.sign not in ("none", "unknown")
+
+
+def shared_patients(
+    result: Result,
+    first: Ground | None,
+    table: Table,
+    cohort: Cohort,
+    overall: Comparison,
+    matched: dict[str, str],
+) -> Shared:
+    """A saved analysis holds no patient's values, so by itself it knows only a whole copy."""
+    by_rows = _compare_rows(first, table, cohort, matched) if first else Shared("unknown")
+    if by_rows.sign != "unknown":
+        return by_rows
+    if table.files[0].sha256 in (file.sha256 for file in result.files):
+        return Shared("file")
+    arms = ((overall.treated, result.overall.treated), (overall.control, result.overall.control))
+    # Round figures, such as two risks, can agree by chance; that alone is worth a warning too.
+    same = [new.n == old.n and math.isclose(new.mean, old.mean, rel_tol=1e-9) for new, old in arms]
+    is_telling = result.overall.treated.sd is not None or result.overall.treated.curve is not None
+    return Shared("figures") if all(same) or (is_telling and any(same)) else by_rows
+
+
+def _compare_rows(first: Ground, table: Table, cohort: Cohort, matched: dict[str, str]) -> Shared:
+    """Patients who agree in arm, outcome and characteristics, beyond those that chance gives."""
+    result, roles = first.result, first.result.plan.roles
+    pairs = propose_columns(result, table, roles.covariates)
+    pairs |= {name: matched[name] for name in roles.covariates if name in matched}
+    frames = [
+        pd.DataFrame({"arm": trial.outcomes.arm, "outcome": trial.outcomes.y})
+        for trial in (first.trial, cohort.trial)
+    ]
+    sources = ((first.table, first.trial.rows), (table, cohort.trial.rows))
+    for number, names in enumerate(pairs.items()):
+        old, new = (_plain(t, name).iloc[r] for (t, r), name in zip(sources, names, strict=True))
+        # A column that is coded differently would hide every match.
+        if old.dtype == new.dtype and new.isin(old.unique()).mean() >= 0.5 * (old.dtype != float):
+            frames[0][number], frames[1][number] = old.to_numpy(), new.to_numpy()
+    old_keys, new_keys = (pd.util.hash_pandas_object(frame, index=False) for frame in frames)
+    counts = np.concatenate([keys.value_counts().to_numpy() for keys in (old_keys, new_keys)])
+    n_pairs = sum(len(keys) * (len(keys) - 1) for keys in (old_keys, new_keys))
+    chance = ((counts * (counts - 1)).sum() + 1) / n_pairs  # that two different patients agree
+
+    trials = []  # of each way to pair patients: how many agree, and how many would by chance
+    id_columns = (roles.patient_id or find_patient_id(first.table), find_patient_id(table))
+    if all(id_columns):
+        old_ids, new_ids = (
+            _plain(t, name or "").iloc[r].astype(str).to_numpy()
+            for (t, r), name in zip(sources, id_columns, strict=True)
+        )
+        same_id = pd.Series(new_ids).isin(old_ids)
+        both = pd.MultiIndex.from_arrays([new_ids, new_keys]).isin(
+            pd.MultiIndex.from_arrays([old_ids, old_keys])
+        )
+        trials += [(int(both.sum()), chance * same_id.sum())] if same_id.any() else []
+    by_chance = chance * len(old_keys) * len(new_keys)
+    if by_chance < 0.1 * len(new_keys):
+        trials.append((int(new_keys.isin(old_keys).sum()), by_chance))
+    for n_same, expected in trials:
+        if n_same and pdtrc(n_same - 1, expected) < _TOO_MANY_FOR_CHANCE:
+            return Shared("rows", n_same)
+    return Shared("none" if trials else "unknown")
+
+
+def _plain(table: Table, name: str) -> pd.Series:
+    values = table.frame[name]
+    if table.columns[name].kind == "number":
+        return values.round(6)
+    return values.map(lambda value: fold(str(value)), na_action="ignore").astype(object)

@@ -1,0 +1,244 @@
+"""The first trial's subgroups, estimated in all the patients of a second."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar, Literal
+
+import numpy as np
+from scipy.special import ndtr
+
+from ctcore.analysis.characteristics import count_arms
+from ctcore.analysis.cohort import Cohort
+from ctcore.analysis.evidence import POWER
+from ctcore.analysis.exploring.credibility import Claim, TreeSplit
+from ctcore.analysis.exploring.dividing import FEWEST_PATIENTS, gap_between, rows_admitted
+from ctcore.analysis.exploring.second.matching import Matching
+from ctcore.analysis.exploring.second.overlap import Shared
+from ctcore.analysis.exploring.view import Ground, View
+from ctcore.analysis.result import CANDIDATE, MISSING, Count, Division, Result, Subgroup, Tree
+from ctcore.data.recipe import RowFilter
+from ctcore.data.shaping.conditions import rows_meeting
+from ctcore.data.table import Exclusion, Fingerprint, Table
+from ctcore.effects.comparing import compare, measure
+from ctcore.effects.contrasts import holm
+from ctcore.effects.estimates import Comparison, Estimate, critical_z
+from ctcore.errors import InputError
+from ctcore.tree.rules import Condition
+from ctcore.tree.settings import SIGNIFICANCE
+
+PROTOCOL, OWN = "protocol", "own"  # families of subgroups that are no tree's
+Standing = Literal["replicated", "reversed", "not_replicated", "inconclusive", "too_few"]
+
+
+@dataclass(frozen=True)
+class Named:
+    """A subgroup that a person named, as the first trial showed it."""
+
+    conditions: tuple[RowFilter, ...]
+    within: tuple[Condition, ...]
+    among: str
+    division: Division
+
+    @property
+    def columns(self) -> list[str]:
+        return [*(c.column for c in self.conditions), *(c.covariate for c in self.within)]
+
+
+@dataclass(frozen=True)
+class Pair:
+    """One subgroup in both trials."""
+
+    rule: str
+    first: Estimate
+    first_patients: Count
+    second: Comparison | None  # None with too few patients in an arm
+    second_patients: Count
+    node: int | None = None
+
+
+@dataclass(frozen=True)
+class Retest:
+    """One difference between two sides, in both trials."""
+
+    among: str  # empty for all patients
+    sides: tuple[str, str]
+    first: Estimate
+    second: Estimate | None
+    rises: bool  # the first trial's direction, which a correction down to zero would hide
+    node: int | None = None
+    adjusted_p: float | None = None  # Holm's, within its family
+    power: float | None = None  # to show a difference as large as the first trial's
+    standing: Standing = "too_few"
+
+
+@dataclass(frozen=True)
+class Family:
+    name: str  # a tree's method, PROTOCOL or OWN
+    groups: tuple[Pair, ...]
+    retests: tuple[Retest, ...]
+    n_unplaced: int = 0  # for a blank or a level that the first trial never had
+
+
+class SecondTrial(View, frozen=True, tag="second trial"):
+    files: tuple[Fingerprint, ...]
+    matching: Matching
+    first_overall: Estimate
+    overall: Comparison
+    families: tuple[Family, ...]
+    shared: Shared
+    loaded: int
+    exclusions: tuple[Exclusion, ...]
+    warnings: tuple[str, ...]
+
+    always_kept: ClassVar[bool] = True
+
+    @property
+    def key(self) -> str:
+        return f"second trial {self.files[0].sha256}"
+
+    def family(self, name: str) -> Family | None:
+        return next((family for family in self.families if family.name == name), None)
+
+    def retest_of(self, claim: Claim) -> Retest | None:
+        for family in self.families:
+            for retest in family.retests:
+                if isinstance(source := claim.source, TreeSplit):
+                    if (family.name, retest.node) == (source.tree.method, source.node.node):
+                        return retest
+                elif retest.node is None and math.isclose(retest.first.se, claim.difference.se):
+                    return retest
+        return None
+
+    def again(self, ground: Ground) -> "SecondTrial":
+        """The second file is not kept, so this stands only while the first result does."""
+        result = ground.result
+        trees = {tree.method: tree for tree in (*result.trees, result.candidate) if tree}
+        same = math.isclose(self.first_overall.se, result.overall.estimate.se, rel_tol=1e-5)
+        for family in (f for f in self.families if f.name not in (PROTOCOL, OWN)):
+            leaves = trees[family.name].leaves if family.name in trees else ()
+            same &= [(leaf.rule, leaf.comparison.treated.n) for leaf in leaves] == [
+                (pair.rule, pair.first_patients.treated) for pair in family.groups
+            ]
+        if not same:
+            raise InputError("The second trial tested the earlier result. Open its file again.")
+        return self
+
+
+@dataclass(frozen=True, eq=False)
+class Retester:
+    """The second trial's patients, with their characteristics in the first trial's terms."""
+
+    result: Result
+    cohort: Cohort
+    table: Table
+    strange: dict[str, np.ndarray]  # as `in_first_terms` gives them
+
+    def tree(self, tree: Tree) -> Family:
+        members = {node.node: self._members(node.conditions) for node in tree.nodes}
+
+        def first_effect(leaf: Subgroup) -> Estimate:
+            searched = leaf.observed if tree.method == CANDIDATE else None
+            return searched or leaf.comparison.estimate
+
+        groups = [
+            self._pair(
+                leaf.rule, leaf.comparison, members[leaf.node], first_effect(leaf), leaf.node
+            )
+            for leaf in tree.leaves
+        ]
+        retests = []
+        for node in tree.nodes:
+            if split := node.split:
+                left, right = tree.children(node)
+                searched = split.observed if tree.method == CANDIDATE else None
+                retests.append(
+                    Retest(
+                        node.rule if node.conditions else "",
+                        (left.branch, right.branch),
+                        searched or split.difference,
+                        self._gap(members[left.node], members[right.node]),
+                        (split.observed or split.difference).effect > 0,
+                        node.node,
+                    )
+                )
+        n_unplaced = len(members[0]) - sum(pair.second_patients.total for pair in groups)
+        return Family(tree.method, tuple(groups), judge_retests(retests), n_unplaced)
+
+    def named(self, name: str, subgroups: Sequence[Named]) -> tuple[Family, list[str]]:
+        """Also the reason for each that cannot be formed in the second trial."""
+        groups, retests, reasons, rows = [], [], [], self.cohort.trial.rows
+        for subgroup in subgroups:
+            inside, rest = subgroup.division.inside, subgroup.division.rest
+            try:
+                met, among = (
+                    rows_meeting(self.table, subgroup.conditions),
+                    self._members(subgroup.within),
+                )
+            except InputError as error:
+                reasons.append(f"The subgroup “{inside.rule}” was not tested. {error}")
+                continue
+            sides = among & met.yes[rows], among & met.no[rows]
+            prefix = f"{subgroup.among}: " * bool(subgroup.among)
+            groups += [
+                self._pair(prefix + side.rule, side.comparison, members, side.comparison.estimate)
+                for side, members in zip((inside, rest), sides, strict=True)
+            ]
+            difference = subgroup.division.difference
+            rules, rises = (inside.rule, rest.rule), difference.effect > 0
+            retests.append(Retest(subgroup.among, rules, difference, self._gap(*sides), rises))
+        return Family(name, tuple(groups), judge_retests(retests)), reasons
+
+    def _members(self, conditions: Sequence[Condition]) -> np.ndarray:
+        """Where the first trial had no blanks, its rule says nothing of them."""
+        with_blanks = {
+            c.name
+            for c in self.result.characteristics
+            if c.slices and c.slices[-1].label == MISSING
+        }
+        strict = [replace(c, missing=c.missing and c.covariate in with_blanks) for c in conditions]
+        admitted = rows_admitted(self.table, strict)
+        for condition in conditions:
+            admitted &= ~self.strange[condition.covariate]
+        return admitted[self.cohort.trial.rows]
+
+    def _is_enough(self, members: np.ndarray) -> bool:
+        outcomes = self.cohort.trial.outcomes.take(members)
+        return outcomes.smaller_arm >= FEWEST_PATIENTS and outcomes.comparable
+
+    def _pair(
+        self,
+        rule: str,
+        first: Comparison,
+        members: np.ndarray,
+        estimate: Estimate,
+        node: int | None = None,
+    ) -> Pair:
+        outcomes, level = self.cohort.trial.outcomes.take(members), self.result.plan.settings.level
+        second = compare(outcomes, level) if self._is_enough(members) else None
+        patients = Count(first.treated.n, first.control.n)
+        return Pair(rule, estimate, patients, second, count_arms(outcomes.arm), node)
+
+    def _gap(self, first: np.ndarray, second: np.ndarray) -> Estimate | None:
+        if not (self._is_enough(first) and self._is_enough(second)):
+            return None
+        outcomes, level = self.cohort.trial.outcomes, self.result.plan.settings.level
+        left, right = (measure(outcomes.take(side), level) for side in (first, second))
+        return gap_between(left, right, level)
+
+
+def judge_retests(retests: Sequence[Retest]) -> tuple[Retest, ...]:
+    """Replicated means the same direction, beyond chance after allowing for the family's size."""
+    p_values = [retest.second.p_value for retest in retests if retest.second]
+    adjusted, judged = iter(holm(p_values) if p_values else ()), []
+    for retest in retests:
+        if retest.second:
+            p_value, needed = next(adjusted), critical_z(1 - SIGNIFICANCE / len(p_values))
+            power = float(ndtr(abs(retest.first.effect) / retest.second.se - needed))
+            standing: Standing = "not_replicated" if power >= POWER else "inconclusive"
+            if p_value <= SIGNIFICANCE:
+                agrees = (retest.second.effect > 0) == retest.rises
+                standing = "replicated" if agrees else "reversed"
+            retest = replace(retest, adjusted_p=p_value, power=power, standing=standing)
+        judged.append(retest)
+    return tuple(judged)

@@ -1,0 +1,194 @@
+"""From a saved analysis, a second table and their matching to the comparison of the two trials."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ctcore.analysis.cohort import Cohort, select_cohort
+from ctcore.analysis.exploring.own import OwnSubgroup
+from ctcore.analysis.exploring.second.matching import (
+    Matching,
+    first_levels,
+    in_first_terms,
+    needed_columns,
+    tested_trees,
+)
+from ctcore.analysis.exploring.second.opening import SecondFile
+from ctcore.analysis.exploring.second.overlap import shared_patients
+from ctcore.analysis.exploring.second.replication import OWN, PROTOCOL, Named, Retester, SecondTrial
+from ctcore.analysis.exploring.view import Ground
+from ctcore.analysis.plan import Plan
+from ctcore.analysis.record import Record
+from ctcore.analysis.result import Result
+from ctcore.data.phrases import column_flag, quoted
+from ctcore.data.roles import Roles
+from ctcore.data.table import Column, Table
+from ctcore.effects.comparing import compare
+from ctcore.effects.estimates import Comparison
+from ctcore.errors import InputError
+from ctcore.tree.settings import Settings
+
+_NOTHING = "\0"  # a constant column: a trial needs a covariate, and a fixed subgroup none
+_FAR = 2.0  # standard deviations between the trials' means
+
+
+def named_subgroups(record: Record) -> dict[str, list[Named]]:
+    protocol = [
+        Named(test.declared.conditions, (), "", test.division)
+        for test in record.result.protocol
+        if test.division
+    ]
+    own = [
+        Named(
+            view.conditions,
+            view.within.conditions if view.within else (),
+            view.within.rule if view.within else "",
+            view.division,
+        )
+        for view in record.exploration.of(OwnSubgroup)
+    ]
+    return {name: found for name, found in ((PROTOCOL, protocol), (OWN, own)) if found}
+
+
+def optional_columns(record: Record) -> list[str]:
+    """Those that only a person's own subgroups need."""
+    named = (n for family in named_subgroups(record).values() for s in family for n in s.columns)
+    return [name for name in dict.fromkeys(named) if name not in needed_columns(record.result)]
+
+
+def second_plan(result: Result, matching: Matching) -> Plan:
+    """The first trial's outcome, scale and horizon, in the second's columns and design."""
+    plan, columns, endpoint = result.plan, matching.columns, result.plan.roles.outcome
+    assert endpoint and plan.roles.treatment
+    needed = needed_columns(result)
+    for name, part in needed.items():
+        if name not in columns:
+            raise InputError(
+                f"Say which column of the second trial holds the {part} {quoted(name)}.",
+                column_flag("--column", name, "COL"),
+            )
+    if len({columns[name] for name in needed}) < len(needed):
+        raise InputError("One column of the second trial is matched twice. Choose one for each.")
+    outcome = replace(
+        endpoint.with_events(matching.events),
+        column=columns[endpoint.column],
+        status=endpoint.status and columns[endpoint.status],
+        exposure=endpoint.exposure and columns[endpoint.exposure],
+        competing=matching.competing,
+        horizon=result.measure.horizon if matching.horizon is None else matching.horizon,
+    )
+    roles = Roles(
+        treatment=columns[plan.roles.treatment],
+        outcome=outcome,
+        covariates=tuple(columns[name] for name in plan.roles.covariates if name in needed),
+        arm_names=(result.treated, result.control),
+        strata=matching.strata,
+        cluster=matching.cluster,
+    ).with_arms(matching.treated, matching.control)
+    settings = Settings(level=plan.settings.level, trim=plan.settings.trim)
+    return Plan(roles, settings, plan.observational, columns.get(plan.propensity or ""))
+
+
+def retest_in_second_trial(
+    record: Record,
+    second: SecondFile,
+    matching: Matching,
+    first: Ground | None = None,
+    doubts: tuple[str, ...] = (),
+) -> SecondTrial:
+    """With `first`, the two files are also compared patient by patient."""
+    result, table = record.result, second.table
+    cohort = _second_cohort(result, table, matching)
+    # The requested tree is there even with no split, for programs that read its leaves.
+    trees = {tree.method: tree for tree in (*tested_trees(result), result.requested_tree)}
+    used = [split.covariate for tree in trees.values() for split in tree.splits]
+    named = named_subgroups(record)
+    used += [n for family in named.values() for subgroup in family for n in subgroup.columns]
+    used = [name for name in dict.fromkeys(used) if name in matching.columns]
+    retester = Retester(result, cohort, *in_first_terms(result, table, matching, used))
+
+    families, reasons = [retester.tree(tree) for tree in trees.values()], list[str]()
+    for name, subgroups in named.items():
+        family, refused = retester.named(name, subgroups)
+        families += [family] if family.retests else []
+        reasons += refused
+    overall = compare(cohort.trial.outcomes, result.plan.settings.level)
+    warnings = (
+        *_unlike_outcomes(result, cohort, overall),
+        *_unlike_numbers(result, retester.table, cohort.trial.rows),
+        *second.skipped,
+        *reasons,
+        *cohort.warnings,
+        *doubts,
+    )
+    return SecondTrial(
+        table.files,
+        matching,
+        result.overall.estimate,
+        overall,
+        tuple(families),
+        shared_patients(result, first, table, cohort, overall, matching.columns),
+        cohort.loaded,
+        cohort.exclusions,
+        warnings,
+    )
+
+
+def _second_cohort(result: Result, table: Table, matching: Matching) -> Cohort:
+    plan, endpoint = second_plan(result, matching), result.plan.roles.outcome
+    assert endpoint is not None
+    frame, columns = table.frame.copy(deep=False), dict(table.columns)
+    own = matching.columns[endpoint.column]
+    if first_levels(result, endpoint.column, table, own):  # grades, in the first trial's order
+        graded = in_first_terms(result, table, matching, [endpoint.column])[0]
+        frame[own] = graded.frame[endpoint.column]
+        columns[own] = replace(graded.columns[endpoint.column], name=own)
+    if not plan.roles.covariates:
+        frame[_NOTHING], columns[_NOTHING] = 0.0, Column(_NOTHING, "number", "")
+        plan = replace(plan, roles=replace(plan.roles, covariates=(_NOTHING,)))
+    cohort = select_cohort(replace(table, frame=frame, columns=columns), plan)
+    if cohort.measure.kind != result.measure.kind:
+        raise InputError(
+            f"{quoted(own)} is not the same kind of outcome as the first trial's "
+            f"{quoted(result.measure.label)}. Check the column, and the values that mark events."
+        )
+    return cohort
+
+
+def _unlike_outcomes(result: Result, cohort: Cohort, overall: Comparison) -> list[str]:
+    first, second, warnings = result.measure, cohort.measure, []
+    if first.horizon != second.horizon:
+        warnings.append(
+            f"The horizon is {second.horizon:g} here and was {first.horizon:g} in the first "
+            "trial, so absolute effects and the power cannot be compared."
+        )
+    old, new = result.overall.estimate, overall.estimate
+    if old.effect * new.effect < 0 and not (old.covers(0) or new.covers(0)):
+        warnings.append(
+            "The overall effect runs the other way in the second trial. Check that the arms, and "
+            "the values that mark an event, are matched the right way round."
+        )
+    if sd := result.overall.control.sd:
+        shift = abs(overall.control.mean - result.overall.control.mean) / sd
+        if shift > _FAR or not 1 / 3 < (overall.control.sd or 0) / sd < 3:
+            warnings.append(
+                "The outcome's values are far from the first trial's. Check that its unit is the "
+                "same."
+            )
+    return warnings
+
+
+def _unlike_numbers(result: Result, table: Table, rows: np.ndarray) -> list[str]:
+    """A cut means nothing in another unit."""
+    warnings = []
+    for known in result.characteristics:
+        usual = known.baseline[0] if known.baseline else None
+        if known.name in table.columns and usual and usual.level is None and usual.control:
+            (mean, sd), own = usual.control, table.frame[known.name].iloc[rows]
+            if abs(own.mean() - mean) > _FAR * sd or own.std() > 3 * sd:
+                warnings.append(
+                    f"{quoted(known.label)} averages {own.mean():.3g} here, against {mean:.3g} in "
+                    "the first trial's control arm. Check that its unit is the same, or the cuts "
+                    "divide other patients."
+                )
+    return warnings

@@ -1,0 +1,174 @@
+"""`ctcore validate`"""
+
+import json
+from argparse import Namespace
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ctcore.analysis.exploring.second.matching import (
+    Matching,
+    first_levels,
+    needed_columns,
+    propose_columns,
+    propose_levels,
+    propose_values,
+)
+from ctcore.analysis.exploring.second.opening import read_like_first, shape_like_first
+from ctcore.analysis.exploring.second.run import (
+    optional_columns,
+    retest_in_second_trial,
+    second_plan,
+)
+from ctcore.analysis.exploring.view import Ground, ground_of
+from ctcore.analysis.record import Record, reopen, same_files, save
+from ctcore.commands.choices import as_shown
+from ctcore.commands.files import check_destinations, read_file, write_file, write_reports
+from ctcore.commands.recipes import reading_from, recipe_from
+from ctcore.data.advice.doubts import doubts_about
+from ctcore.data.columns.values import choices, match
+from ctcore.data.formats import read_dictionary
+from ctcore.data.load import load_table
+from ctcore.data.phrases import listing, quoted
+from ctcore.data.recipe import Join
+from ctcore.data.table import Source, Table
+from ctcore.data.text.lists import split_list
+from ctcore.data.text.names import column_meant
+from ctcore.errors import InputError
+from ctcore.report.formats.text import to_text
+from ctcore.report.sections.second_trial import second_section
+from ctcore.report.unrounded_views import second_trial_numbers
+
+
+def run(arguments: Namespace) -> None:
+    first_files = arguments.first or []
+    inputs = [arguments.file, arguments.join, arguments.dictionary, *first_files]
+    check_destinations(inputs, [*arguments.report, arguments.save])
+    record = reopen(read_file(arguments.saved).content)
+    source, joined = read_file(arguments.file), arguments.join and read_file(arguments.join)
+    own, arguments.treatment = reading_from(arguments), record.result.plan.roles.treatment
+    if arguments.dictionary:
+        own = own.with_dictionary(read_dictionary(read_file(arguments.dictionary)))
+    if joined and not own.join and record.recipe.join:
+        own = replace(own, join=Join(record.recipe.join.on))
+    files = read_like_first(source, joined, record.recipe, own)
+    second = shape_like_first(files, record.recipe, recipe_from(arguments, own, files))
+
+    matching = _matching(arguments, record, second.table)
+    sources = [read_file(path) for path in first_files]
+    first = _first_trial(record, sources or list(filter(None, (source, joined))))
+    if sources and first is None:
+        names = listing([file.name for file in record.result.files])
+        raise InputError(f"The analysis was saved from {names}, and --first gives other data.")
+    plan = second_plan(record.result, matching)
+    doubts = doubts_about(second.table, plan.roles, not plan.observational)
+    view = retest_in_second_trial(record, second, matching, first, doubts)
+
+    record = replace(
+        record.showing(view, reported=True),
+        title=arguments.title or record.title,
+        notes=arguments.notes or record.notes,
+    )
+    if arguments.report:
+        write_reports(record, arguments.report)
+    if arguments.save:
+        write_file(arguments.save, save(record))
+    if arguments.json:
+        print(json.dumps(second_trial_numbers(record.result, view), indent=1))
+    else:
+        print(to_text(second_section(record, view)))
+
+
+def _first_trial(record: Record, sources: list[Source]) -> Ground | None:
+    """Its patients, if these are its files."""
+    if not same_files(tuple(source.fingerprint for source in sources), record.result.files):
+        return None
+    return ground_of(load_table(sources[0], record.recipe, *sources[1:]), record.result)
+
+
+def _matching(arguments: Namespace, record: Record, table: Table) -> Matching:
+    result, roles = record.result, record.result.plan.roles
+    assert roles.outcome and roles.treatment
+    names = [*needed_columns(result), *optional_columns(record)]
+    columns = propose_columns(result, table, names)
+    for text in arguments.column or ():
+        name, typed = _assigned(text, [*names, *roles.covariates], "--column")
+        columns[name] = column_meant(typed, table.columns)
+    matching = Matching(columns, horizon=arguments.horizon)
+    second_plan(result, matching)  # refuses a missing column before its values are asked for
+
+    def values(option: str, name: str, first: Sequence[str]) -> tuple[str, ...]:
+        if typed := getattr(arguments, option):
+            return as_shown(table, columns[name], typed)
+        if first and not (found := propose_values(table, columns[name], first)):
+            raise InputError(
+                f"{quoted(columns[name])} has no value {listing(first)}. Say which of "
+                f"{listing(choices(table, columns[name]))} takes its place.",
+                f"--{option} VALUE",
+            )
+        return found if first else ()
+
+    status = roles.outcome.status or roles.outcome.column
+    for option, applies in (
+        ("event", roles.outcome.events),
+        ("competing", roles.outcome.status),
+        ("horizon", roles.outcome.status),
+    ):
+        if getattr(arguments, option) is not None and not applies:
+            raise InputError(f"--{option} has no meaning for the first trial's outcome.")
+    return replace(
+        matching,
+        levels=_levels(arguments, record, table, columns),
+        treated=values("treated", roles.treatment, roles.arms[0]),
+        control=values("control", roles.treatment, roles.arms[1]),
+        events=values("event", status, roles.outcome.events),
+        competing=values("competing", status, roles.outcome.competing),
+        strata=_design(record, table, arguments.strata, roles.strata, "--strata"),
+        cluster=next(
+            iter(_design(record, table, arguments.cluster, (roles.cluster,), "--cluster")), None
+        ),
+    )
+
+
+def _levels(
+    arguments: Namespace, record: Record, table: Table, columns: dict[str, str]
+) -> dict[str, dict[str, str | None]]:
+    known = {n: first_levels(record.result, n, table, column) for n, column in columns.items()}
+    levels = {n: propose_levels(table, columns[n], own) for n, own in known.items() if own}
+    for text in arguments.levels or ():
+        name, pairs = _assigned(text, list(levels), "--levels")
+        for pair in split_list(pairs):
+            value, _, level = (part.strip() for part in pair.rpartition("="))
+            if level and level not in known[name]:
+                raise InputError(
+                    f"In the first trial, {quoted(name)} had {listing(known[name], 12)}, and no "
+                    f"{quoted(level)}. Give each value as SECOND=FIRST."
+                )
+            levels[name][match(table, columns[name], value)[0]] = level or None
+    return levels
+
+
+def _design(
+    record: Record, table: Table, typed: str | None, first: Sequence[str | None], option: str
+) -> tuple[str, ...]:
+    """The first trial's, unless others are given. Ignoring it must be a choice."""
+    if typed is not None:
+        return tuple(column_meant(name, table.columns) for name in split_list(typed, table.columns))
+    names = [name for name in first if name]
+    found = propose_columns(record.result, table, names)
+    if lacking := [name for name in names if name not in found]:
+        raise InputError(
+            f"The first trial was randomised by {listing(lacking)}, which this file lacks. Name "
+            "this trial's column, or say that it has none.",
+            f"{option} COL, or {option} ''",
+        )
+    return tuple(found.values())
+
+
+def _assigned(text: str, names: Sequence[str], option: str) -> tuple[str, str]:
+    for name in sorted(names, key=len, reverse=True):
+        if text.casefold().startswith(f"{name.casefold()}="):
+            return name, text[len(name) + 1 :]
+    raise InputError(
+        f"{option} starts with one of the first trial's columns and “=”. Those that it can take "
+        f"are: {listing(list(dict.fromkeys(names)), 12) or 'none'}."
+    )

@@ -1,0 +1,130 @@
+"""The effect along a number: the usual estimate, with patients weighted by how near they are."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import ndtr, stdtrit
+from scipy.stats import rankdata
+
+from ctcore.effects.comparing import main_effect
+from ctcore.effects.estimates import Estimate, effective_size
+from ctcore.effects.kinds import kind_of
+from ctcore.effects.outcome import Outcomes
+
+N_WINDOWS = 27
+FEWEST_PATIENTS = 20  # in each arm of a window, by their weights
+FEWEST_EVENTS = 20  # in a window
+FEWEST_CLUSTERS = 4  # in each arm of a window
+
+
+@dataclass(frozen=True)
+class Point:
+    """The effect near one value. Its interval is that of the simultaneous band."""
+
+    at: float
+    estimate: Estimate
+
+
+@dataclass(frozen=True)
+class Smooth:
+    points: tuple[Point, ...]  # from the lowest; none if no window has enough patients
+    reach: float  # a window's half-width, as a share of the patients
+    short_follow_up: bool  # whether that is why some windows have no point
+
+
+def smooth_effect(values: np.ndarray, outcomes: Outcomes, level: float) -> Smooth:
+    """`values` has no NaN.
+
+    A point stands at its window's mean, where a straight trend has no bias even at the ends.
+    """
+    order = np.argsort(values, kind="stable")
+    values, outcomes = values[order], outcomes.take(order)
+    # Strata keep the whole trial's weights. Leaving their means in the error is cautious.
+    outcomes = replace(outcomes, stratum=None, weighted=True)
+    ranks, events = (rankdata(values) - 0.5) / len(values), _events(outcomes)
+    reach = _reach(outcomes, events)
+    low, high = np.quantile(values, [0.02, 0.98])
+    values = values.clip(2 * low - high, 2 * high - low)  # or a stray code would move a point
+
+    places, kernels, windows, short = list[float](), [], [], False
+    for centre in np.linspace(-0.7 * reach, 1 + 0.7 * reach, N_WINDOWS):
+        kernel = np.square(np.maximum(1 - np.square((ranks - centre) / reach), 0))
+        rows = np.flatnonzero(kernel > 1e-3)
+        window = outcomes.take(rows)
+        window = replace(window, weight=window.weight * kernel[rows])
+        if not _has_enough(window, None if events is None else events[rows]):
+            continue
+        at = float(np.average(values[rows], weights=window.weight))
+        if kind_of(window).extrapolates:
+            short = True
+        elif not places or at - places[-1] > 1e-9 * (values[-1] - values[0]):
+            places.append(at)
+            kernels.append(kernel * outcomes.weight)
+            windows.append(window)
+    if not places:
+        return Smooth((), reach, short)
+    pointwise, tails = band_level(np.array(kernels), level), _excess_kurtosis(outcomes)
+    estimates = (main_effect(w, _allowing_for(tails, w, pointwise)) for w in windows)
+    return Smooth(tuple(map(Point, places, estimates)), reach, short)
+
+
+def band_level(kernels: np.ndarray, level: float) -> float:
+    """The level of each interval at which all hold together, by Hotelling's tube formula."""
+    directions = kernels / np.linalg.norm(kernels, axis=1, keepdims=True)
+    cosines = np.einsum("ij,ij->i", directions[1:], directions[:-1])
+    length = float(np.arccos(cosines.clip(max=1)).sum())
+
+    def excess(z: float) -> float:
+        return 2 * ndtr(-z) + length / math.pi * math.exp(-z * z / 2) - (1 - level)
+
+    return float(1 - 2 * ndtr(-brentq(excess, 0, 10)))
+
+
+def _excess_kurtosis(outcomes: Outcomes) -> float:
+    """Of the patients' parts in the overall effect's error, in the arm that has more."""
+    parts = kind_of(outcomes).effect(outcomes.scale, 0.5).influence() / outcomes.weight
+    squares = (
+        np.square(parts[a] / np.abs(parts[a]).max())
+        for a in (outcomes.arm, ~outcomes.arm)
+        if parts[a].any()
+    )
+    return max((float(np.square(s).mean() / s.mean() ** 2) - 3 for s in squares), default=0.0)
+
+
+def _allowing_for(excess_kurtosis: float, window: Outcomes, level: float) -> float:
+    """A long tail makes a small window's standard error unsure, as fewer degrees of freedom do."""
+    if excess_kurtosis <= 0:
+        return level
+    freedom = max(2 * effective_size(window.weight) / excess_kurtosis, 5)
+    return float(1 - 2 * ndtr(max(stdtrit(freedom, (1 - level) / 2), -7)))
+
+
+def _events(outcomes: Outcomes) -> np.ndarray | None:
+    """Who has one, for a type that counts them. Of a yes and a no, the rarer."""
+    kind = kind_of(outcomes)
+    if kind.timed:
+        return outcomes.event
+    if not (kind.marks_event or kind.takes_exposure):
+        return None
+    happened = outcomes.y > 0
+    return ~happened if kind.marks_event and happened.mean() > 0.5 else happened
+
+
+def _reach(outcomes: Outcomes, events: np.ndarray | None) -> float:
+    """Narrower in a larger trial, at the usual rate. It does not look at the effect."""
+    size = 2 * outcomes.smaller_arm
+    size = size if events is None else min(size, 3 * int(events.sum()))
+    return min(0.5, 1.5 * max(size, 1) ** -0.2)
+
+
+def _has_enough(window: Outcomes, events: np.ndarray | None) -> bool:
+    if not window.comparable or min(window.n_clusters or (math.inf,)) < FEWEST_CLUSTERS:
+        return False
+    if min(effective_size(window.weight[a]) for a in (window.arm, ~window.arm)) < FEWEST_PATIENTS:
+        return False
+    if events is None:
+        return True
+    expected = np.average(events, weights=window.weight) * effective_size(window.weight)
+    return bool(expected >= FEWEST_EVENTS)

@@ -1,0 +1,32 @@
+"""Groups of equal size along a number, and whether their effects rise or fall in order."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ctcore.effects.contrasts import Measured, error_covariance
+from ctcore.effects.estimates import Estimate, t_estimate
+
+
+def equal_groups(values: np.ndarray, n_groups: int) -> np.ndarray:
+    """Each patient's group, from 0 for the lowest. Equal values stay together, so there may be
+    fewer groups than were asked for."""
+    _, place, counts = np.unique(values, return_inverse=True, return_counts=True)
+    middles = (counts.cumsum() - counts / 2) / len(values)
+    return np.unique((middles * n_groups).astype(np.intp), return_inverse=True)[1][place]
+
+
+def trend(groups: Sequence[Measured], level: float) -> Estimate:
+    """The change in effect from one group to the next, by a straight line through them."""
+    places = np.arange(len(groups)) - (len(groups) - 1) / 2
+    weights, covariance = places / np.square(places).sum(), error_covariance(groups)
+    freedoms = np.array([min(group.freedom, 1e9) for group in groups])
+    parts = np.square(weights) * covariance.diagonal()
+    freedom = 1 / (np.square(parts / parts.sum()) / freedoms).sum()
+    return t_estimate(
+        float(weights @ [group.estimate.effect for group in groups]),
+        math.sqrt(weights @ covariance @ weights),
+        float(freedom if groups[0].by_cluster is None else freedoms.min()),
+        level,
+    )

@@ -1,0 +1,91 @@
+"""The effect along a number, over the patients' distribution."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+
+from ctcore.analysis.exploring.curve import Curve
+from ctcore.figures.axis import Axis, Series, legend
+from ctcore.figures.lettering import set_lines, text_width, wrap
+from ctcore.figures.panels import OVERALL_LINE
+from ctcore.figures.scene import (
+    BLUE,
+    FAINT,
+    GREY,
+    LINE_HEIGHT,
+    ORANGE,
+    PAGE_WIDTH,
+    Area,
+    Band,
+    Box,
+    Item,
+    Line,
+    Point,
+    Scene,
+    Text,
+)
+from ctcore.wording.kinds import Scale
+from ctcore.wording.numbers import plain
+
+_TOP, _BOTTOM, _FLOOR = 30, 290, 372  # the curve's frame, and the foot of the histogram
+_LEFT, _RIGHT = 70, PAGE_WIDTH - 24
+
+
+def curve_figure(scale: Scale, curve: Curve, cuts: Sequence[float]) -> Scene:
+    points, bars = curve.smooth.points, curve.histogram
+    edges = [bars.start + k * bars.step for k in range(len(bars.counts) + 1)]
+    across = Axis.around([*edges, *cuts, points[0].at, points[-1].at], _LEFT, _RIGHT)
+    overall = scale.position(scale.overall.estimate.effect)
+    effects, lows, highs = (
+        [scale.position(getattr(point.estimate, name)) for point in points]
+        for name in ("effect", "ci_low", "ci_high")
+    )
+    # Labels that stand above one another need less room than those side by side.
+    make = Axis.for_ratios if scale.is_ratio else Axis.around
+    up = replace(make([0, overall, *lows, *highs], 0, 420), start=_BOTTOM, end=_TOP)
+    places = np.linspace(points[0].at, points[-1].at, 120)
+
+    def traced(values: list[float]) -> tuple[Point, ...]:
+        heights = PchipInterpolator([point.at for point in points], values)(places)
+        return tuple(zip(map(across, places.tolist()), map(up, heights.tolist()), strict=True))
+
+    def level(value: float) -> tuple[Point, Point]:
+        return (_LEFT, up(value)), (_RIGHT, up(value))
+
+    items: list[Item] = [Text(2, 10, scale.title)]
+    for tick in up.ticks:
+        items += [
+            Line(level(tick), FAINT),
+            Text(_LEFT - 8, up(tick), up.label(tick), "end", size=12),
+        ]
+    items += [
+        Area((*traced(highs), *traced(lows)[::-1])),
+        Line(level(0)),
+        Line(level(overall), GREY, 1.5, dashed=True),
+        Line(traced(effects), BLUE, 2.5),
+        Text(_LEFT + 6, _TOP + 11, wrap(f"↑ {scale.directions[1]}", 600)[0]),
+        Text(_LEFT + 6, _BOTTOM - 11, wrap(f"↓ {scale.directions[0]}", 600)[0]),
+    ]
+    tallest, room = max(bars.counts), _FLOOR - _BOTTOM - 28
+    items.append(Text(_LEFT - 8, _FLOOR - room / 2, "Patients", "end", size=12))
+    for edge, count in zip(edges, bars.counts, strict=False):
+        height, width = room * count / tallest, across(edge + bars.step) - across(edge)
+        items.append(Box(across(edge) + 0.5, _FLOOR - height, width - 1, height, opacity=0.45))
+    free_from = 0.0
+    for cut in sorted(cuts):
+        x, words = across(cut), f"cut at {plain(cut)}"
+        items.append(Line(((x, _TOP), (x, _FLOOR)), ORANGE, 2))
+        if free_from < x < PAGE_WIDTH - text_width(words) - 6:
+            items.append(Text(x + 5, _BOTTOM + 13, words, size=12))
+            free_from = x + text_width(words)
+    title = wrap(f"{curve.label}, {curve.unit}" if curve.unit else curve.label, _RIGHT - _LEFT)
+    items += across.drawn_across(_FLOOR)
+    items += set_lines(title, (_LEFT + _RIGHT) / 2, _FLOOR + 24, "middle")
+    band = f"Effect, with its {plain(100 * scale.level)}% band"
+    entries = [Series(band, BLUE, None), OVERALL_LINE]
+    entries += [Series("Cut by a tree (upright)", ORANGE, None)] * bool(cuts)
+    body = Band(_FLOOR + 30 + len(title) * LINE_HEIGHT, items)
+    description = "The effect along a characteristic, with the patients' distribution"
+    return Scene(description, PAGE_WIDTH, [body], legend(entries, PAGE_WIDTH))

@@ -1,0 +1,128 @@
+"""A table in which some columns are plots: the form of a journal's forest plot."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import accumulate, takewhile
+from statistics import median
+
+from ctcore.figures.axis import Axis, Series, legend
+from ctcore.figures.lettering import set_lines, wrap
+from ctcore.figures.rows import Mark, drawn_mark
+from ctcore.figures.scene import FAINT, GREY, LINE_HEIGHT, Band, Item, Line, Scene
+
+_GAP, _INDENT, _INSET, _MARK_SPACING = 8, 12, 16, 11
+_WIDEST = 4  # times the median interval; a wider one would squeeze all the others
+OVERALL_LINE = Series("Overall effect", GREY, None, hollow=True)
+
+
+@dataclass(frozen=True)
+class Plot:
+    overall: float
+    directions: tuple[str, str]  # what lies below and above no effect
+    of_ratios: bool
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    width: float
+    plot: Plot | None = None
+
+
+@dataclass(frozen=True)
+class PanelRow:
+    cells: tuple[str | tuple[Mark, ...], ...]  # marks in a plot's column
+    bold: bool = False  # its first cell
+    continues: bool = False  # the row above: indented, with no rule between
+
+
+def draw_panels(
+    description: str,
+    columns: Sequence[Column],
+    rows: Sequence[PanelRow],
+    entries: Sequence[Series] = (),
+) -> Scene:
+    lefts = [0.0, *accumulate(column.width for column in columns)]
+    width = round(lefts[-1])
+    axes = {
+        k: _axis(column.plot, [row.cells[k] for row in rows], lefts[k], lefts[k + 1])
+        for k, column in enumerate(columns)
+        if column.plot
+    }
+
+    def text(k: int, words: str, bold: bool, indent: float = 0, span: int = 1) -> list[str]:
+        room = lefts[k + span] - lefts[k] - _GAP - indent
+        return [line for part in words.split("\n") for line in wrap(part, room, bold)]
+
+    def placed(k: int, lines: list[str], top: float, bold: bool, indent: float = 0) -> list[Item]:
+        if k == 0:
+            return set_lines(lines, 2 + indent, top, bold=bold)
+        return set_lines(lines, (lefts[k] + lefts[k + 1]) / 2, top, "middle", bold)
+
+    def band(row: PanelRow) -> Band:
+        styles = [(row.bold, _INDENT * row.continues), *[(False, 0)] * (len(columns) - 1)]
+        texts = {k: text(k, c, *styles[k]) for k, c in enumerate(row.cells) if isinstance(c, str)}
+        span = 1 + len(list(takewhile(lambda cell: cell == "", row.cells[1:])))
+        texts[0] = text(0, str(row.cells[0]), *styles[0], span)
+        n_marks = max((len(c) for c in row.cells if not isinstance(c, str)), default=0)
+        height = max(max(map(len, texts.values())) * LINE_HEIGHT, n_marks * _MARK_SPACING) + 8
+        items: list[Item] = [] if row.continues else [Line(((0, 0), (width, 0)), FAINT)]
+        for k, lines in texts.items():
+            items += placed(k, lines, (height - len(lines) * LINE_HEIGHT) / 2, *styles[k])
+        for k, axis in axes.items():
+            plot, marks = columns[k].plot, row.cells[k]
+            assert plot is not None
+            zero, overall = axis(0), axis(plot.overall)
+            items.append(Line(((zero, 0), (zero, height))))
+            items.append(Line(((overall, 0), (overall, height)), GREY, 1.5, dashed=True))
+            for place, mark in enumerate(() if isinstance(marks, str) else marks):
+                y = height / 2 + (place - (len(marks) - 1) / 2) * _MARK_SPACING
+                items += _within_axis(mark, axis, y)
+        return Band(height, items, row.continues)
+
+    key = legend([*entries, OVERALL_LINE], width)
+    titles = [text(k, column.title, True) for k, column in enumerate(columns)]
+    bottom = key.height + max(map(len, titles)) * LINE_HEIGHT + 2
+    heads = [
+        item
+        for k, lines in enumerate(titles)
+        for item in placed(k, lines, bottom - len(lines) * LINE_HEIGHT, True)
+    ]
+    header = Band(bottom + 4, [*key.items, *heads])
+    return Scene(description, width, list(map(band, rows)), header, _footer(columns, axes, width))
+
+
+def _axis(plot: Plot, cells: list[str | tuple[Mark, ...]], left: float, right: float) -> Axis:
+    marks = [mark for cell in cells if not isinstance(cell, str) for mark in cell]
+    spans = [mark.interval for mark in marks if mark.interval]
+    widest = _WIDEST * median([high - low for low, high in spans] or [0])
+    values = [0.0, plot.overall, *(mark.value for mark in marks)]
+    values += [end for low, high in spans if high - low <= widest for end in (low, high)]
+    start, end = left + _INSET, right - _INSET
+    if plot.of_ratios:
+        return Axis.for_ratios(values, start, end)
+    return replace(Axis.around(values, 0, 1.3 * (end - start)), start=start, end=end)
+
+
+def _within_axis(mark: Mark, axis: Axis, y: float) -> list[Item]:
+    """An interval that runs off the axis ends in an arrow."""
+    low, high = mark.interval or (mark.value, mark.value)
+    first, last = axis.ticks[0], axis.ticks[-1]
+    items = drawn_mark(replace(mark, interval=(max(low, first), min(high, last))), axis, y)
+    for x, back, runs_off in ((axis.start, 5, low < first), (axis.end, -5, high > last)):
+        head = ((x + back, y - 4), (x, y), (x + back, y + 4))
+        items += [Line(head, mark.series.colour, 2)] * runs_off
+    return items
+
+
+def _footer(columns: Sequence[Column], axes: dict[int, Axis], width: int) -> Band:
+    items, n_lines, share = list[Item](), 1, width / len(axes)
+    for k, axis in axes.items():
+        plot, zero = columns[k].plot, axis(0)
+        assert plot is not None
+        room = min(share / 2 - 40, zero - 10, width - zero - 10)
+        below, above = wrap(f"← {plot.directions[0]}", room), wrap(f"{plot.directions[1]} →", room)
+        items += axis.drawn_across(0)
+        items += set_lines(below, zero - 8, 24, "end") + set_lines(above, zero + 8, 24)
+        n_lines = max(n_lines, len(below), len(above))
+    return Band(28 + n_lines * LINE_HEIGHT, items)

@@ -1,0 +1,109 @@
+"""The effect along a number, by baseline risk, and in the user's own forest plot."""
+
+from collections.abc import Iterable
+
+from ctcore.analysis.exploring.curve import Curve, tree_cuts
+from ctcore.analysis.exploring.forest import Forest
+from ctcore.analysis.exploring.risk import RiskGroups
+from ctcore.analysis.record import Record
+from ctcore.analysis.result import Count, Result
+from ctcore.effects.estimates import Comparison
+from ctcore.figures.along import curve_figure
+from ctcore.figures.explored import journal_forest, risk_forest
+from ctcore.report.blocks import Block, Callout, Figure, Paragraph, Table
+from ctcore.wording import curve as curve_words
+from ctcore.wording import forest as forest_words
+from ctcore.wording import risk as risk_words
+from ctcore.wording.effects import cautions
+from ctcore.wording.kinds import scale_of
+from ctcore.wording.looks import unvetted_note
+
+_CURVE_ROWS = 5
+
+
+def curve_title(record: Record, view: Curve) -> str:
+    return f"The effect along {view.label}"
+
+
+def curve_section(record: Record, view: Curve) -> list[Block]:
+    result, points = record.result, view.smooth.points
+    scale, answer = scale_of(result), curve_words.curve_verdict(record, view)
+    cuts = tree_cuts(result, view.column)
+    steps = dict.fromkeys(
+        round(k * (len(points) - 1) / (_CURVE_ROWS - 1)) for k in range(_CURVE_ROWS)
+    )
+    rows = tuple(
+        (curve_words.place(view, points[k]), scale.estimate(points[k].estimate)) for k in steps
+    )
+    return [
+        Callout(answer.headline, answer.explanation, "result"),
+        *_unvetted(result, [(view.column, view.label)]),
+        Figure(
+            "Effect curve", curve_figure(scale, view, cuts), curve_words.curve_caption(scale, view)
+        ),
+        *([Paragraph(curve_words.cut_note(result, view, cuts))] if cuts else []),
+        Table("Effect curve", (f"{view.label}, near", f"{scale.title} (band)"), rows, (1, 2)),
+    ]
+
+
+def risk_title(record: Record, view: RiskGroups) -> str:
+    return f"The effect in {len(view.groups)} groups of {view.score_label or 'baseline risk'}"
+
+
+def risk_section(record: Record, view: RiskGroups) -> list[Block]:
+    scale, answer = scale_of(record.result), risk_words.risk_verdict(record, view)
+    scales = risk_words.both_scales(scale)
+
+    def row(name: str, patients: Count, found: Comparison | None) -> tuple[str, ...]:
+        arms = [f"n = {patients.treated:,}", f"n = {patients.control:,}"]
+        if found:
+            arms = [scale.arm_cell(found.treated), scale.arm_cell(found.control)]
+        return name, *arms, *(risk_words.effect_cell(shown, scale, found) for shown in scales)
+
+    named = list(zip(risk_words.group_names(scale, view), view.groups, strict=True))
+    rows = [row(name, group.patients, group.comparison) for name, group in named]
+    rows.append(row("All patients", record.result.flow.analysed, scale.overall))
+    header = (
+        "Group",
+        *(f"{arm}: {scale.arm_contents.lower()}" for arm in (scale.treated, scale.control)),
+        *(f"{shown.title} ({shown.ci})" for shown in scales),
+    )
+    notes = [
+        f"{name}: {' '.join(said)}"
+        for name, group in named
+        if group.comparison and (said := cautions(scale, group.comparison))
+    ]
+    notes += filter(None, [scale.table_note])
+    return [
+        Callout(answer.headline, answer.explanation, "result"),
+        Figure("Risk groups", risk_forest(scale, view), risk_words.risk_method(record, view)),
+        Paragraph(risk_words.discrimination(view)),
+        Table("Risk groups", header, tuple(rows), (2.4, 2, 2, *[2.3] * len(scales))),
+        *([Paragraph(" ".join(notes), "small")] if notes else []),
+    ]
+
+
+def forest_title(record: Record, view: Forest) -> str:
+    return "Forest plot with shrunken effects"
+
+
+def forest_figure(record: Record, view: Forest) -> Figure:
+    scale = scale_of(record.result)
+    notes = (forest_words.SHRINKING, forest_words.METHOD, scale.table_note)
+    return Figure("Journal forest", journal_forest(scale, view), " ".join(filter(None, notes)))
+
+
+def forest_section(record: Record, view: Forest) -> list[Block]:
+    note = forest_words.interaction_note(record, view)
+    return [
+        *_unvetted(record.result, ((part.choice.column, part.label) for part in view.parts)),
+        forest_figure(record, view),
+        *([Paragraph(note, "small")] if note else []),
+    ]
+
+
+def _unvetted(result: Result, columns: Iterable[tuple[str, str]]) -> list[Block]:
+    roles = result.plan.roles
+    vetted = {*roles.covariates, *roles.strata}
+    note = unvetted_note(result, tuple(label for name, label in columns if name not in vetted))
+    return [Callout("", note)] if note else []

@@ -1,0 +1,101 @@
+"""Two trials side by side."""
+
+from ctcore.analysis.exploring.second.replication import Family, SecondTrial
+from ctcore.analysis.record import Record
+from ctcore.analysis.result import Result
+from ctcore.data.phrases import counted, listing
+from ctcore.figures.explored import two_trials_forest
+from ctcore.report.blocks import Block, Callout, Figure, Paragraph, Table
+from ctcore.wording import second_trial as words
+from ctcore.wording.effects import cautions
+from ctcore.wording.kinds import scale_of
+from ctcore.wording.numbers import NOT_AVAILABLE, p_number
+
+
+def second_title(record: Record, view: SecondTrial) -> str:
+    return f"A second trial: {view.files[0].name}"
+
+
+def second_section(record: Record, view: SecondTrial) -> list[Block]:
+    result, shared = record.result, words.shared_note(view.shared)
+    answer = words.second_verdict(result, view)
+    blocks: list[Block] = [Callout(answer.headline, answer.explanation, "result")]
+    blocks += [Callout("Warning", shared)] * view.shared.found
+    blocks += [Callout("", warning) for warning in view.warnings]
+    tested = [family for family in view.families if family.retests]
+    for family in tested:
+        blocks += _family(result, view, family)
+    if not tested:
+        blocks.append(_groups_table(result, view, Family("", (), ())))
+    left_out = "; ".join(f"{e.count:,}, {e.reason}" for e in view.exclusions)
+    analysed = view.overall.treated.n + view.overall.control.n
+    flow = (
+        f"Of {counted(view.loaded, 'row')} in {listing([file.name for file in view.files])}, "
+        f"{analysed:,} were analysed, with no search.{f' Left out: {left_out}.' * bool(left_out)}"
+    )
+    notes = [words.RULES] * bool(tested) + [f"{flow} {words.matching_note(view)}"]
+    notes += [shared] * (not view.shared.found)
+    return blocks + [Paragraph(note, "small") for note in notes]
+
+
+def _family(result: Result, view: SecondTrial, family: Family) -> list[Block]:
+    scale, names = scale_of(result), words.pair_names(result, family)
+    rows = tuple(
+        (
+            words.retest_label(retest),
+            scale.estimate(retest.first),
+            scale.estimate(retest.second),
+            p_number(retest.adjusted_p),
+            NOT_AVAILABLE if retest.power is None else words.power_words(retest.power),
+            "Shared patients" if view.shared.found else words.STANDINGS[retest.standing],
+        )
+        for retest in family.retests
+    )
+    gap = "Ratio of effects" if scale.is_ratio else "Difference in effect"
+    header = (
+        gap,
+        f"First trial ({scale.ci})",
+        f"Second trial ({scale.ci})",
+        "p-value",
+        "Power",
+        "Finding",
+    )
+    notes = [words.first_effects_note(result, family)]
+    if family.n_unplaced:
+        notes.append(
+            f"In no subgroup, for a blank or a value that the first trial never had: "
+            f"{counted(family.n_unplaced, 'patient')}."
+        )
+    notes += [
+        f"{pair.rule}, second trial: {' '.join(said)}"
+        for pair in family.groups
+        if pair.second and (said := cautions(scale, pair.second))
+    ]
+    scene = two_trials_forest(scale, names, family.groups, view.overall.estimate)
+    return [
+        Paragraph(words.family_title(result, family), "strong"),
+        Table("Replication", header, rows, (3.2, 2.3, 2.3, 1, 1.1, 1.6)),
+        Figure("Two trials", scene),
+        _groups_table(result, view, family),
+        Paragraph(" ".join(notes), "small"),
+    ]
+
+
+def _groups_table(result: Result, view: SecondTrial, family: Family) -> Table:
+    scale, overall = scale_of(result), view.overall
+    rows = [
+        (
+            f"{name}: {pair.rule}" if name else pair.rule,
+            f"{pair.first_patients.total:,}",
+            scale.estimate(pair.first),
+            f"{pair.second_patients.total:,}",
+            scale.estimate(pair.second.estimate if pair.second else None),
+        )
+        for name, pair in zip(words.pair_names(result, family), family.groups, strict=True)
+    ]
+    first = (f"{result.flow.analysed.total:,}", scale.estimate(result.overall.estimate))
+    second = (f"{overall.treated.n + overall.control.n:,}", scale.estimate(overall.estimate))
+    effect = f"{scale.title} ({scale.ci})"
+    header = ("Subgroup", "First trial: patients", effect, "Second trial: patients", effect)
+    rows.append(("All patients", *first, *second))
+    return Table("Two trials", header, tuple(rows), (3.2, 1.3, 2.4, 1.3, 2.4))

@@ -1,0 +1,110 @@
+"""The risk groups, a curve and a second trial at full precision, for programs."""
+
+from typing import Any
+
+from ctcore.analysis.exploring.curve import Curve
+from ctcore.analysis.exploring.risk import RiskGroups
+from ctcore.analysis.exploring.second.replication import OWN, PROTOCOL, Family, SecondTrial
+from ctcore.analysis.record import Record
+from ctcore.analysis.result import CANDIDATE, Count, Result
+from ctcore.effects.comparing import as_reported
+from ctcore.effects.estimates import Comparison
+from ctcore.effects.outcome import DIFFERENCE
+from ctcore.report.unrounded import comparison_numbers
+from ctcore.tree.settings import WHOLE_TRIAL
+from ctcore.wording.kinds import scale_of
+from ctcore.wording.risk import group_names
+from ctcore.wording.second_trial import second_verdict, shared_note
+
+
+def view_numbers(record: Record) -> dict[str, Any]:
+    """Of several sets of risk groups, the last."""
+    result, exploration = record.result, record.exploration
+    numbers: dict[str, Any] = {"risk_groups": [], "risk_model": None}
+    for view in exploration.of(RiskGroups):
+        numbers |= _risk(result, view)
+    return numbers | {"curves": [_curve(result, curve) for curve in exploration.of(Curve)]}
+
+
+def second_trial_numbers(result: Result, view: SecondTrial) -> dict[str, Any]:
+    def family(name: str) -> dict[str, Any] | None:
+        found = view.family(name)
+        return _family(result, found) if found else None
+
+    answer = second_verdict(result, view)
+    return {
+        "n_analysed": view.overall.treated.n + view.overall.control.n,
+        "overall": comparison_numbers(view.overall, result.measure.scale),
+        "first_overall": comparison_numbers(result.overall, result.measure.scale),
+        **(family(result.requested_tree.method) or {}),
+        "whole_trial": family(WHOLE_TRIAL),
+        "candidate": family(CANDIDATE),
+        "protocol_subgroups": family(PROTOCOL),
+        "own_subgroups": family(OWN),
+        "verdict": f"{answer.headline}. {answer.explanation}",
+        "shares_patients": None if view.shared.sign == "unknown" else view.shared.found,
+        "warnings": [shared_note(view.shared)] * view.shared.found + list(view.warnings),
+    }
+
+
+def _group(comparison: Comparison | None, patients: Count, scale: str) -> dict[str, Any]:
+    blank = dict.fromkeys(("effect", "se", "ci_low", "ci_high", "p_value"))
+    sizes = {"n_treated": patients.treated, "n_control": patients.control}
+    numbers = comparison_numbers(comparison, scale) if comparison else sizes | blank
+    return {**numbers, "n_patients": patients.total}
+
+
+def _risk(result: Result, view: RiskGroups) -> dict[str, Any]:
+    names, scale = group_names(scale_of(result), view), result.measure.scale
+    groups = [
+        {"leaf": number, "rule": name, **_group(group.comparison, group.patients, scale)}
+        for number, (name, group) in enumerate(zip(names, view.groups, strict=True), 1)
+    ]
+    model = {
+        "score": view.own_score and view.own_score.column,
+        "c_statistic": view.concordance,
+        "n_unscored": view.n_unscored,
+    }
+    for found in view.trends:
+        side = "absolute" if found.scale == DIFFERENCE else "relative"
+        model[f"{side}_trend_p"] = found.estimate.p_value
+    return {"risk_groups": groups, "risk_model": model}
+
+
+def _curve(result: Result, curve: Curve) -> dict[str, Any]:
+    points = [(p.at, as_reported(p.estimate, result.measure.scale)) for p in curve.smooth.points]
+    return {
+        "column": curve.column,
+        "trend_p": curve.trend.p_value,
+        "n_missing": curve.n_missing,
+        "points": [
+            {"at": at, "effect": found.effect, "band_low": found.ci_low, "band_high": found.ci_high}
+            for at, found in points
+        ],
+    }
+
+
+def _family(result: Result, family: Family) -> dict[str, Any]:
+    scale = result.measure.scale
+    leaves = [
+        {
+            "leaf": number,
+            "rule": pair.rule,
+            **_group(pair.second, pair.second_patients, scale),
+            "first": vars(as_reported(pair.first, scale)),
+        }
+        for number, pair in enumerate(family.groups, 1)
+    ]
+    splits = [
+        {
+            "among": retest.among or "All patients",
+            "sides": list(retest.sides),
+            "difference": retest.second and vars(as_reported(retest.second, scale)),
+            "first_difference": vars(as_reported(retest.first, scale)),
+            "adjusted_p": retest.adjusted_p,
+            "power": retest.power,
+            "finding": retest.standing,
+        }
+        for retest in family.retests
+    ]
+    return {"leaves": leaves, "splits": splits, "n_unplaced": family.n_unplaced}

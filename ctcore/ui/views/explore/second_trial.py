@@ -1,0 +1,123 @@
+"""Open a second trial's file, match it to the first, and test the fixed subgroups in it."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from ctcore.analysis.exploring.second.matching import Matching
+from ctcore.analysis.exploring.second.opening import SecondFile, read_like_first, shape_like_first
+from ctcore.analysis.exploring.second.replication import SecondTrial
+from ctcore.analysis.exploring.second.run import retest_in_second_trial, second_plan
+from ctcore.analysis.record import Record
+from ctcore.data.advice.doubts import doubts_about
+from ctcore.data.recipe import Join, Reading, Recipe
+from ctcore.data.table import Source
+from ctcore.errors import InputError
+from ctcore.report.blocks import Heading
+from ctcore.report.sections.second_trial import second_title
+from ctcore.ui.display import literal, note, problem, show
+from ctcore.ui.drafts import SecondDraft
+from ctcore.ui.frame import EXPLORE, need_record
+from ctcore.ui.session import Session
+from ctcore.ui.views.columns import answered
+from ctcore.ui.views.explore.matching import choose_matching
+from ctcore.ui.views.explore.presenting import count_looks, ground_for, present
+from ctcore.ui.views.opening import FILE_TYPES
+
+QUESTION = "Does it hold in a second trial?"
+
+
+def ask(session: Session, record: Record) -> None:
+    note(
+        "The subgroups stay as they are. They are estimated in all the patients of another trial, "
+        "with no search, and set beside the first trial's."
+    )
+    _upload(session, record)
+    if draft := session.drafts.second_trial:
+        try:
+            _match_and_test(session, record, draft)
+        except InputError as error:
+            problem(f"{draft.source.name}: {error}")
+    record = need_record(session)
+    views = {view.key: view for view in record.exploration.of(SecondTrial)}
+    titles = {key: second_title(record, view) for key, view in views.items()}
+    if views:
+        key = list(views)[-1]
+        if len(views) > 1:
+            place = session.key(f"second-shown-{len(views)}")
+            key = st.selectbox("Result", titles, len(views) - 1, titles.__getitem__, place)
+        show(Heading(titles[key], 2))
+        present(session, views[key])
+
+
+def offer_as_second_trial(session: Session) -> None:
+    """On the Data page, while a saved analysis waits beside a file that it was not made from."""
+    data = session.data
+    if data and session.saved and st.button("Test the saved subgroups in this file instead"):
+        session.back_to_saved()
+        session.drafts.second_trial = SecondDraft(data.source, data.second, data.recipe)
+        session.question = QUESTION
+        st.switch_page(EXPLORE.script)
+
+
+def _upload(session: Session, record: Record) -> None:
+    drafts = session.drafts
+
+    def opened(key: str, joined: bool) -> None:
+        file = st.session_state[key]
+        source = Source(file.name, file.getvalue()) if file else None
+        if not joined:
+            drafts.second_trial = SecondDraft(source) if source else None
+        elif drafts.second_trial:
+            drafts.second_trial.joined = source
+
+    labels = {"The second trial's data file": False}
+    if record.recipe.join and drafts.second_trial:
+        labels["Its other file, if it comes in two as the first trial did"] = True
+    for label, joined in labels.items():
+        key = session.key(label)
+        st.file_uploader(label, FILE_TYPES, key=key, on_change=opened, args=(key, joined))
+
+
+def _match_and_test(session: Session, record: Record, draft: SecondDraft) -> None:
+    def read() -> SecondFile:
+        join = Join(record.recipe.join.on) if record.recipe.join and draft.joined else None
+        own = replace(draft.recipe, join=draft.recipe.join or join)
+        files = read_like_first(draft.source, draft.joined, record.recipe, own)
+        return shape_like_first(files, record.recipe, own)
+
+    inputs = (draft.source, draft.joined, draft.recipe, record.recipe)
+    second = session.remember("second file", inputs, read)
+    tested = {view.files: view for view in record.exploration.of(SecondTrial)}
+    with st.expander("Match its columns and values", expanded=second.table.files not in tested):
+        note(f"{draft.source.name}: {len(second.table.frame):,} rows.")
+        _choose_sheet(session, draft, second)
+        matching = choose_matching(session, record, second.table)
+        _ask_questions(session, draft, second, matching)
+        if st.button("Test the subgroups in this trial", type="primary"):
+            plan = second_plan(record.result, matching)
+            doubts = doubts_about(second.table, plan.roles, not plan.observational)
+            first = ground_for(session) if session.data else None
+            count_looks(session, retest_in_second_trial(record, second, matching, first, doubts))
+            st.rerun()
+
+
+def _choose_sheet(session: Session, draft: SecondDraft, second: SecondFile) -> None:
+    sheets = second.table.sheets[0] if second.table.sheets else ()
+    if len(sheets) > 1:
+        key = session.key(f"second-sheet-{draft.source.fingerprint.sha256}", sheets[0])
+        if (sheet := st.selectbox("Sheet", sorted(sheets), key=key)) != sheets[0]:
+            draft.recipe = Recipe(Reading(sheet=sheet))
+            st.rerun()
+
+
+def _ask_questions(
+    session: Session, draft: SecondDraft, second: SecondFile, matching: Matching
+) -> None:
+    for name in dict.fromkeys(matching.columns.values()):
+        if question := second.table.columns[name].question:
+            problem(question.text)
+            for number, answer in enumerate(question.answers):
+                if st.button(literal(answer.label), session.key(f"second-answer-{name}-{number}")):
+                    draft.recipe = answered(draft.recipe, name, answer)
+                    st.rerun()
