@@ -175,6 +175,7 @@ def _add_output(fit: argparse.ArgumentParser) -> None:
 def _add_study(simulate: argparse.ArgumentParser) -> None:
     add = simulate.add_argument
     add("--calibration", action="store_true", help="false splits, power and coverage instead")
+    add("--views", action="store_true", help="the Explore page's band, risk groups and shrinking")
     add("--runs", metavar="N", type=int, help="default 20, a quick look; 1000 with --calibration")
     add("--designs", metavar="1,2,3", type=_numbers, default=(1, 2, 3))
     add("--sizes", metavar="500,1000", type=_numbers, default=(500, 1000), help="of each half")

@@ -1,10 +1,13 @@
 import numpy as np
 import pytest
 
+from ctcore.report.formats.text import to_text
+from ctcore.report.sections.studies import view_tables
 from ctcore.simulation.calibration import run_calibration
 from ctcore.simulation.designs import DESIGNS
 from ctcore.simulation.paper import run_paper_study
 from ctcore.simulation.scenarios import SCENARIOS
+from ctcore.simulation.views import run_view_study
 from ctcore.tree.rules import Condition
 
 
@@ -64,3 +67,11 @@ def test_under_confounding_only_weighted_intervals_cover():
     assert rates["constant", "unweighted_coverage"] < 0.5
     assert rates["constant", "paper_coverage"] > 0.88
     assert rates["step", "splits_on_x1"] > 0.5
+
+
+def test_the_study_of_the_views_runs_and_shrinking_lowers_the_error():
+    rates = run_view_study(12, ["small"], workers=1)
+    mean = {(rate.effect, rate.measure): rate.mean for rate in rates}
+    assert mean["constant", "shrunken_error"] < 0.8 * mean["constant", "observed_error"]
+    assert mean["constant", "band_excludes"] < 0.3 and mean["step", "risk_coverage"] > 0.8
+    assert "Band excludes" in to_text(view_tables(rates))

@@ -6,18 +6,23 @@ from argparse import Namespace
 
 from ctcore.errors import InputError
 from ctcore.report.formats.text import to_text
-from ctcore.report.sections.studies import calibration_tables, paper_tables
+from ctcore.report.sections.studies import calibration_tables, paper_tables, view_tables
 from ctcore.simulation.calibration import CALIBRATION_RUNS, EFFECTS, TITLES, run_calibration
 from ctcore.simulation.paper import QUICK_RUNS, run_paper_study
+from ctcore.simulation.views import VIEW_RUNS, VIEW_SCENARIOS, run_view_study
 
 
 def run(arguments: Namespace) -> None:
     if arguments.workers == 0:
         raise InputError("A simulation needs at least one worker.", "--workers N")
     usual_runs = CALIBRATION_RUNS if arguments.calibration else QUICK_RUNS
+    usual_runs = VIEW_RUNS if arguments.views else usual_runs
     n_runs = usual_runs if arguments.runs is None else arguments.runs
     common = (arguments.seed, arguments.workers, _show_progress if sys.stderr.isatty() else None)
-    if arguments.calibration:
+    if arguments.views:
+        rates = run_view_study(n_runs, arguments.scenarios or VIEW_SCENARIOS, *common)
+        figures, tables = list(map(vars, rates)), view_tables(rates)
+    elif arguments.calibration:
         scenarios, effects = arguments.scenarios or tuple(TITLES), arguments.effects or EFFECTS
         rates = run_calibration(n_runs, scenarios, *common, effects)
         figures, tables = list(map(vars, rates)), calibration_tables(rates)

@@ -21,8 +21,8 @@ from ctcore.tree.whole_trial import WholeTrialFit, fit_whole_trial
 
 CALIBRATION_RUNS = 1000
 EFFECTS = tuple(shape.name.lower() for shape in Shape)
-_TRIALS: dict[str, Scenario | DesignedScenario] = {**SCENARIOS, **DESIGNED}
-TITLES = {name: scenario.title for name, scenario in _TRIALS.items()}
+TRIALS: dict[str, Scenario | DesignedScenario] = {**SCENARIOS, **DESIGNED}
+TITLES = {name: scenario.title for name, scenario in TRIALS.items()}
 TITLES[SMALL_GROUPS] = "10 groups of 12 patients an arm"
 
 _Truth = Callable[[Fit], list[float]]  # each leaf's effect in the population
@@ -50,7 +50,7 @@ def run_calibration(
     cases = [
         (name, shape)
         for name in scenarios
-        for shape in (_TRIALS[name].shapes if name in _TRIALS else [Shape.CONSTANT])
+        for shape in (TRIALS[name].shapes if name in TRIALS else [Shape.CONSTANT])
         if shape.name.lower() in effects
     ]
     if not cases or not set(effects) <= set(EFFECTS):
@@ -71,7 +71,7 @@ def _run_once(case: tuple[str, Shape], seed: int, number: int) -> dict[str, floa
     random = np.random.default_rng([seed, number, shape, *name.encode()])
     if name == SMALL_GROUPS:
         return interaction_rejects(random)
-    scenario = _TRIALS[name]
+    scenario = TRIALS[name]
     trial, truth = scenario.trial(shape, random), partial(scenario.true_effects, shape)
     settings = Settings(seed=int(random.integers(2**32)))
     honest, searched = fit_tree(trial, settings), check_all_patients(trial, settings)

@@ -4,6 +4,7 @@ The covariates are those of `scenarios`. A leaf's true effect is the estimate in
 which everyone is seen under both arms, with the same luck.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, Literal
@@ -76,6 +77,14 @@ class DesignedScenario:
             return [overall]
         leaf_of = route(fit.nodes, people.x, people.n_levels, np.arange(len(people.rows)))
         return [main_effect(people.outcomes.take(leaf_of == k), 0.95).effect for k in fit.leaves]
+
+    def true_effects_by(
+        self, shape: Shape, group_of: Callable[[np.ndarray], np.ndarray]
+    ) -> list[float]:
+        people = _population(self, shape)[0]
+        group = group_of(people.x)
+        parts = (people.outcomes.take(group == k) for k in range(group.max() + 1))
+        return [main_effect(part, 0.95).effect for part in parts]
 
     def true_overall(self, shape: Shape) -> float:
         return _population(self, shape)[1]

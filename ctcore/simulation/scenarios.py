@@ -3,6 +3,7 @@
 All have 10 standard normal covariates and 5 fair coins.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cache
@@ -108,6 +109,14 @@ class Scenario:
         response = Response(data.y * 1.0, data.event, None if data.event is None else HORIZON)
         propensity = "estimate" if self.confounded else None
         return make_trial(self.frame(data), response, data.arm, propensity=propensity)
+
+    def true_effects_by(
+        self, shape: Shape, group_of: Callable[[np.ndarray], np.ndarray]
+    ) -> list[float]:
+        """`group_of` numbers people from 0, given (covariates, people)."""
+        x, effect = _population(self, shape, trimmed=self.confounded)
+        group = group_of(x)
+        return (np.bincount(group, effect) / np.bincount(group)).tolist()
 
     def true_effects(self, shape: Shape, fit: Fit) -> list[float]:
         """Each leaf's mean effect in the population, trimmed if the fit's patients were."""

@@ -60,6 +60,49 @@ def calibration_tables(rates: Sequence[Rate]) -> list[Block]:
     return [*blocks, Paragraph(f"A Monte Carlo error is shown where it is over {_NOTABLE:.1%}.")]
 
 
+def view_tables(rates: Sequence[Rate]) -> list[Block]:
+    found = {(rate.scenario, rate.effect, rate.measure): rate for rate in rates}
+
+    def share(name: str, effect: str, measure: str) -> str:
+        key = name, effect, measure
+        return percent(found[key].mean, 1) if key in found else NOT_AVAILABLE
+
+    def error_ratio(name: str, effect: str, measure: str) -> str:
+        shrunken, observed = (
+            found.get((name, effect, f"{side}_{measure}")) for side in ("shrunken", "observed")
+        )
+        return fixed(shrunken.mean / observed.mean, 2) if shrunken and observed else NOT_AVAILABLE
+
+    header = (
+        "Scenario",
+        "Band excludes",
+        "Risk groups cover",
+        "Error, constant",
+        "Error, step",
+        "Error, modifier",
+        "Shrunken cover, step",
+        "The same, modifier",
+    )
+    rows = tuple(
+        (
+            TITLES[name],
+            share(name, "constant", "band_excludes"),
+            share(name, "step", "risk_coverage"),
+            error_ratio(name, "constant", "error"),
+            error_ratio(name, "step", "error"),
+            error_ratio(name, "step", "modifier_error"),
+            share(name, "step", "shrunken_coverage"),
+            share(name, "step", "shrunken_modifier_coverage"),
+        )
+        for name in dict.fromkeys(rate.scenario for rate in rates)
+    )
+    note = (
+        "Error is the shrunken effects' mean squared error over the observed ones': in a forest of "
+        "six characteristics, and for the one that is a true modifier."
+    )
+    return [Table("Views", header, rows, (3, *[1] * 7)), Paragraph(note)]
+
+
 def _rate(rate: Rate) -> str:
     error = f" ± {fixed(100 * rate.error, 1)}" * (rate.error > _NOTABLE)
     return percent(rate.mean, 1) + error

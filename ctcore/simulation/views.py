@@ -1,0 +1,118 @@
+"""How often the Explore page's band and risk groups miss, and what shrinking a forest gains."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+
+import numpy as np
+
+from ctcore.effects.comparing import main_effect, measure
+from ctcore.effects.prognosis import cross_fitted_scores
+from ctcore.effects.shrinkage import shrink
+from ctcore.effects.smoothing import smooth_effect
+from ctcore.effects.trend import equal_groups
+from ctcore.errors import InputError
+from ctcore.simulation.calibration import TRIALS, Rate
+from ctcore.simulation.runner import repeat
+from ctcore.simulation.scenarios import Shape
+from ctcore.tree.trial import Trial
+
+VIEW_RUNS = 400
+VIEW_SCENARIOS = (
+    "small",
+    "rare",
+    "survival",
+    "confounded",
+    "risk-ratio",
+    "hazard-ratio",
+    "competing",
+    "rate-ratio",
+    "ordinal",
+    "strata",
+    "clusters-30",
+    "clusters-binary",
+)
+LEVEL, N_RISK_GROUPS = 0.95, 4
+# The forest's rows, each in two. The first is the true modifier, cut where its step is.
+_ROWS = {0: 0.5, 1: 0.0, 2: 0.0, 3: 0.0, 10: 0.5, 11: 0.5}
+
+
+def run_view_study(
+    n_runs: int,
+    scenarios: Sequence[str] = VIEW_SCENARIOS,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> tuple[Rate, ...]:
+    known = [
+        name for name, trial in TRIALS.items() if {Shape.CONSTANT, Shape.STEP} <= {*trial.shapes}
+    ]
+    if not scenarios or not set(scenarios) <= set(known):
+        raise InputError(f"Choose scenarios among {', '.join(known)}.", "--scenarios")
+    cases = [(name, shape) for name in scenarios for shape in (Shape.CONSTANT, Shape.STEP)]
+    summaries = repeat(_run_once, cases, n_runs, seed, workers, progress)
+    return tuple(
+        Rate(name, shape.name.lower(), measure, *figure)
+        for (name, shape), summary in zip(cases, summaries, strict=True)
+        for measure, figure in summary.items()
+    )
+
+
+def _run_once(case: tuple[str, Shape], seed: int, number: int) -> dict[str, float]:
+    """The band is judged under a constant effect, and the risk groups where it varies with risk."""
+    name, shape = case
+    trial = TRIALS[name].trial(shape, np.random.default_rng([seed, number, shape, *name.encode()]))
+    figures = _forest_errors(name, shape, trial)
+    if shape == Shape.STEP:
+        return figures | {"risk_coverage": _risk_coverage(name, shape, trial)}
+    # In a cluster trial, x2 belongs to the cluster and x1 to the patient. Both are prognostic.
+    along = trial.x[number % 2]
+    truth, smooth = _truths(name, shape)[0], smooth_effect(along, trial.outcomes, LEVEL)
+    covered = all(point.estimate.covers(truth) for point in smooth.points)
+    return figures | ({"band_excludes": float(not covered)} if smooth.points else {})
+
+
+def _risk_coverage(name: str, shape: Shape, trial: Trial) -> float:
+    """A group's true effect is that of the population's people with the same range of scores."""
+    scores = cross_fitted_scores(trial.x, trial.n_levels, trial.outcomes)
+    group = equal_groups(scores, N_RISK_GROUPS)
+    *slopes, intercept = np.linalg.lstsq(np.vstack([trial.x, np.ones(len(scores))]).T, scores)[0]
+    cuts = [scores[group == k].max() for k in range(N_RISK_GROUPS - 1)]
+    truths = TRIALS[name].true_effects_by(
+        shape, lambda x: np.searchsorted(cuts, np.array(slopes) @ x + intercept)
+    )
+    estimates = (main_effect(trial.outcomes.take(group == k), LEVEL) for k in range(len(truths)))
+    return float(np.mean([e.covers(truth) for e, truth in zip(estimates, truths, strict=True)]))
+
+
+def _forest_errors(name: str, shape: Shape, trial: Trial) -> dict[str, float]:
+    """Mean squared errors, over all rows and for the modifier's alone."""
+    overall, truths = main_effect(trial.outcomes, LEVEL), _truths(name, shape)[1]
+    observed, shrunken, covered = [], [], []
+    for (covariate, cut), true in zip(_ROWS.items(), truths, strict=True):
+        high = trial.x[covariate] > cut
+        sides = [trial.outcomes.take(rows) for rows in (~high, high)]
+        if not all(side.comparable for side in sides):
+            return {}
+        measured = [measure(side, LEVEL) for side in sides]
+        pulled = shrink(measured, overall, LEVEL)
+        observed.append(np.square(np.subtract([m.estimate.effect for m in measured], true)).mean())
+        shrunken.append(np.square(np.subtract([p.effect for p in pulled], true)).mean())
+        covered += [p.covers(truth) for p, truth in zip(pulled, true, strict=True)]
+    return {
+        "observed_error": float(np.mean(observed)),
+        "shrunken_error": float(np.mean(shrunken)),
+        "observed_modifier_error": float(observed[0]),
+        "shrunken_modifier_error": float(shrunken[0]),
+        "shrunken_coverage": float(np.mean(covered)),
+        "shrunken_modifier_coverage": float(np.mean(covered[:2])),
+    }
+
+
+@cache
+def _truths(name: str, shape: Shape) -> tuple[float, list[list[float]]]:
+    """The overall effect, and that on each side of each row."""
+
+    def by(covariate: int, cut: float) -> list[float]:
+        return TRIALS[name].true_effects_by(shape, lambda x: (x[covariate] > cut) * 1)
+
+    return by(0, np.inf)[0], [by(covariate, cut) for covariate, cut in _ROWS.items()]
