@@ -75,7 +75,7 @@ def _family(result: Result, view: SecondTrial, family: Family) -> list[Block]:
     return [
         Paragraph(words.family_title(result, family), "strong"),
         Table("Replication", header, rows, (3.2, 2.3, 2.3, 1, 1.1, 1.6)),
-        Figure("Two trials", scene),
+        Figure(f"Two trials {family.name}", scene),
         _groups_table(result, view, family),
         Paragraph(" ".join(notes), "small"),
     ]
