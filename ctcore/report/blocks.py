@@ -16,6 +16,7 @@ SHORT_TABLE = 5  # rows; such a table is not broken across pages
 class Heading:
     text: str
     level: int = 1
+    new_page: bool = False
 
 
 @dataclass(frozen=True)

@@ -5,25 +5,26 @@ from ctcore.analysis.result import Result, Tree
 from ctcore.report.blocks import Block, Bullets, Document, Heading, Paragraph
 from ctcore.report.sections import cards, evidence, honesty, overview, subgroups
 from ctcore.report.sections.explored import explored_section
-from ctcore.report.sections.protocol import protocol_pointer, protocol_section
+from ctcore.report.sections.protocol import protocol_section
 from ctcore.report.sections.provenance import provenance, shaping_steps
+from ctcore.report.sections.summary import one_page, warnings_overflow
 from ctcore.wording.kinds import scale_of
 from ctcore.wording.methods import limitations, methods_paragraph, protocol_methods
 from ctcore.wording.trees import HOW_THEY_DIFFER, tree_name, why_no_split
 
 PROTOCOL_TITLE = "Subgroups declared from the protocol"
 EXPLORED_TITLE = "Further questions (post hoc)"
+_LONGEST_NOTES = 400  # characters, on the first page
 
 
 def build_document(record: Record) -> Document:
     result, stability = record.result, record.stability
-    sections: dict[str, list[Block]] = {
-        "Notes": [Paragraph(line) for line in record.notes.splitlines() if line.strip()],
-        "Verdict": [
-            *summary(result),
-            *protocol_pointer(record, "below"),
-            *overview.warnings(result),
-        ],
+    notes: list[Block] = [Paragraph(line) for line in record.notes.splitlines() if line.strip()]
+    notes_fit = len(record.notes) <= _LONGEST_NOTES and len(notes) <= 3
+    first_page = {"Notes": notes * notes_fit, "Summary": one_page(record)}
+    findings: dict[str, list[Block]] = {
+        "Warnings": [*overview.warnings(result)] if warnings_overflow(result) else [],
+        "Notes": notes * (not notes_fit),
         "How the table was shaped": shaping_steps(result),
         "Patient flow": overview.patient_flow(result),
         "Baseline characteristics": overview.baseline_table(result),
@@ -39,28 +40,41 @@ def build_document(record: Record) -> Document:
                 for block in cards.subgroup_card(result, tree, leaf)
             ),
         ],
-        "Evidence": [
-            *evidence.tests(result),
-            Heading("Why the tree stopped", 2),
-            *evidence.why_it_stopped(result),
-        ],
-        "Stability": evidence.stability_section(result, stability) if stability else [],
-        "One characteristic at a time": evidence.one_at_a_time(result),
         EXPLORED_TITLE: explored_section(record),
-        "Honest against adaptive": _honest_against_adaptive(record),
         "Methods (declared subgroups)": [Paragraph(protocol_methods(record))]
         if result.protocol
         else [],
         "Methods (post hoc)": [Paragraph(methods_paragraph(record))],
         "Limitations": [Bullets(tuple(limitations(record)))],
+    }
+    appendix: dict[str, list[Block]] = {
+        "Appendix: technical checks": [
+            *evidence.tests(result),
+            Heading("Why the search stopped", 2),
+            *evidence.why_it_stopped(result),
+        ],
+        "Stability": evidence.stability_section(result, stability) if stability else [],
+        "One characteristic at a time": evidence.one_at_a_time(result),
+        "Honest against adaptive": _honest_against_adaptive(record),
         "What reproduces this report": provenance(record),
     }
     return Document(
         record.title,
         f"{result.treated} against {result.control} · {scale_of(result).outcome} · "
         f"{'Declared and post' if result.protocol else 'Post'} hoc subgroup analysis",
-        tuple(b for title, body in sections.items() if body for b in (Heading(title), *body)),
+        (
+            *_headed(first_page),
+            *_headed(findings, new_page=True),
+            *_headed(appendix, new_page=True),
+        ),
     )
+
+
+def _headed(sections: dict[str, list[Block]], new_page: bool = False) -> list[Block]:
+    blocks: list[Block] = []
+    for title, body in sections.items():
+        blocks += [Heading(title, new_page=new_page and not blocks), *body] if body else []
+    return blocks
 
 
 def summary(result: Result) -> list[Block]:
@@ -69,7 +83,7 @@ def summary(result: Result) -> list[Block]:
 
 def asked_by_the_user(record: Record) -> list[Block]:
     sections = {PROTOCOL_TITLE: protocol_section(record), EXPLORED_TITLE: explored_section(record)}
-    return [block for title, body in sections.items() if body for block in (Heading(title), *body)]
+    return _headed(sections)
 
 
 def tree_tables(result: Result) -> list[Block]:

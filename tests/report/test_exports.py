@@ -20,10 +20,12 @@ from ctcore.report.formats.pdf import missing_font_warning
 from ctcore.report.formats.spreadsheets import to_csv
 from ctcore.report.unrounded import summary_numbers
 from ctcore.tree.settings import METHODS
+from ctcore.wording.verdict import verdict
 from tests.trials import (
     AWKWARD,
     awkward_trial,
     example_record,
+    long_named_trial,
     plan_for,
     record_of,
     table_of,
@@ -161,3 +163,24 @@ def test_the_methods_paragraph_is_true_to_the_settings(method, outcome, observat
 def test_a_tiny_trial_still_has_a_report(n):
     record = record_of(table_of(trial(n)), plan_for())
     assert "Too few patients" in read_back(".pdf", EXPORTS[".pdf"].render(record))
+
+
+@pytest.mark.parametrize("name", ["prostate", "simulated", "colon", "crowded"])
+def test_the_report_opens_with_a_page_that_stands_alone(name):
+    record = example(name) if name != "crowded" else record_of(*long_named_trial(2))
+    if name == "crowded":
+        result = replace(record.result, warnings=("A long warning. " * 20,) * 3)
+        record = replace(record, result=result, notes="A line of notes.\n" * 30)
+    pdf = pypdf.PdfReader(io.BytesIO(EXPORTS[".pdf"].render(record)))
+    pages = [squeezed(page.extract_text()) for page in pdf.pages]
+    for part in ("Overall effect in", verdict(record.result).headline, "technical checks."):
+        assert squeezed(part) in pages[0]
+    assert "Patientflow" not in pages[0]
+    assert (
+        ("3warningsonthenextpage" in pages[0])
+        == ("Alongwarning" in pages[1])
+        == (name == "crowded")
+    )
+    (appendix,) = (k for k, page in enumerate(pages) if page.startswith("Appendix"))
+    assert "Limitations" in "".join(pages[:appendix])
+    assert "Stability" in "".join(pages[appendix:])

@@ -28,6 +28,7 @@
 
 #for item in report.blocks {
   if item.kind == "Heading" {
+    if item.new_page { pagebreak(weak: true) }
     heading(level: item.level, item.text)
   } else if item.kind == "Paragraph" {
     let weight = if item.style == "strong" { "bold" } else { "regular" }

@@ -61,7 +61,8 @@ def to_word(document: Document) -> bytes:
 def _add(word: Any, block: Block, keep: bool) -> None:
     match block:
         case Heading():
-            word.add_heading(printable(block.text), block.level)
+            heading = word.add_heading(printable(block.text), block.level)
+            heading.paragraph_format.page_break_before = block.new_page
         case Paragraph():
             size = _SMALL if block.style == "small" else None
             paragraph = _write(word.add_paragraph(), block.text, block.style == "strong", size)

@@ -30,7 +30,7 @@ def verdict_callout(result: Result) -> list[Block]:
     return [Callout(answer.headline, answer.explanation, "caution" if doubtful else "result")]
 
 
-def warnings(result: Result) -> list[Block]:
+def warnings(result: Result) -> list[Callout]:
     texts = [*result.warnings, baseline_risk_note(result)]
     texts += [UNCONFOUNDEDNESS] * result.plan.observational
     return [Callout("", text) for text in texts if text]

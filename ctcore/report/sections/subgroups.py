@@ -7,7 +7,7 @@ from ctcore.effects.estimates import Comparison, Estimate
 from ctcore.figures.forests import subgroup_forest
 from ctcore.figures.scene import PAGE_WIDTH
 from ctcore.figures.tree import tree_scene
-from ctcore.report.blocks import Block, Figure, Paragraph, Table
+from ctcore.report.blocks import Block, Figure, Heading, Paragraph, Table
 from ctcore.wording.effects import cautions, caveats, shown_estimate
 from ctcore.wording.kinds import Scale, scale_of, second_scale_of
 from ctcore.wording.numbers import NOT_AVAILABLE, p_number, ratio
@@ -43,7 +43,7 @@ def tree_figure(
 
 
 def candidate_introduction(result: Result, candidate: Tree) -> list[Block]:
-    return [Paragraph(CANDIDATE_TITLE, "strong"), Paragraph(candidate_lesson(result, candidate))]
+    return [Heading(CANDIDATE_TITLE, 2), Paragraph(candidate_lesson(result, candidate))]
 
 
 def forest_figure(result: Result, tree: Tree) -> Figure:

@@ -15,7 +15,7 @@ class Rates(Scale):
     choice = "A count"
     difference_name = "Rate difference"
     ratio_names = ((RATIO, "Rate ratio"),)
-    arm_contents = "Events, patients (rate)"
+    arm_contents = "Events in patients (rate)"
     grown_on = "linearised rates"
     link_model = "a quasi-Poisson model"
     limitations = (
@@ -35,7 +35,7 @@ class Rates(Scale):
         return facts | {f"Rate, {self.unit}{mark}": self.figure(arm.mean)}
 
     def arm_cell(self, arm: ArmSummary) -> str:
-        return f"{arm.events:,}, {arm.n:,} ({self.figure(arm.mean)})"
+        return f"{arm.events:,} in {arm.n:,} ({self.figure(arm.mean)})"
 
     def estimators(self, level: str) -> str:
         return (

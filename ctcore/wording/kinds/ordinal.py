@@ -12,7 +12,7 @@ class Grades(Scale):
     kind = Ordinal
     choice = "An ordered scale"
     ratio_names = ((ODDS, "Common odds ratio"),)
-    arm_contents = "Median level, patients"
+    arm_contents = "Median level (patients)"
     link_model = "a proportional odds model"
     limitations = (
         "The common odds ratio sums up a shift over the whole scale. If the treatment moves some "
@@ -27,7 +27,7 @@ class Grades(Scale):
         return {"Patients": f"{arm.n:,}", f"Median level{mark}": self._median(arm)}
 
     def arm_cell(self, arm: ArmSummary) -> str:
-        return f"{self._median(arm)}, {arm.n:,}"
+        return f"{self._median(arm)} ({arm.n:,})"
 
     def estimators(self, level: str) -> str:
         return (
