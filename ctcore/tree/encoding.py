@@ -1,6 +1,7 @@
 """Covariates as the engine takes them: one float matrix, with levels as codes."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, Literal
 
 import numpy as np
@@ -11,6 +12,7 @@ from ctcore.engine.nodes import UNSEEN_LEVEL
 from ctcore.errors import InputError
 
 MAX_LEVELS = 1000
+_CACHED_ROWS = 2048  # transposed at a time
 
 
 @dataclass(frozen=True)
@@ -37,8 +39,7 @@ def as_frame(X: Any) -> pd.DataFrame:
             array = np.empty(0)
         if array.ndim != 2:
             raise InputError("X must be a table with a row a patient and a column a covariate.")
-        names = [f"x{k + 1}" for k in range(array.shape[1])]
-        frame = pd.DataFrame(array, columns=names, copy=False)
+        frame = pd.DataFrame(array, columns=_default_names(array.shape[1]), copy=False)
     if frame.shape[1] == 0:
         raise InputError("Choose at least one baseline characteristic to look for subgroups in.")
     if frame.columns.has_duplicates:
@@ -47,10 +48,17 @@ def as_frame(X: Any) -> pd.DataFrame:
     return frame
 
 
+@cache
+def _default_names(count: int) -> pd.Index:
+    return pd.Index([f"x{k + 1}" for k in range(count)], dtype=object)
+
+
 def learn_encoding(
     frame: pd.DataFrame, rows: np.ndarray
 ) -> tuple[tuple[Covariate, ...], np.ndarray]:
     """Describe each column, and encode the given rows as (covariates, patients)."""
+    if all(dtype == np.float64 for dtype in frame.dtypes.tolist()):
+        return _plain_numbers(frame, rows)
     x = np.empty((frame.shape[1], len(rows)))
     covariates = []
     for values, (name, column) in zip(x, frame.items(), strict=True):
@@ -60,6 +68,25 @@ def learn_encoding(
         pair = _two_values(values) if kind == "number" else None
         covariates.append(Covariate(str(name), kind, levels, bool(np.isnan(values).any()), pair))
     return tuple(covariates), x
+
+
+def _plain_numbers(
+    frame: pd.DataFrame, rows: np.ndarray
+) -> tuple[tuple[Covariate, ...], np.ndarray]:
+    """The same without a Series for each column, which would be a fifth of a small fit's time."""
+    names, matrix = list(map(str, frame.columns.tolist())), frame.to_numpy()
+    x = np.empty((len(names), len(rows)))
+    for start in range(0, len(rows), _CACHED_ROWS):
+        x[:, start : start + _CACHED_ROWS] = matrix[rows[start : start + _CACHED_ROWS]].T
+    if (infinite := np.isinf(matrix).any(axis=0)).any():
+        raise _infinite(names[int(infinite.argmax())])
+    gaps = np.isnan(x).any(axis=1).tolist()
+    described = zip(names, gaps, map(_two_values, x), strict=True)
+    return tuple(Covariate(name, "number", (), gap, pair) for name, gap, pair in described), x
+
+
+def _infinite(name: str) -> InputError:
+    return InputError(f"“{name}” has infinite values. Correct them, or mark them as missing.")
 
 
 def encode(covariates: tuple[Covariate, ...], X: Any) -> np.ndarray:
@@ -129,9 +156,7 @@ def _encode_column(covariate: Covariate, column: pd.Series) -> np.ndarray:
         raise InputError(f"“{covariate.name}” should hold numbers, but it holds text.") from None
     values = np.ascontiguousarray(values)  # a column of a row-major array is slow to read twice
     if np.isinf(values).any():
-        raise InputError(
-            f"“{covariate.name}” has infinite values. Correct them, or mark them as missing."
-        )
+        raise _infinite(covariate.name)
     return values
 
 
