@@ -9,10 +9,14 @@ from ctcore.ui.display import note, problem, show
 from ctcore.ui.frame import REPORT, need_record, page, save_button
 from ctcore.ui.views import refits
 from ctcore.ui.views.exporting import WHOLE_TRIAL_FILE, downloads, edit_title_and_notes
+from ctcore.wording.looks import explored_in_report
 
 with page(REPORT) as session:
     record = need_record(session)
-    show(Facts((("Title", record.title), ("Your notes", record.notes or "None"))))
+    facts = {"Title": record.title, "Your notes": record.notes or "None"}
+    if explored := explored_in_report(record):
+        facts["From Explore"] = explored
+    show(Facts(tuple(facts.items())))
     if st.button("Edit the title and notes"):
         edit_title_and_notes(session, record)
     with st.container():

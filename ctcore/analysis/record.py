@@ -127,7 +127,7 @@ def same_numbers(first: Result, second: Result) -> bool:
 
     def numbers(result: Result) -> Any:
         parts: tuple[Any, ...] = (result.flow, result.overall, *result.trees, result.evidence)
-        return [astuple(part) for part in parts]
+        return [astuple(part) for part in (*parts, *result.protocol)]
 
     return _close(numbers(first), numbers(second))
 

@@ -7,7 +7,7 @@ from ctcore.data.phrases import counted, listing
 from ctcore.effects.estimates import Estimate
 from ctcore.tree.settings import SIGNIFICANCE
 from ctcore.wording.kinds import Scale, scale_of
-from ctcore.wording.numbers import p_value
+from ctcore.wording.numbers import joined, p_value
 from ctcore.wording.verdict import Verdict
 
 EXPECTED = {"more": "More benefit", "less": "Less benefit", "unstated": "No direction stated"}
@@ -36,6 +36,12 @@ def count_of_looks(record: Record) -> str:
         f"{counted(n_looks, 'look')} at these data so far. P-values are corrected for that count, "
         "which is saved with the analysis and cannot be reduced."
     )
+
+
+def explored_in_report(record: Record) -> str:
+    n_views, n_looks = len(record.exploration.in_report), len(record.exploration.looks)
+    parts = [f"{counted(n_views, 'view')} that you added"] * bool(n_views)
+    return joined(parts + [f"a list of your {counted(n_looks, 'look')}"] * bool(n_looks))
 
 
 def what_a_look_can_find(record: Record) -> str:

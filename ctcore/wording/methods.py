@@ -58,9 +58,10 @@ def protocol_methods(record: Record) -> str:
     level = f"{plain(100 * result.plan.settings.level)}%"
     return (
         f"The analyst declared {counted(len(result.protocol), 'subgroup')} as specified in the "
-        f"protocol{f', {n_late} of them after seeing a result' * bool(n_late)}. Each was compared "
-        "with the remaining patients by a two-sided test of interaction, with Holm's correction "
-        f"within this family. Effects use all of a group's patients, and are "
+        f"protocol{f', {n_late} of them after seeing a result' * bool(n_late)}. Each that held "
+        "enough patients was compared with the rest by a two-sided test of interaction on the "
+        f"{scale_of(result).effect_name.lower()}, with Holm's correction within this family. "
+        "Effects use all of a group's patients, and are "
         f"{scale_of(result).estimators(level)}."
     )
 

@@ -109,9 +109,11 @@ def test_one_patient_and_the_checklist_with_users_text_as_text(dashboard):
     assert dashboard.download("Save this analysis") == before
 
     dashboard.click_text("How credible is it?")
-    dashboard.shows("In this trial's held-back half, it held up")
-    dashboard.choose("Which split or subgroup?", "Own subgroup: <b>x</b> is $a$")
     dashboard.shows("No: it was made after seeing a tree")
+    dashboard.choose(
+        "Which split or subgroup?", "Honest tree: <b>x</b> is #x against <b>x</b> is $a$"
+    )
+    dashboard.shows("In this trial's held-back half, it held up")
     dashboard.main.get_by_label("Outside evidence").fill("![b](c) $x$")
     dashboard.press("Put this in the checklist")
     dashboard.shows("The user's note: ![b](c) $x$")

@@ -1,6 +1,7 @@
 """A subgroup that a person named, against the patients outside it."""
 
 import hashlib
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,7 +12,7 @@ from ctcore.analysis.endpoints import settled_column
 from ctcore.analysis.plan import Plan
 from ctcore.analysis.result import Division, Side
 from ctcore.analysis.subgroups import compare_second, is_thin
-from ctcore.data.columns.values import column
+from ctcore.data.columns.values import choices, column
 from ctcore.data.phrases import counted, quoted
 from ctcore.data.recipe import RowFilter
 from ctcore.data.shaping.conditions import judge, rows_meeting
@@ -24,6 +25,7 @@ from ctcore.errors import InputError
 from ctcore.tree.rules import Condition
 
 FEWEST_PATIENTS = 5  # in each arm of each side
+_WIDEN, _NARROW = "Widen it, or remove a condition.", "Narrow it, or add a condition."
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,7 @@ class Sides:
     rest_rule: str
     n_unknown: int  # on neither side, for a blank
     obstacle: str  # why the sides cannot be compared; empty if they can
+    way_out: str
     unvetted: tuple[str, ...]
     has_cut: bool
 
@@ -68,18 +71,15 @@ def find_sides(
     rows, met = cohort.trial.rows, rows_meeting(table, conditions)
     among = rows_admitted(table, within)[rows]
     inside, rest = among & met.yes[rows], among & met.no[rows]
-    first, names = conditions[0], dict.fromkeys(c.column for c in conditions)
-    opposite = judge(first, table.columns[first.column], table.frame[first.column]).opposite
+    names = dict.fromkeys(condition.column for condition in conditions)
     vetted = {*plan.roles.covariates, *plan.roles.strata, plan.roles.cluster}
     return Sides(
         inside,
         rest,
         met.words,
-        opposite
-        if len(conditions) == 1
-        else "All other patients" + " of that group" * bool(within),
+        _rest_rule(table, conditions, bool(within)),
         int((among & met.unknown[rows]).sum()),
-        _obstacle(cohort, inside, rest),
+        *_obstacle(cohort, inside, rest),
         tuple(table.columns[name].label for name in names if name not in vetted),
         any(bool(c.values) and table.columns[c.column].n_distinct > 2 for c in conditions),
     )
@@ -87,7 +87,7 @@ def find_sides(
 
 def compare_sides(cohort: Cohort, sides: Sides, level: float) -> Division:
     if sides.obstacle:
-        raise InputError(f"{quoted(sides.rule, 200)}: {sides.obstacle}")
+        raise InputError(f"{quoted(sides.rule, 200)}: {sides.obstacle} {sides.way_out}")
     outcomes = cohort.trial.outcomes
 
     def side(rule: str, members: np.ndarray) -> Side:
@@ -111,11 +111,13 @@ def gap_of(inside: Outcomes, rest: Outcomes, level: float) -> Estimate:
 
 def gap_between(first: Measured, second: Measured, level: float) -> Estimate:
     """The first effect minus the second, allowing for errors that rest on few patients."""
-    gap = contrast(first, second, level)
-    doubt = sum((side.estimate.se / gap.se) ** 4 / side.freedom for side in (first, second))
+    gap, sides = contrast(first, second, level), (first, second)
+    errors = [max(side.estimate.se, side.unbiased_se) for side in sides]
+    se = math.hypot(*errors)
+    doubt = sum((e / se) ** 4 / side.freedom for e, side in zip(errors, sides, strict=True))
     if first.by_cluster is not None or doubt == 0:
         return gap
-    return t_estimate(gap.effect, gap.se, 1 / doubt, level)
+    return t_estimate(gap.effect, se, 1 / doubt, level)
 
 
 def rows_admitted(table: Table, conditions: Sequence[Condition]) -> np.ndarray:
@@ -156,29 +158,44 @@ def _check_columns(table: Table, plan: Plan, conditions: Sequence[RowFilter]) ->
             )
 
 
-def _obstacle(cohort: Cohort, inside: np.ndarray, rest: np.ndarray) -> str:
+def _rest_rule(table: Table, conditions: Sequence[RowFilter], is_within: bool) -> str:
+    if len(conditions) > 1:
+        return "All other patients" + " of that group" * is_within
+    name = conditions[0].column
+    described, values = table.columns[name], table.frame[name]
+    met = judge(conditions[0], described, values)
+    if described.n_distinct == 2 and conditions[0].values:
+        sides = (judge(RowFilter(name, (v,)), described, values) for v in choices(table, name))
+        return next((side.words for side in sides if (side.yes == met.no).all()), met.opposite)
+    return met.opposite
+
+
+def _obstacle(cohort: Cohort, inside: np.ndarray, rest: np.ndarray) -> tuple[str, str]:
+    """The cause, and the way out."""
     if not inside.any():
-        return "No patient is in this subgroup. Widen it, or remove a condition."
+        return "No patient is in this subgroup.", _WIDEN
     if not rest.any():
-        return "No patient is left outside this subgroup to compare it with. Narrow it."
+        return "No patient is left outside this subgroup to compare it with.", _NARROW
+    for members, where, way_out in ((inside, "in", _WIDEN), (rest, "outside", _NARROW)):
+        if cause := _too_few(cohort, members, f"{where} this subgroup"):
+            return cause, way_out
+    return "", ""
+
+
+def _too_few(cohort: Cohort, members: np.ndarray, where: str) -> str:
+    outcomes = cohort.trial.outcomes.take(members)
     names = cohort.arms.treated_name, cohort.arms.control_name
-    for members, where, way_out in ((inside, "in", "Widen it."), (rest, "outside", "Narrow it.")):
-        outcomes = cohort.trial.outcomes.take(members)
-        treated, control = int(outcomes.arm.sum()), int((~outcomes.arm).sum())
-        if not (treated and control):
-            return (
-                f"Every patient {where} this subgroup had {names[treated == 0]}, so there is no "
-                f"one to compare them with. {way_out}"
-            )
-        if outcomes.smaller_arm < FEWEST_PATIENTS:
-            return (
-                f"Too few patients are {where} this subgroup: {counted(treated, 'patient')} on "
-                f"{names[0]} and {control:,} on {names[1]}. An effect needs at least "
-                f"{FEWEST_PATIENTS} in each arm. {way_out}"
-            )
-        if not outcomes.comparable:
-            return (
-                f"In one arm, the patients {where} this subgroup all come from one cluster. An "
-                f"effect needs at least 2 clusters in each arm. {way_out}"
-            )
+    treated, control = int(outcomes.arm.sum()), int((~outcomes.arm).sum())
+    if not (treated and control):
+        return f"Every patient {where} had {names[treated == 0]}, so the arms cannot be compared."
+    if outcomes.smaller_arm < FEWEST_PATIENTS:
+        return (
+            f"Too few patients are {where}: {counted(treated, 'patient')} on {names[0]} and "
+            f"{control:,} on {names[1]}. An effect needs at least {FEWEST_PATIENTS} in each arm."
+        )
+    if not outcomes.comparable:
+        return (
+            f"In one arm, the patients {where} all come from one cluster. An effect needs at "
+            "least 2 clusters in each arm."
+        )
     return ""

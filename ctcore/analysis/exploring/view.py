@@ -10,6 +10,7 @@ import msgspec
 from ctcore.analysis.cohort import Cohort, select_cohort
 from ctcore.analysis.result import Result
 from ctcore.data.table import Table
+from ctcore.effects.outcome import DIFFERENCE
 from ctcore.tree.trial import Trial
 
 
@@ -48,7 +49,9 @@ class Ground:
         outcome = self.result.plan.roles.outcome
         content = msgspec.json.encode((outcome and outcome.column, asked), order="sorted")
         key = hashlib.sha256(content).hexdigest()[:16]
-        return Look(key, words, self.result.measure.label, float(p_value))
+        measure = self.result.measure
+        label = measure.label + ", as a ratio" * (measure.scale != DIFFERENCE)
+        return Look(key, words, label, float(p_value))
 
 
 def ground_of(table: Table, result: Result) -> Ground:

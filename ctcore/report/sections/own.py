@@ -36,9 +36,9 @@ def own_cards(record: Record, view: OwnSubgroup, width: int = PAGE_WIDTH) -> lis
 def own_section(record: Record, view: OwnSubgroup) -> list[Block]:
     sides = (view.division.inside, view.division.rest)
     blocks = [*own_answer(record, view), *sides_table(record.result, "Own subgroup", sides)]
-    for card in own_cards(record, view):  # under the look's own heading
-        blocks += [Paragraph(b.text, "strong") if isinstance(b, Heading) else b for b in card]
-    return blocks
+    # The cards stand under the look's heading, so they need none of their own.
+    cards = [block for card in own_cards(record, view) for block in card]
+    return blocks + [block for block in cards if not isinstance(block, Heading)]
 
 
 def looks_table(record: Record) -> list[Block]:

@@ -63,9 +63,21 @@ def test_a_ratio_of_odds_ratios_is_the_logistic_models_interaction():
     outcome = Endpoint("improved", "binary", event="1", scale="odds")
     found = look(grounded(FRAME, plan_for(outcome)), "age>60").division.difference
     model = smf.logit("improved ~ arm * old", FRAME.assign(old=(FRAME.age > 60) * 1)).fit(disp=0)
-    assert (found.effect, found.se) == pytest.approx(
-        (model.params.iloc[3], model.bse.iloc[3]), 1e-3
-    )
+    assert found.effect == pytest.approx(model.params.iloc[3])
+    assert found.se == pytest.approx(model.bse.iloc[3], 1 / 250)  # ours has n - 1, in cells of 300
+
+
+def test_a_cut_at_the_median_has_the_p_value_of_the_conventional_forest():
+    ground = grounded(trial(200), plan_for(Endpoint("improved", "binary", event="1")))
+    age = ground.result.characteristics[0]
+    found = look(ground, f"age {age.slices[1].label}").division.difference
+    assert found.p_value == pytest.approx(age.interaction_p)
+
+
+def test_the_rest_is_named_as_plainly_as_it_can_be():
+    ground = ground_of(table_of(FRAME.assign(sex=["F", "M", "M"] * 400)), usual().result)
+    named = [look(ground, text).division.rest.rule for text in ("sex=F", "sex!=F", "stage=I")]
+    assert named == ["sex is M", "sex is F", "stage is not I"]
 
 
 def test_a_patient_with_a_blank_is_on_neither_side():

@@ -13,7 +13,6 @@ from ctcore.ui.display import show, show_all
 from ctcore.ui.frame import need_record
 from ctcore.ui.session import Session
 from ctcore.ui.views.explore.presenting import offer_for_report
-from ctcore.ui.views.picking import pick
 from ctcore.wording.credibility import claim_title
 
 _EVIDENCE = "outside-evidence"
@@ -29,9 +28,13 @@ def ask(session: Session, record: Record) -> None:
             )
         )
         return
-    titles, first = {key: claim_title(claim) for key, claim in claims.items()}, next(iter(claims))
-    label = "Which split or subgroup?"
-    key = pick(session, st, label, "claim", list(claims), first, format_func=titles.get) or first
+    titles, latest = {key: claim_title(c) for key, c in claims.items()}, session.drafts.own_subgroup
+    key = st.selectbox(
+        "Which split or subgroup?",
+        titles,
+        format_func=titles.__getitem__,
+        key=session.key("claim", latest if latest in claims else None),
+    )
     view = Checklist.of(claims[key])
     show_all(view_blocks(record, view))
     _outside_evidence(session, key)

@@ -63,19 +63,19 @@ def _build(session: Session, record: Record) -> None:
         conditions, sides = (), None
         problem(str(error))
     if sides:
-        show_size(sides)
+        show_size(sides, sides.way_out)
     if st.button("Show its effect", type="primary", disabled=not sides or bool(sides.obstacle)):
         view = _look_at(ground, conditions, within)
         count_looks(session, view)
         session.drafts.own_subgroup = view.key
 
 
-def show_size(sides: Sides) -> None:
+def show_size(sides: Sides, way_out: str) -> None:
     inside, rest = sides.sizes
     size = f"{sides.rule}: {counted(inside, 'patient')}, and {rest:,} in the rest."
     show(Paragraph(f"{size} {unknown_note(sides.n_unknown)}".rstrip(), "strong"))
     if sides.obstacle:
-        problem(sides.obstacle)
+        problem(f"{sides.obstacle} {way_out}")
 
 
 def _look_at(

@@ -90,7 +90,7 @@ def _declare_another(session: Session, data: Data, cohort: Cohort) -> None:
         problem(str(error))
     if sides is None:
         return
-    show_size(sides)
+    show_size(sides, "If you add it, it will be listed without a test.")
     expected: Any = st.radio(
         "What did the protocol expect for them, against the other patients?",
         EXPECTED,
