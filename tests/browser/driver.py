@@ -171,6 +171,7 @@ class Dashboard:
     def fit(self):
         self.go("Set-up")
         self.press("Next: fit")
+        self.on("Fit")  # or on a busy machine, the next line finds this button again
         self.press("Fit the tree")
         self.press("Next: see the")
         self.on("Subgroups")
