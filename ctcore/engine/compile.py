@@ -2,8 +2,10 @@
 
 import hashlib
 import os
+import pickle
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -27,7 +29,7 @@ def _cache_folder() -> str | None:
 
     numba's own check misses an edit to a callee in another file; a new folder cannot.
     """
-    digest = hashlib.sha256()
+    digest = hashlib.sha256(numba.__version__.encode())
     for source in sorted(Path(__file__).parent.glob("*.py")):
         digest.update(source.read_bytes())
     try:
@@ -43,14 +45,46 @@ def _cache_folder() -> str | None:
 _CACHE_FOLDER = _cache_folder()
 
 
+class _CheckedFiles:
+    """Stands in for numba's cache files of one kernel, so that damage costs only a compilation.
+
+    numba raises on a file that was cut short, and would run machine code that was altered.
+    """
+
+    def __init__(self, files: Any) -> None:
+        self._files = files
+
+    def load(self, key: object) -> object:
+        try:
+            if entry := self._files.load(key):
+                digest, content = entry
+                if hashlib.sha256(content).digest() == digest:
+                    return pickle.loads(content)
+        except Exception:  # a damaged pickle can raise anything
+            self.flush()
+        return None
+
+    def save(self, key: object, compiled: object) -> None:
+        with suppress(Exception):  # a full disk, or a damaged index that cannot be replaced
+            content = self._files._dump(compiled)
+            self._files.save(key, (hashlib.sha256(content).digest(), content))
+
+    def flush(self) -> None:
+        with suppress(OSError):
+            self._files.flush()
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and cache it on disk where that is possible."""
     usual_folder = numba.config.CACHE_DIR  # type: ignore[attr-defined]
     numba.config.CACHE_DIR = _CACHE_FOLDER or usual_folder  # type: ignore[attr-defined]
     try:
-        return cast(Function, numba.njit(cache=_CACHE_FOLDER is not None, **_OPTIONS)(function))
+        compiled: Any = numba.njit(cache=_CACHE_FOLDER is not None, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = usual_folder  # type: ignore[attr-defined]
+    with suppress(AttributeError):  # nothing is cached, or numba's compiler is switched off
+        compiled._cache._cache_file = _CheckedFiles(compiled._cache._cache_file)
+    return cast(Function, compiled)
 
 
 def step(function: Function) -> Function:

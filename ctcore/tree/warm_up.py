@@ -11,14 +11,14 @@ from ctcore.tree.trial import make_trial
 from ctcore.tree.whole_trial import fit_whole_trial
 
 
-def _exercise() -> None:
+def warm_up() -> None:
     random = np.random.default_rng(0)
     trial = make_trial(random.random((400, 2)), random.random(400), np.arange(400) % 2)
     fit_whole_trial(trial, Settings(), check_all_patients(trial, Settings()), forced=True)
     fit_tree(trial, Settings("CT-H"))
 
 
-_thread = threading.Thread(target=_exercise, name="warm-up", daemon=True)
+_thread = threading.Thread(target=warm_up, name="warm-up", daemon=True)
 _starting = threading.Lock()
 
 

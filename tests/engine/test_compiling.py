@@ -3,6 +3,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
 from threadpoolctl import threadpool_limits
 
 from ctcore import CausalTree
@@ -10,23 +11,34 @@ from tests.trials import fit_arguments, trial
 
 COMPILE_ONE_KERNEL = (
     "import numpy as np; from ctcore.engine.chance_draws import count_reaching; "
-    "print(count_reaching(np.arange(5.0), 2.0))"
+    "print(count_reaching(np.arange(5.0), 2.0), len(count_reaching.stats.cache_hits))"
 )
 
 
 def run_with_cache(folder):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(folder)}
-    return subprocess.check_output([sys.executable, "-c", COMPILE_ONE_KERNEL], env=environment)
+    printed = subprocess.check_output([sys.executable, "-c", COMPILE_ONE_KERNEL], env=environment)
+    answer, n_loaded = map(float, printed.split())
+    assert answer == 3
+    return "loaded" if n_loaded else "compiled"
 
 
-def test_machine_code_is_cached_on_disk(tmp_path):
-    run_with_cache(tmp_path)
-    assert list(tmp_path.rglob("*count_reaching*.nbc"))
+def altered(content):
+    middle = content.index(b"count_reaching", len(content) // 4)
+    return content[:middle] + b"C" + content[middle + 1 :]
+
+
+@pytest.mark.parametrize(("files", "damage"), [("*.nbi", lambda _: b""), ("*.nbc", altered)])
+def test_machine_code_is_cached_on_disk_and_mends_itself(tmp_path, files, damage):
+    assert run_with_cache(tmp_path) == "compiled"
+    (file,) = tmp_path.rglob(files)
+    file.write_bytes(damage(file.read_bytes()))
+    assert [run_with_cache(tmp_path), run_with_cache(tmp_path)] == ["compiled", "loaded"]
 
 
 def test_it_runs_where_no_cache_can_be_written(tmp_path):
     (tmp_path / "a-file").touch()
-    assert float(run_with_cache(tmp_path / "a-file" / "cache")) == 3
+    assert run_with_cache(tmp_path / "a-file" / "cache") == "compiled"
 
 
 def test_the_number_of_threads_never_changes_a_result():
