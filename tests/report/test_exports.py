@@ -79,11 +79,14 @@ def test_every_format_has_the_numbers_of_the_json(name, factor, digits, suffix):
     text = squeezed(read_back(suffix, EXPORTS[suffix].render(record))).replace("−", "-")
     subgroups = [leaf for leaf in numbers["leaves"] if leaf["rule"] != "All patients"]
     assert len(subgroups) == (3 if name == "simulated" else 0)
+    # The zip has a numeric column for each part.
+    interval, dropped = ("'{}','{}','{}'", "+") if suffix == ".zip" else ("{}({}to{})", "")
     for row in (numbers["overall"], *subgroups):
         shown = (f"{factor * row[key]:+.{digits}f}" for key in ("effect", "ci_low", "ci_high"))
-        assert "{}({}to{})".format(*shown) in text
+        assert interval.format(*(n.removeprefix(dropped) for n in shown)) in text
         if row.get("ratio"):
-            assert "{ratio:.2f}({ratio_low:.2f}to{ratio_high:.2f})".format(**row) in text
+            ratios = (f"{row[key]:.2f}" for key in ("ratio", "ratio_low", "ratio_high"))
+            assert interval.format(*ratios) in text
             assert "{events_treated}/{n_treated}".format(**row) in text
     assert record.result.files[0].sha256 in text
     assert "SIM-0" not in text

@@ -5,6 +5,7 @@ import zipfile
 
 from ctcore.figures.svg import to_png, to_svg
 from ctcore.report.blocks import Document, Figure
+from ctcore.report.formats.numeric import with_numbers
 from ctcore.report.formats.spreadsheets import named_tables, to_csv
 
 
@@ -15,8 +16,7 @@ def to_archive(document: Document) -> bytes:
             archive.writestr(f"figures/{_file_name(figure.name)}.svg", to_svg(figure.scene))
             archive.writestr(f"figures/{_file_name(figure.name)}.png", to_png(figure.scene))
         for table in named_tables(document):
-            rows = [table.header, *table.rows]
-            archive.writestr(f"tables/{_file_name(table.name)}.csv", to_csv(rows))
+            archive.writestr(f"tables/{_file_name(table.name)}.csv", to_csv(with_numbers(table)))
     return content.getvalue()
 
 

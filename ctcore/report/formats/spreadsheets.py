@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
 from typing import Any
 
 import xlsxwriter
@@ -38,8 +39,8 @@ def numbers_csv(numbers: Sequence[Mapping[str, Cell]]) -> bytes:
     return to_csv(_as_rows(numbers))
 
 
-def to_csv(rows: Iterable[Sequence[Cell]]) -> bytes:
-    def inert(cell: Cell) -> Cell:
+def to_csv(rows: Iterable[Sequence[Cell | Decimal]]) -> bytes:
+    def inert(cell: Cell | Decimal) -> Cell | Decimal:
         is_formula = isinstance(cell, str) and cell.lstrip().startswith(_FORMULA_STARTS)
         return f"'{cell}" if is_formula else cell
 
