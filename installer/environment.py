@@ -1,0 +1,124 @@
+"""The private environment in `.venv`: made once, and mended when it no longer works."""
+
+import hashlib
+import os
+import platform
+import re
+import subprocess
+import sys
+import sysconfig
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from installer.failures import explain, unsuitable
+from installer.progress import Failed, run_step, say
+
+_IDENTITY = "import platform, sys; print(sys.version_info[:2], platform.machine(), sys.maxsize)"
+_PREPARE = "import ctcore.ui.frame; from ctcore.tree.warm_up import warm_up; warm_up()"
+
+
+class Environment:
+    def __init__(self, root: Path) -> None:
+        self.root, self.folder = root, root / ".venv"
+        self.python = str(self.folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
+        self._pinned = Path("installer", "pinned.txt")  # relative, as uv splits a path at spaces
+        self._stamp = self.folder / "installed"
+
+    def ensure(self, extra: str = "") -> None:
+        """Install only if something has changed, so that later starts need no network."""
+        if self._is_ready(extra):
+            return
+        if reason := unsuitable(sysconfig.get_platform(), platform.machine(), sys.version_info[:2]):
+            sys.exit(f"Causal Tree Explorer cannot be installed with this Python. {reason}")
+        try:
+            with _alone_in(self.root):
+                if not self._is_ready(extra):
+                    self._install(extra)
+        except (Failed, OSError) as failure:
+            last_lines = "\n".join(str(failure).splitlines()[-12:])
+            sys.exit(f"\n{last_lines}\n\nThe installation failed. {explain(str(failure))}")
+
+    def _is_ready(self, extra: str) -> bool:
+        try:
+            done = self._stamp.read_text(encoding="ascii", errors="replace").split()
+        except OSError:
+            return False
+        finds = "from importlib.util import find_spec as f; assert f('streamlit') and f('ctcore')"
+        return self._wanted(extra) in done and _answer(self.python, finds) is not None
+
+    def _wanted(self, extra: str) -> str:
+        lists = (self.root / name for name in ("pyproject.toml", self._pinned))
+        content = b"".join(path.read_bytes() for path in lists) + os.fsencode(self.root)
+        return hashlib.sha256(content + extra.encode()).hexdigest()
+
+    def _install(self, extra: str) -> None:
+        say("Setting up Causal Tree Explorer. This happens once, and takes a minute or two.")
+        self._stamp.unlink(missing_ok=True)
+        if _answer(self.python, f"import pip; {_IDENTITY}") != _answer(sys.executable, _IDENTITY):
+            if self.folder.exists():
+                say("  The earlier set-up does not work with this Python, so it is replaced.")
+            create = [sys.executable, "-m", "venv", "--clear", str(self.folder)]
+            run_step("Making a private environment", create, self.root)
+        self._add_packages(f".[{extra}]" if extra else ".")
+        run_step("Compiling the engine", [self.python, "-c", _PREPARE], self.root)
+        self._stamp.write_text(f"{self._wanted('')}\n{self._wanted(extra)}\n", encoding="ascii")
+
+    def _add_packages(self, target: str) -> None:
+        """With uv, which is quicker; pip knows the local settings, and so has the last word."""
+        pinned = str(self._pinned)
+        pip = [self.python, "-m", "pip", "install", "--disable-pip-version-check", "--no-input"]
+        # A package with no wheel would ask for a compiler, and fail in words that help nobody.
+        tested = ["--constraint", pinned, "--only-binary", ":all:"]
+        if not self._has_its_own_index():
+            uv = [self.python, "-m", "uv", "pip", "install", "--python", self.python, *tested]
+            uv += ["--build-constraints", pinned, "--no-binary", "causal-tree-explorer"]
+            run_step("Fetching the installer", [*pip, *tested, "uv"], self.root)
+            with suppress(Failed):
+                command = [*uv, "--editable", target]
+                run_step("Installing the packages", command, self.root, UV_SYSTEM_CERTS="1")
+                return
+        command = [*pip, *tested, "--editable", target]
+        run_step("Installing the packages with pip, which is slower", command, self.root)
+
+    def _has_its_own_index(self) -> bool:
+        """uv does not read pip's settings, and would go round a hospital's mirror or proxy."""
+        listed = subprocess.run([self.python, "-m", "pip", "config", "list"], capture_output=True)
+        return re.search(rb"\.(index-url|no-index|proxy)=", listed.stdout) is not None
+
+
+def _answer(python: str, code: str) -> bytes | None:
+    """What it prints, or None if that Python cannot run it."""
+    try:
+        return subprocess.run([python, "-I", "-c", code], capture_output=True, check=True).stdout
+    except (OSError, subprocess.CalledProcessError):
+        return None
+
+
+@contextmanager
+def _alone_in(root: Path) -> Iterator[None]:
+    """A second double-click waits for the first. The lock ends with its process."""
+    name = hashlib.sha256(os.fsencode(root)).hexdigest()[:16]
+    with (Path(tempfile.gettempdir()) / f"causal-tree-explorer-{name}.lock").open("ab") as file:
+        if not _lock(file.fileno()):
+            say("Waiting for the set-up that is running in another window.")
+            while not _lock(file.fileno()):
+                time.sleep(1)
+        yield
+
+
+def _lock(descriptor: int) -> bool:
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        return False
+    return True
