@@ -1,3 +1,9 @@
+from unittest.mock import Mock
+
+from streamlit import net_util
+from streamlit.web.server.server_util import is_url_from_allowed_origins
+
+from ctcore.ui import launch
 from ctcore.ui.privacy import log_without_values
 
 
@@ -10,3 +16,22 @@ def test_an_error_is_logged_with_its_place_and_without_its_message(caplog):
     assert "ValueError" in caplog.text
     assert "test_privacy.py" in caplog.text
     assert cell not in caplog.text
+
+
+def test_a_foreign_origin_is_refused_without_a_look_up_of_our_address(monkeypatch):
+    look_up = Mock(return_value=None)
+    monkeypatch.setattr(net_util, "get_external_ip", look_up)
+    monkeypatch.setattr(net_util, "get_internal_ip", look_up)
+    is_url_from_allowed_origins("http://elsewhere.example")
+    assert look_up.call_count == 2  # left to itself
+
+    allowed = []
+
+    def serve(*_, **__):
+        allowed.append(is_url_from_allowed_origins("http://elsewhere.example"))
+
+    monkeypatch.setattr(launch.cli, "main", serve)
+    monkeypatch.setattr(launch, "start_warm_up", Mock())
+    monkeypatch.setattr(launch, "_announce", Mock())
+    launch.launch(None, open_browser=False)
+    assert (allowed, look_up.call_count) == ([False], 2)

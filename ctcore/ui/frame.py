@@ -13,8 +13,9 @@ from ctcore.report.blocks import Callout
 from ctcore.report.formats.html import BLOCK_STYLES
 from ctcore.tree.warm_up import is_warm, start_warm_up
 from ctcore.ui.display import note, problem, show
-from ctcore.ui.privacy import keep_uploads_in_memory, log_without_values
+from ctcore.ui.privacy import keep_the_server_private, log_without_values
 from ctcore.ui.session import Data, Session, current_session
+from ctcore.ui.tab import close_button, drop_earlier_data, resume_trial
 
 PRODUCT = "Causal Tree Explorer"
 SIDEBAR_WIDTH = 236
@@ -55,8 +56,9 @@ def page(step: Step) -> Iterator[Session]:
         title if step is HOME else f"{title} · {PRODUCT}", "🌳", "wide", SIDEBAR_WIDTH
     )
     st.html(f"<style>{_STYLES}</style>")
-    keep_uploads_in_memory()
+    keep_the_server_private()
     start_warm_up()
+    resume_trial()
     session = current_session()
     _steps()
     st.title(title, anchor=False)
@@ -81,7 +83,11 @@ def page(step: Step) -> Iterator[Session]:
     if record := session.record:  # last, as the page may have added to it
         with st.sidebar:
             save_button(session, record, "save-in-sidebar")
-            note("A refresh clears this page. Save to come back to it.")
+            note("Nothing is stored. Save to come back another day.")
+    if session.data or session.last_record or session.refused:
+        with st.sidebar:
+            close_button(HOME.script)
+    drop_earlier_data(session)
 
 
 def need_data(session: Session) -> Data:
@@ -90,7 +96,7 @@ def need_data(session: Session) -> Data:
     if session.saved:
         raise NotYet("This step needs the data file that the saved analysis was made from.", DATA)
     raise NotYet(
-        "Start by opening a data file or an example. Nothing is stored, so after a refresh, open "
+        "Start by opening a data file or an example. Nothing is stored, so in a new tab, open "
         "your saved analysis or your file again.",
         DATA,
     )

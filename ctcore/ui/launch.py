@@ -1,10 +1,15 @@
 """Starting the server, from a checkout or from an installed copy."""
 
+import threading
+import time
 from pathlib import Path
 
+import streamlit as st
+from streamlit import runtime
 from streamlit.web import cli
 
 from ctcore.tree.warm_up import start_warm_up
+from ctcore.ui.privacy import keep_the_server_private
 
 
 def launch(port: int | None, open_browser: bool) -> None:
@@ -15,5 +20,18 @@ def launch(port: int | None, open_browser: bool) -> None:
     options = ["--server.address=127.0.0.1", "--browser.gatherUsageStats=false"]
     options += [] if port is None else [f"--server.port={port}"]
     options += [] if open_browser else ["--server.headless=true"]
+    keep_the_server_private()
     start_warm_up()
+    threading.Thread(target=_announce, daemon=True).start()
     cli.main(["run", str(app), *options], prog_name="streamlit", standalone_mode=False)
+
+
+def _announce() -> None:
+    """Once the server is up, as it takes the next port if its own is in use."""
+    while not runtime.exists() or runtime.get_instance().state is runtime.RuntimeState.INITIAL:
+        time.sleep(0.1)
+    print(
+        f"\nCausal Tree Explorer is at http://127.0.0.1:{st.get_option('server.port')}\n"
+        "Keep this window open while you work. To stop, close it or press Ctrl+C.",
+        flush=True,
+    )

@@ -1,14 +1,17 @@
-"""Two ways in which patient data would otherwise reach the disk or a log."""
+"""Where Streamlit would otherwise write patient data down, or contact the outside."""
 
 import logging
 import traceback
 
 from starlette.formparsers import MultiPartParser
+from streamlit import net_util
 
 
-def keep_uploads_in_memory() -> None:
-    """Streamlit's web server moves any upload over 1 MB to a temporary file. Zero means never."""
+def keep_the_server_private() -> None:
+    # The web server moves any upload over 1 MB to a temporary file. Zero means never.
     MultiPartParser.spool_max_size = 0
+    # To judge a foreign origin, Streamlit would ask a web service for this machine's address.
+    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
 
 
 def log_without_values(error: Exception) -> None:

@@ -35,9 +35,19 @@ class Server:
         lines = (self.folder / "watch.log").read_text(encoding="utf-8").splitlines()
         return [line.removeprefix(f"{kind} ") for line in lines if line.startswith(kind)]
 
+    def holds(self):
+        """The names of the files, and a word for each table or result, in the server's memory."""
+        n_before = len(self.watched("holds"))
+        (self.folder / "watch.log.ask").touch()
+        deadline = time.monotonic() + PATIENCE / 4000
+        while len(self.watched("holds")) == n_before:
+            assert time.monotonic() < deadline
+            time.sleep(0.1)
+        return set(self.watched("holds")[-1].split())
+
 
 @contextmanager
-def serve(folder):
+def serve(folder, headless=True, **variables):
     """From a folder outside the checkout. INSTALLED_CTCORE names an installed copy to test."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
@@ -49,9 +59,9 @@ def serve(folder):
     environment = {"PYTHONPATH": os.pathsep.join(paths), "WATCH_LOG": str(folder / "watch.log")}
     with (folder / "output.log").open("wb") as output:
         process = subprocess.Popen(
-            [*command, "--port", str(port), "--no-browser"],
+            [*command, "--port", str(port), *["--no-browser"] * headless],
             cwd=folder,
-            env=os.environ | environment,
+            env=os.environ | environment | variables,
             stdout=output,
             stderr=output,
         )
@@ -95,12 +105,15 @@ class Dashboard:
         self.settle()
 
     def settle(self):
-        """Until no script has run for a moment: one run may start another."""
+        """Until the server has answered and all of it is drawn, and no further run has begun."""
         self.page.evaluate("window.lastBusy = performance.now()")
         self.page.wait_for_function(
             """() => {
+                const { run, leaving } = document.documentElement.dataset;
                 const app = document.querySelector('[data-testid=stApp]');
-                const idle = app?.dataset.testScriptState === 'notRunning';
+                const idle = run === 'finished' && leaving === undefined
+                    && app?.dataset.testScriptState === 'notRunning'
+                    && !document.querySelector('[data-testid=stSkeleton]');
                 if (!idle) window.lastBusy = performance.now();
                 return performance.now() - window.lastBusy > 350;
             }"""
@@ -123,7 +136,7 @@ class Dashboard:
         self.settle()
 
     def click_text(self, text):
-        self.main.get_by_text(text, exact=True).first.click()
+        self.main.get_by_text(text, exact=True).locator("visible=true").first.click()
         self.settle()
 
     def choose(self, label, value):

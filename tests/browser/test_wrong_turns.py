@@ -42,8 +42,18 @@ def test_choices_survive_page_switches_and_a_changed_one_hides_the_result(dashbo
     dashboard.go("Subgroups")
     dashboard.shows("first 1,000 days")
 
-    dashboard.page.reload()
-    dashboard.shows("after a refresh")
+
+def test_a_choice_made_just_before_a_click_on_a_step_is_kept(dashboard):
+    dashboard.open_example("colon")
+    dashboard.go("Set-up")
+    dashboard.main.get_by_label("Horizon", exact=True).first.fill("1000")  # and no Enter
+    dashboard.go("Subgroups")
+    dashboard.shows("changed after the last fit")
+
+    dashboard.go("Fit")
+    dashboard.main.get_by_role("button", name="Fit the tree").click()  # and no waiting
+    dashboard.go("Subgroups")
+    dashboard.shows("first 1,000 days")
 
 
 def test_a_broken_file_changes_nothing_and_a_good_one_retires_the_result(dashboard):

@@ -1,0 +1,20 @@
+SCREENS = [(1024, 700), (1093, 560)]  # the second is 1,366 by 768 pixels at 125%
+OVERFLOW = """() => [document.documentElement, ...document.querySelectorAll(
+    '[data-testid=stMain], [data-testid=stSidebarContent]'
+)].map(e => e.scrollWidth - e.clientWidth)"""
+
+
+def test_no_page_scrolls_sideways_and_the_tree_can_still_be_clicked(dashboard):
+    dashboard.open_example("simulated")
+    sidebar = dashboard.page.get_by_test_id("stSidebar")
+    steps = sidebar.get_by_test_id("stPageLink-NavLink").all_inner_texts()
+    assert len(steps) > 5
+    for step in (step.split(" · ")[-1].strip() for step in steps):
+        dashboard.go(step)
+        for width, height in SCREENS:
+            # A scroll bar takes 17 pixels on Windows, and none in a headless browser.
+            dashboard.page.set_viewport_size({"width": width - 17, "height": height})
+            dashboard.settle()
+            assert dashboard.page.evaluate(OVERFLOW) == [0, 0, 0], (step, width)
+    dashboard.go("Subgroups")
+    dashboard.click_leaf(2)
