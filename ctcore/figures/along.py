@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import zip_longest
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
@@ -27,7 +28,7 @@ from ctcore.figures.scene import (
     Text,
 )
 from ctcore.wording.kinds import Scale
-from ctcore.wording.numbers import plain
+from ctcore.wording.numbers import joined, plain
 
 _TOP, _BOTTOM, _FLOOR = 30, 290, 372  # the curve's frame, and the foot of the histogram
 _LEFT, _RIGHT = 70, PAGE_WIDTH - 24
@@ -73,13 +74,17 @@ def curve_figure(scale: Scale, curve: Curve, cuts: Sequence[float]) -> Scene:
     for edge, count in zip(edges, bars.counts, strict=False):
         height, width = room * count / tallest, across(edge + bars.step) - across(edge)
         items.append(Box(across(edge) + 0.5, _FLOOR - height, width - 1, height, opacity=0.45))
-    free_from = 0.0
-    for cut in sorted(cuts):
-        x, words = across(cut), f"cut at {plain(cut)}"
+    named: list[str] = []
+    for cut, following in zip_longest(cuts, cuts[1:]):
+        x, named = across(cut), [*named, plain(cut)]
         items.append(Line(((x, _TOP), (x, _FLOOR)), ORANGE, 2))
-        if free_from < x < PAGE_WIDTH - text_width(words) - 6:
-            items.append(Text(x + 5, _BOTTOM + 13, words, size=12))
-            free_from = x + text_width(words)
+        words = f"cut at {joined(named)}"
+        # Close cuts share a label, after the last of them.
+        if following is None or across(following) > x + text_width(words) + 10:
+            items.append(
+                Text(min(x + 5, PAGE_WIDTH - text_width(words)), _BOTTOM + 13, words, size=12)
+            )
+            named = []
     title = wrap(f"{curve.label}, {curve.unit}" if curve.unit else curve.label, _RIGHT - _LEFT)
     items += across.drawn_across(_FLOOR)
     items += set_lines(title, (_LEFT + _RIGHT) / 2, _FLOOR + 24, "middle")

@@ -28,9 +28,9 @@ _Cell = str | tuple[Mark, ...]
 def risk_forest(scale: Scale, view: RiskGroups) -> Scene:
     """The absolute and the relative effect side by side."""
     scales = risk.both_scales(scale)
-    columns = [Column("", 130)]
+    columns = [Column("", 130 if len(scales) > 1 else 190)]
     for shown in scales:
-        room = (PAGE_WIDTH - 130) / len(scales)
+        room = (PAGE_WIDTH - columns[0].width) / len(scales)
         overall = risk.effect_on(shown, scale, scale.overall)
         plot = Plot(
             shown.position(overall.effect if overall else 0), shown.directions, shown.is_ratio

@@ -120,8 +120,8 @@ def _footer(columns: Sequence[Column], axes: dict[int, Axis], width: int) -> Ban
     for k, axis in axes.items():
         plot, zero = columns[k].plot, axis(0)
         assert plot is not None
-        room = min(share / 2 - 40, zero - 10, width - zero - 10)
-        below, above = wrap(f"← {plot.directions[0]}", room), wrap(f"{plot.directions[1]} →", room)
+        below = wrap(f"← {plot.directions[0]}", min(share / 2 - 40, zero - 10))
+        above = wrap(f"{plot.directions[1]} →", min(share / 2 - 40, width - zero - 10))
         items += axis.drawn_across(0)
         items += set_lines(below, zero - 8, 24, "end") + set_lines(above, zero + 8, 24)
         n_lines = max(n_lines, len(below), len(above))

@@ -102,7 +102,7 @@ def second_verdict(result: Result, view: SecondTrial) -> Verdict:
         )
     if len(retests) > 1:
         n_replicated = sum(retest.standing == "replicated" for retest in retests)
-        explanation += f" Of all {len(retests)} differences below, {n_replicated} replicated."
+        explanation += f" Of the {len(retests)} differences below, {n_replicated} replicated."
     if view.shared.found:
         headline = "This is no test of replication, as the two files share patients"
     return Verdict(headline, explanation)

@@ -74,7 +74,9 @@ def choose_matching(session: Session, record: Record, table: Table) -> Matching:
     parts = needed_columns(result) | dict.fromkeys(optional_columns(record), "optional")
     proposed, places = propose_columns(result, table, list(parts)), st.columns(3)
     chosen = {
-        name: form.one(places[k % 3], f"{name} ({part})", list(table.columns), proposed.get(name))
+        name: form.one(
+            places[k % 3], f"{part.capitalize()}: {name}", list(table.columns), proposed.get(name)
+        )
         for k, (name, part) in enumerate(parts.items())
     }
     columns = {name: column for name, column in chosen.items() if column}

@@ -1,0 +1,133 @@
+"""The curve, the risk groups, the forest and a second trial, at 2,000 and 40,000 patients.
+
+python -m benchmarks.exploring            # from the patients to the chart, for each outcome
+python -m benchmarks.exploring --browser  # from the click to the answer
+"""
+
+import statistics
+import sys
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from benchmarks.asking import SIZES, seconds_until
+from benchmarks.timing import median_seconds
+from benchmarks.waiting import trial_csv
+from ctcore.analysis.exploring.curve import curve_along
+from ctcore.analysis.exploring.forest import RowChoice, forest_of
+from ctcore.analysis.exploring.risk import risk_groups
+from ctcore.analysis.exploring.second.matching import Matching
+from ctcore.analysis.exploring.second.opening import SecondFile
+from ctcore.analysis.exploring.second.run import retest_in_second_trial
+from ctcore.analysis.exploring.view import View, ground_of
+from ctcore.analysis.plan import Plan
+from ctcore.analysis.record import Record, make_record
+from ctcore.analysis.run import analyse
+from ctcore.data.load import load_table
+from ctcore.data.recipe import Recipe
+from ctcore.data.roles import Endpoint, Roles
+from ctcore.data.table import Source
+from ctcore.data.table import Table as Patients
+from ctcore.figures.interactive import to_plotly
+from ctcore.report.blocks import Figure, Table
+from ctcore.report.formats.text import to_text
+from ctcore.report.sections.explored import view_blocks
+from ctcore.simulation.scenarios import SCENARIOS, Shape
+from tests.browser.driver import Dashboard, open_browser, serve
+
+_VIEWS = ("Curve", "Risk groups", "Forest of 8", "Second trial")
+_COVARIATES = tuple(f"x{k}" for k in range(1, 16))
+_OUTCOMES = {
+    "Continuous": Endpoint("y"),
+    "Binary": Endpoint("died", "binary", event="1"),
+    "Time to event": Endpoint("time", "survival", event="1", status="died", horizon=1.0),
+    "Hazard ratio": Endpoint("time", "survival", None, "1", "died", 1.0, scale="ratio"),
+    "Count": Endpoint("count", "count"),
+    "Ordered scale": Endpoint("grade", "ordinal"),
+}
+
+
+def by_outcome() -> Table:
+    rows = []
+    for n in SIZES:
+        table, second = (_patients(n, seed) for seed in (0, 1))
+        for name, endpoint in _OUTCOMES.items():
+            plan = Plan(Roles("arm", "1", "0", endpoint, _COVARIATES))
+            record = make_record(Recipe(), analyse(table, plan))
+            ground, columns = ground_of(table, record.result), {c: c for c in table.columns}
+            matching = Matching(columns, {}, ("1",), ("0",), endpoint.events)
+            asks: tuple[Callable[[], View], ...] = (
+                partial(curve_along, ground, "x1"),
+                partial(risk_groups, ground),
+                partial(forest_of, ground, [RowChoice(c) for c in _COVARIATES[:8]]),
+                partial(retest_in_second_trial, record, SecondFile(second), matching, ground),
+            )
+            seconds = (median_seconds(partial(_draw, record, ask), 0) for ask in asks)
+            rows.append((f"{n:,}", name, *(f"{taken:.2f}" for taken in seconds)))
+    return Table("", ("Patients", "Outcome", *(f"{view}, s" for view in _VIEWS)), tuple(rows), ())
+
+
+def _patients(n: int, seed: int) -> Patients:
+    scenario, random = SCENARIOS["continuous"], np.random.default_rng(seed)
+    data = scenario.draw(n, Shape.STEP, random)
+    time, censored = random.exponential(np.exp(-data.y)), random.exponential(2, n)
+    frame = scenario.frame(data).assign(
+        arm=data.arm * 1,
+        y=data.y,
+        time=np.minimum(time, censored),
+        died=(time <= censored) * 1,
+        count=random.poisson(np.exp(data.y / 2)),
+        grade=np.digitize(data.y, [-2, -1, 0, 1, 2]),
+    )
+    return load_table(Source("trial.csv", frame.round(4).to_csv(index=False).encode()))
+
+
+def _draw(record: Record, ask: Callable[[], View]) -> None:
+    view = ask()
+    for block in view_blocks(record.showing(view), view):
+        if isinstance(block, Figure):
+            to_plotly(block.scene).to_json()
+
+
+def in_the_browser() -> Table:
+    with TemporaryDirectory() as folder, serve(Path(folder)) as server, open_browser() as browser:
+        found = [_waits(Dashboard(browser, server.url), n) for n in SIZES]
+    rows = tuple(
+        (name, *(f"{waits[k]:.2f} s ({waits[k] / waits[0]:.1f}×)" for waits in found))
+        for k, name in enumerate(("A tree's card, on Subgroups", *_VIEWS))
+    )
+    return Table("", ("Click", *(f"{n:,} patients" for n in SIZES)), rows, ())
+
+
+def _waits(dashboard: Dashboard, n: int) -> list[float]:
+    """Every click asks something new, so that no answer is remembered."""
+    content, main = trial_csv(n), dashboard.main
+    dashboard.open_file("trial.csv", content)
+    dashboard.fit()
+    card, curve, risk, second = [dashboard.click_leaf(leaf) for leaf in (2, 3, 1)], [], [], []
+    dashboard.go("Explore")
+    dashboard.click_text("Does it change along a number?")
+    for name in ("x1", "x2", "x3"):
+        main.get_by_role("combobox", name="Along which number?").click()
+        option = dashboard.page.get_by_role("option", name=name, exact=True)
+        curve.append(seconds_until(dashboard, option, f"{name}, near"))
+    dashboard.click_text("Do the sickest gain most?")
+    for n_groups in "345":
+        dashboard.choose("Groups of equal size", n_groups)
+        button = main.get_by_role("button", name="Show the effect by risk")
+        risk.append(seconds_until(dashboard, button, "C statistic"))
+    question = main.get_by_text("Can I have a forest plot for the paper?")
+    forest = [seconds_until(dashboard, question, "Shrunken towards")]
+    dashboard.click_text("Does it hold in a second trial?")
+    for number in range(1, 4):
+        dashboard.upload("The second trial's", f"{number}.csv", content + b"\n" * number)
+        button = main.get_by_role("button", name="Test the subgroups")
+        second.append(seconds_until(dashboard, button, f"rows in “{number}.csv”"))
+    return [statistics.median(times) for times in (card, curve, risk, forest, second)]
+
+
+if __name__ == "__main__":
+    print(to_text([in_the_browser() if "--browser" in sys.argv else by_outcome()]))
