@@ -6,6 +6,7 @@ python -m benchmarks.exploring --browser  # from the click to the answer
 
 import statistics
 import sys
+import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -14,7 +15,6 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from benchmarks.asking import SIZES, seconds_until
-from benchmarks.timing import median_seconds
 from benchmarks.waiting import trial_csv
 from ctcore.analysis.exploring.curve import curve_along
 from ctcore.analysis.exploring.forest import RowChoice, forest_of
@@ -65,7 +65,7 @@ def by_outcome() -> Table:
                 partial(forest_of, ground, [RowChoice(c) for c in _COVARIATES[:8]]),
                 partial(retest_in_second_trial, record, SecondFile(second), matching, ground),
             )
-            seconds = (median_seconds(partial(_draw, record, ask), 0) for ask in asks)
+            seconds = (min(_seconds_to_draw(record, ask) for _ in range(2)) for ask in asks)
             rows.append((f"{n:,}", name, *(f"{taken:.2f}" for taken in seconds)))
     return Table("", ("Patients", "Outcome", *(f"{view}, s" for view in _VIEWS)), tuple(rows), ())
 
@@ -73,23 +73,26 @@ def by_outcome() -> Table:
 def _patients(n: int, seed: int) -> Patients:
     scenario, random = SCENARIOS["continuous"], np.random.default_rng(seed)
     data = scenario.draw(n, Shape.STEP, random)
-    time, censored = random.exponential(np.exp(-data.y)), random.exponential(2, n)
+    wait, censored = random.exponential(np.exp(-data.y)), random.exponential(2, n)
     frame = scenario.frame(data).assign(
         arm=data.arm * 1,
         y=data.y,
-        time=np.minimum(time, censored),
-        died=(time <= censored) * 1,
+        time=np.minimum(wait, censored),
+        died=(wait <= censored) * 1,
         count=random.poisson(np.exp(data.y / 2)),
         grade=np.digitize(data.y, [-2, -1, 0, 1, 2]),
     )
     return load_table(Source("trial.csv", frame.round(4).to_csv(index=False).encode()))
 
 
-def _draw(record: Record, ask: Callable[[], View]) -> None:
+def _seconds_to_draw(record: Record, ask: Callable[[], View]) -> float:
+    """Of the processor's time, which other work on the machine changes little."""
+    start = time.process_time()
     view = ask()
     for block in view_blocks(record.showing(view), view):
         if isinstance(block, Figure):
             to_plotly(block.scene).to_json()
+    return time.process_time() - start
 
 
 def in_the_browser() -> Table:
