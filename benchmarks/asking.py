@@ -1,22 +1,30 @@
-"""From a click on the Explore page to its answer, in a real browser, beside a tree's card.
+"""An own subgroup, ten declared ones, one patient and the checklist, beside a tree's card.
 
-python -m benchmarks.asking
+python -m benchmarks.asking            # processor time for one run of the whole page
+python -m benchmarks.asking --browser  # from the click to the answer
 """
 
 import statistics
+import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from playwright.sync_api import Locator
+from streamlit.testing.v1 import AppTest
 
-from benchmarks.waiting import trial_csv
+from benchmarks.waiting import COVARIATES, trial_csv
+from ctcore.analysis.plan import Declared
+from ctcore.data.recipe import RowFilter
+from ctcore.data.table import Source
 from ctcore.report.blocks import Table
 from ctcore.report.formats.text import to_text
-from tests.browser.driver import Dashboard, open_browser, serve
+from ctcore.ui.session import Session
+from tests.browser.driver import ROOT, Dashboard, open_browser, serve
 
 SIZES, N_CLICKS, N_DECLARED = (2_000, 40_000), 5, 10
-_CARD = "A tree's card, on Subgroups"
+_CARD, _OWN = "A tree's card, on Subgroups", "A subgroup of my own"
 # Each question, and words that only its answer has.
 _ANSWERS = {
     "What about the protocol's subgroups?": "Overall effect",
@@ -56,16 +64,50 @@ def median_waits(dashboard: Dashboard, n: int) -> dict[str, float]:
         dashboard.type("Value", f"0.{number}")
         button = dashboard.main.get_by_role("button", name="Show its effect")
         waited = seconds_until(dashboard, button, f"Look {number}: ")
-        times.setdefault("A subgroup of my own", []).append(waited)
+        times.setdefault(_OWN, []).append(waited)
     for question, words in [*_ANSWERS.items()] * N_CLICKS:
         waited = seconds_until(dashboard, dashboard.main.get_by_text(question, exact=True), words)
         times.setdefault(question, []).append(waited)
     return {name: statistics.median(seconds) for name, seconds in times.items()}
 
 
-def waits() -> Table:
+def median_work(n: int) -> dict[str, float]:
+    """Unlike a wait, this hardly changes with what else the machine is doing."""
+    session = Session()
+    session.open_file(Source("trial.csv", trial_csv(n)))
+    protocol = (Declared((RowFilter(name, ("0",), ">="),)) for name in COVARIATES[:N_DECLARED])
+    roles = replace(session.plan.roles, covariates=COVARIATES)
+    session.plan = replace(session.plan, roles=roles, protocol=tuple(protocol))
+    session.fit()
+    app, times = AppTest.from_file(str(ROOT / "app.py"), default_timeout=60), {}
+    app.session_state["session"] = session
+
+    def work(words: str) -> float:
+        start = time.process_time()
+        app.run()
+        seconds = time.process_time() - start
+        assert any(words in element.proto.body for element in app.get("html")), words
+        return seconds
+
+    app.switch_page("pages/4_Subgroups.py")
+    times[_CARD], times[_OWN] = [work("Subgroup 1") for _ in range(N_CLICKS)], []
+    session.question = "What about a subgroup of my own?"
+    app.switch_page("pages/8_Explore.py").run().selectbox[0].set_value("x1").run()
+    for number in range(1, N_CLICKS + 1):
+        app.number_input[0].set_value(number / 10).run()
+        next(button for button in app.button if button.label == "Show its effect").click()
+        times[_OWN].append(work(f"Look {number}: "))
+    for session.question, words in _ANSWERS.items():
+        times[session.question] = [work(words) for _ in range(N_CLICKS)]
+    return {name: statistics.median(seconds) for name, seconds in times.items()}
+
+
+def in_the_browser() -> list[dict[str, float]]:
     with TemporaryDirectory() as folder, serve(Path(folder)) as server, open_browser() as browser:
-        found = [median_waits(Dashboard(browser, server.url), n) for n in SIZES]
+        return [median_waits(Dashboard(browser, server.url), n) for n in SIZES]
+
+
+def as_table(found: list[dict[str, float]]) -> Table:
     rows = tuple(
         (name, *(f"{waited[name]:.2f} s ({waited[name] / waited[_CARD]:.1f}×)" for waited in found))
         for name in found[0]
@@ -74,4 +116,5 @@ def waits() -> Table:
 
 
 if __name__ == "__main__":
-    print(to_text([waits()]))
+    measured = in_the_browser() if "--browser" in sys.argv else list(map(median_work, SIZES))
+    print(to_text([as_table(measured)]))
