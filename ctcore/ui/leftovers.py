@@ -49,7 +49,7 @@ def _collect_soon() -> None:
             runtime.get_instance().media_file_mgr.remove_orphaned_files()
         gc.collect()
 
-    for seconds in (2, 60):  # the later one, after any run that was still under way
+    for seconds in (2, 8, 60):  # the later ones, after any run that was still under way
         timer = threading.Timer(seconds, collect)
         timer.daemon = True
         timer.start()
