@@ -5,6 +5,7 @@ import io
 import pypdf
 from playwright.sync_api import expect
 
+from ctcore.ui.display import literal
 from tests.browser.test_accessibility import serious
 from tests.browser.test_explore import answer
 from tests.browser.test_journey import as_file
@@ -93,7 +94,7 @@ def test_a_saved_analysis_is_tested_in_a_second_trial(new_tab):
     later.on("Explore")
     later.press("Test the subgroups")
     later.shows("Say which column of the second trial holds the characteristic “age”")
-    later.choose("Characteristic: age", "years")
+    later.choose("Characteristic “age”", "years")
     later.add("Stands for arm = 1", "A")
     later.add("Stands for arm = 0", "B")
     assert serious(later.page) == []
@@ -121,12 +122,13 @@ def test_labels_stay_text_in_every_view(dashboard):
     dashboard.shows(f"{image}: mean")
     dashboard.click_text(FOREST)
     dashboard.click_text("Order, cuts and labels")
-    dashboard.type(f"Label for {maths}", "<a href='x'>link</a>")
+    dashboard.choose("Row to change", bold)
+    dashboard.type(literal(f"Label for {maths}"), "<a href='x'>link</a>")
     for text in (bold, hashed, "<a href='x'>link</a>"):
         drawn(dashboard, text)
     dashboard.click_text(SECOND)
     dashboard.upload("The second trial's", "**x**.csv", content.replace(maths.encode(), b"*m*"))
-    dashboard.choose(f"“*m*” in {bold} is the first trial's", maths)
+    dashboard.choose(literal(f"“*m*” in {bold} is the first trial's"), maths)
     expect(answer(dashboard).locator("img, em, a, .katex")).to_have_count(0)
     dashboard.press("Test the subgroups")
     dashboard.shows(f"“*m*” for “{maths}” in “{bold}”")

@@ -75,7 +75,7 @@ def choose_matching(session: Session, record: Record, table: Table) -> Matching:
     proposed, places = propose_columns(result, table, list(parts)), st.columns(3)
     chosen = {
         name: form.one(
-            places[k % 3], f"{part.capitalize()}: {name}", list(table.columns), proposed.get(name)
+            places[k % 3], f"{part.capitalize()} “{name}”", list(table.columns), proposed.get(name)
         )
         for k, (name, part) in enumerate(parts.items())
     }
