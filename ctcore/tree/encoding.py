@@ -77,7 +77,8 @@ def _plain_numbers(
     names, matrix = list(map(str, frame.columns.tolist())), frame.to_numpy()
     x = np.empty((len(names), len(rows)))
     for start in range(0, len(rows), _CACHED_ROWS):
-        x[:, start : start + _CACHED_ROWS] = matrix[rows[start : start + _CACHED_ROWS]].T
+        part = slice(start, start + _CACHED_ROWS)
+        x[:, part] = matrix[rows[part]].T
     if (infinite := np.isinf(matrix).any(axis=0)).any():
         raise _infinite(names[int(infinite.argmax())])
     gaps = np.isnan(x).any(axis=1).tolist()

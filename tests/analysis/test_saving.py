@@ -15,7 +15,7 @@ from ctcore.report.exports import EXPORTS
 from ctcore.wording.saved import repeat_note
 from tests.trials import plan_for, record_of, table_of, trial
 
-# Never regenerate these two: every later version must open what version 1 saved.
+# Never regenerate a version-N file: every later version must open what that one saved.
 VERSION_1 = Path(__file__).with_name("version-1.json").read_bytes()
 ITS_DATA = Source("version-1.csv", Path(__file__).with_name("version-1.csv").read_bytes())
 TABLE = table_of(trial())
@@ -41,6 +41,19 @@ def test_a_version_1_file_gives_the_same_numbers_on_its_data():
     assert "gives the same numbers" in repeat_note(saved, result)
     assert saved.repeated_as(result).stability == saved.stability
     assert reopen(save(saved)).result.plan.settings.edition == 1
+
+
+def test_a_version_2_file_opens_whole_and_repeats_on_its_data():
+    content, data = (
+        Path(__file__).with_name(f"version-2.{end}").read_bytes() for end in ("json", "csv")
+    )
+    saved = reopen(content)
+    assert is_contained(json.loads(content), json.loads(save(saved)))
+    assert len(saved.exploration.in_report) == 3
+    assert saved.result.whole_trial.splits
+    assert saved.notes.encode() in EXPORTS[".html"].render(saved)
+    result = analyse(load_table(Source("version-2.csv", data), saved.recipe), saved.result.plan)
+    assert "gives the same numbers" in repeat_note(saved, result)
 
 
 @pytest.mark.parametrize(
