@@ -81,7 +81,7 @@ def _plain_numbers(
         x[:, part] = matrix[rows[part]].T
     if (infinite := np.isinf(matrix).any(axis=0)).any():
         raise _infinite(names[int(infinite.argmax())])
-    gaps = np.isnan(x).any(axis=1).tolist()
+    gaps = [bool(np.isnan(values).any()) for values in x]
     described = zip(names, gaps, map(_two_values, x), strict=True)
     return tuple(Covariate(name, "number", (), gap, pair) for name, gap, pair in described), x
 

@@ -166,7 +166,11 @@ class Scale(ABC):
 
     @property
     def horizon(self) -> str:
-        unit = self.unit.removesuffix("s") if self.measure.horizon == 1 and len(self.unit) > 3 else self.unit
+        unit = (
+            self.unit.removesuffix("s")
+            if self.measure.horizon == 1 and len(self.unit) > 3
+            else self.unit
+        )
         return f"{plain(self.measure.horizon or 0.0)} {unit}"
 
     @property
