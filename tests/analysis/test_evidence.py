@@ -56,7 +56,9 @@ def test_with_two_leaves_the_three_tests_of_their_difference_agree():
     p = 2 * stats.norm.sf(abs(first.effect - second.effect) / np.hypot(first.se, second.se))
     assert result.tree.splits[0].difference.p_value == pytest.approx(p)
     assert result.tree.leaves[0].versus_rest.p_value == pytest.approx(p)
-    assert result.evidence.leaves_p == pytest.approx(p)
+    # The interaction test refers the same statistic to t, with about 600 degrees of freedom.
+    t = stats.norm.isf(p / 2)
+    assert 2 * stats.t.sf(t, 596) <= result.evidence.leaves_p <= 2 * stats.t.sf(t, 500)
     for leaf in result.tree.leaves:
         assert leaf.simultaneous.ci_low < leaf.comparison.estimate.ci_low
     assert min(leaf.adjusted_p for leaf in result.tree.leaves) == pytest.approx(
