@@ -108,8 +108,10 @@ def test_every_export_has_the_whole_trial_tree(suffix):
         squeezed(read_back(suffix, EXPORTS[suffix].render(record))),
     )
     for leaf in record.result.whole_trial.leaves:
-        assert squeezed(scale.estimate(leaf.comparison.estimate)) in text
-        assert squeezed(scale.estimate(leaf.observed)) in text
+        for shown in (leaf.comparison.estimate, leaf.observed):
+            # The zip has a numeric column for each part.
+            parts = f"'{shown.effect:.1f}','{shown.ci_low:.1f}','{shown.ci_high:.1f}'"
+            assert (parts if suffix == ".zip" else squeezed(scale.estimate(shown))) in text
     assert "Hazardratio,asobserved" in text
     assert b"observed_ratio" in WHOLE_TRIAL_CSV.render(record)
 
