@@ -81,13 +81,14 @@ def test_every_format_has_the_numbers_of_the_json(name, factor, digits, suffix):
     assert len(subgroups) == (3 if name == "simulated" else 0)
     # The zip has a numeric column for each part.
     interval, dropped = ("'{}','{}','{}'", "+") if suffix == ".zip" else ("{}({}to{})", "")
+    events = "'{}','{}'" if suffix == ".zip" else "{}/{}"
     for row in (numbers["overall"], *subgroups):
         shown = (f"{factor * row[key]:+.{digits}f}" for key in ("effect", "ci_low", "ci_high"))
         assert interval.format(*(n.removeprefix(dropped) for n in shown)) in text
         if row.get("ratio"):
             ratios = (f"{row[key]:.2f}" for key in ("ratio", "ratio_low", "ratio_high"))
             assert interval.format(*ratios) in text
-            assert "{events_treated}/{n_treated}".format(**row) in text
+            assert events.format(row["events_treated"], row["n_treated"]) in text
     assert record.result.files[0].sha256 in text
     assert "SIM-0" not in text
 
