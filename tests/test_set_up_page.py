@@ -18,5 +18,5 @@ def test_a_look_at_the_data_and_the_set_up_changes_no_choice(example):
     app.session_state["session"] = session
     for page in ("1_Data", "2_Set-up"):
         app.switch_page(f"pages/{page}.py").run()
-    assert app.button[-1].label == "Next: fit the tree"
+    assert app.main.button[-1].label == "Next: fit the tree"
     assert session.plan == plan

@@ -119,7 +119,7 @@ def test_labels_stay_text_in_every_view(dashboard):
     drawn(dashboard, formula)
     dashboard.click_text(RISK)
     dashboard.press("Show the effect by risk")
-    dashboard.shows(f"{image}: mean")
+    dashboard.shows(f"{image}: Mean (SD)")
     dashboard.click_text(FOREST)
     dashboard.click_text("Order, cuts and labels")
     dashboard.choose("Row to change", bold)
