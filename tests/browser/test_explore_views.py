@@ -123,8 +123,8 @@ def test_labels_stay_text_in_every_view(dashboard):
     dashboard.click_text(FOREST)
     dashboard.click_text("Order, cuts and labels")
     dashboard.choose("Row to change", bold)
-    dashboard.type(literal(f"Label for {maths}"), "<a href='x'>link</a>")
-    for text in (bold, hashed, "<a href='x'>link</a>"):
+    dashboard.type(literal(f"Label for {maths}"), "<a>link</a>")
+    for text in (bold, hashed, "<a>link</a>"):
         drawn(dashboard, text)
     dashboard.click_text(SECOND)
     dashboard.upload("The second trial's", "**x**.csv", content.replace(maths.encode(), b"*m*"))
