@@ -57,7 +57,12 @@ def run_calibration(
         raise InputError(
             f"Choose effects that these scenarios have, among {', '.join(EFFECTS)}.", "--effects"
         )
-    summaries = repeat(_run_once, cases, n_runs, seed, workers, progress)
+    return as_rates(cases, repeat(_run_once, cases, n_runs, seed, workers, progress))
+
+
+def as_rates(
+    cases: Sequence[tuple[str, Shape]], summaries: Sequence[dict[str, tuple[float, float]]]
+) -> tuple[Rate, ...]:
     return tuple(
         Rate(name, shape.name.lower(), measure, *figure)
         for (name, shape), summary in zip(cases, summaries, strict=True)

@@ -11,7 +11,7 @@ from ctcore.effects.shrinkage import shrink
 from ctcore.effects.smoothing import smooth_effect
 from ctcore.effects.trend import equal_groups
 from ctcore.errors import InputError
-from ctcore.simulation.calibration import TRIALS, Rate
+from ctcore.simulation.calibration import TRIALS, Rate, as_rates
 from ctcore.simulation.runner import repeat
 from ctcore.simulation.scenarios import Shape
 from ctcore.tree.trial import Trial
@@ -49,12 +49,7 @@ def run_view_study(
     if not scenarios or not set(scenarios) <= set(known):
         raise InputError(f"Choose scenarios among {', '.join(known)}.", "--scenarios")
     cases = [(name, shape) for name in scenarios for shape in (Shape.CONSTANT, Shape.STEP)]
-    summaries = repeat(_run_once, cases, n_runs, seed, workers, progress)
-    return tuple(
-        Rate(name, shape.name.lower(), measure, *figure)
-        for (name, shape), summary in zip(cases, summaries, strict=True)
-        for measure, figure in summary.items()
-    )
+    return as_rates(cases, repeat(_run_once, cases, n_runs, seed, workers, progress))
 
 
 def _run_once(case: tuple[str, Shape], seed: int, number: int) -> dict[str, float]:
