@@ -60,7 +60,11 @@ Loading = tuple[Selection, float]
 
 
 def corrected_estimate(
-    uncorrected: Estimate, loadings: Sequence[Loading], effect: float, level: float
+    uncorrected: Estimate,
+    loadings: Sequence[Loading],
+    effect: float,
+    level: float,
+    capped_by: float = 0.0,
 ) -> Estimate:
     """The interval and p-value of a corrected `effect`.
 
@@ -68,6 +72,8 @@ def corrected_estimate(
     The interval holds every sum whose parts' normal scores have squares that add up to no more
     than the critical value's: a profile likelihood. It is stretched on each side to match the
     uncorrected interval, so that it becomes that interval as the choice stops mattering.
+
+    An effect that a limit moved by `capped_by` takes one end along, or it could lie on that end.
     """
     parts = [
         (chosen, size / uncorrected.se) for chosen, size in loadings if chosen.matters and size
@@ -80,7 +86,7 @@ def corrected_estimate(
     stretch = np.where(shifts < 0, under, over).clip(1e-9 * uncorrected.se) / critical
     effects, scores = uncorrected.effect + shifts * stretch, np.append(-_SCORES[:0:-1], _SCORES)
     low, high = np.interp([-critical, critical], scores, effects).tolist()
-    low, high = min(low, effect), max(high, effect)
+    low, high = min(low + min(capped_by, 0), effect), max(high + max(capped_by, 0), effect)
     p_value = two_sided_p(float(np.interp(0.0, effects, scores)))
     if low <= 0 <= high:
         p_value = max(p_value, 1 - level)

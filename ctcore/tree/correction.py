@@ -30,6 +30,7 @@ class _Node:
     uncorrected: Estimate  # the method's, which for a measurement allows for prognosis
     effect: float
     loadings: tuple[Loading, ...] = ()
+    capped_by: float = 0.0  # how far an adjusted effect was moved to respect the plain contrast
 
 
 class Corrections:
@@ -56,7 +57,10 @@ class Corrections:
             return found.observed
         uncorrected = self._fit.estimate(found.rows, level) if level else found.uncorrected
         level = level or self._fit.settings.level
-        return self._within(corrected_estimate(uncorrected, found.loadings, found.effect, level), 1)
+        corrected = corrected_estimate(
+            uncorrected, found.loadings, found.effect, level, found.capped_by
+        )
+        return self._within(corrected, 1)
 
     def difference(self, split: int) -> Estimate:
         """The first side's effect minus the second's."""
@@ -67,8 +71,8 @@ class Corrections:
         ]
         level = self._fit.settings.level
         uncorrected = contrast(self._fit.measure(left.rows), self._fit.measure(right.rows), level)
-        effect = left.effect - right.effect
-        return self._within(corrected_estimate(uncorrected, loadings, effect, level), 2)
+        effect, capped_by = left.effect - right.effect, left.capped_by - right.capped_by
+        return self._within(corrected_estimate(uncorrected, loadings, effect, level, capped_by), 2)
 
     def _within(self, estimate: Estimate, n_effects: int) -> Estimate:
         outcomes = self._fit.trial.outcomes
@@ -100,11 +104,14 @@ class Corrections:
         effects = np.array([side.uncorrected.effect for side in sides])
         effects += inherited * (parent.effect - parent.uncorrected.effect)
         effects -= own * unit * chosen.exaggeration()
-        effects = self._keep_plausible(effects, own, sides)
+        plausible = self._keep_plausible(effects, own, sides)
+        is_adjusted = parent.uncorrected.effect != parent.observed.effect
+        capped_by = inherited * parent.capped_by + (plausible - effects) * is_adjusted
         return [
             replace(
                 side,
-                effect=float(effects[k]),
+                effect=float(plausible[k]),
+                capped_by=float(capped_by[k]),
                 loadings=(
                     *((above, size * float(inherited[k])) for above, size in parent.loadings),
                     (chosen, unit * float(own[k])),

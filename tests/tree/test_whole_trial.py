@@ -60,6 +60,18 @@ def test_a_corrected_contrast_lies_between_zero_and_the_observed_one(seed, kind,
         assert -1e-9 <= share <= 1 + 1e-9
 
 
+def test_an_effect_held_to_the_observed_contrast_stays_well_inside_its_interval():
+    random, n_held = np.random.default_rng(0), 0
+    for _ in range(20):
+        x, arm = random.normal(size=(2000, 2)), np.arange(2000) % 2
+        y = 6 * x[:, 1] + 3 * arm * (x[:, 0] > 0) + random.normal(size=2000)
+        leaves = CausalTree("whole-trial", max_depth=1).fit(x, y, arm).leaves_
+        n_held += np.diff(leaves.effect)[0] == pytest.approx(np.diff(leaves.observed_effect)[0])
+        nearer_end = np.minimum(leaves.effect - leaves.ci_low, leaves.ci_high - leaves.effect)
+        assert nearer_end.min() > 0.9 * 1.96 * np.sqrt(4 / 1000)  # the noise alone gives as much
+    assert n_held > 3
+
+
 def test_no_corrected_effect_makes_a_risk_negative():
     random, n_split = np.random.default_rng(0), 0
     for _ in range(40):
