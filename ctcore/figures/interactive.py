@@ -1,20 +1,16 @@
 """A scene as a plotly figure. Text takes the theme's colour, and fills are translucent."""
 
-import math
 from html import escape
 from typing import Any
 
 import plotly.graph_objects as go
 
-from ctcore.figures.scene import Area, Box, Hotspot, Line, Marker, Scene, Text
+from ctcore.figures.scene import Area, Box, Line, Marker, Scene, Text
 
 _POSITIONS = {"start": "middle right", "middle": "middle center", "end": "middle left"}
-_HOTSPOT_SPACING = 30
-# plotly would dim everything but the point last clicked.
-_UNDIMMED = {"marker": {"opacity": 1}}
 
 
-def to_plotly(scene: Scene, clickable: bool = False) -> go.Figure:
+def to_plotly(scene: Scene) -> go.Figure:
     # One trace for each style, in drawing order: a trace for each item would be slow to show.
     traces: dict[tuple[Any, ...], dict[str, Any]] = {}
 
@@ -60,7 +56,7 @@ def to_plotly(scene: Scene, clickable: bool = False) -> go.Figure:
                     "size": 10,
                     "line": {"width": 2 * item.hollow},
                 }
-                trace = {"mode": "markers", "marker": marker, "unselected": _UNDIMMED}
+                trace = {"mode": "markers", "marker": marker}
                 add((2, symbol, item.colour), trace, x=[item.x], y=[item.y + top])
             case Text():
                 text = escape(item.text, quote=False)
@@ -72,21 +68,6 @@ def to_plotly(scene: Scene, clickable: bool = False) -> go.Figure:
                     y=[item.y + top],
                     text=[text],
                 )
-            case Hotspot() if clickable:
-                # Only markers can be clicked, so the area is tiled with invisible ones.
-                points = [
-                    (x, y + top)
-                    for x in _spaced(item.x, item.width)
-                    for y in _spaced(item.y, item.height)
-                ]
-                marker = {"symbol": "square", "size": _HOTSPOT_SPACING, "color": "rgba(0,0,0,0)"}
-                add(
-                    (4,),
-                    {"mode": "markers", "marker": marker, "hoverinfo": "none"},
-                    x=[x for x, _ in points],
-                    y=[y for _, y in points],
-                    customdata=[[item.node]] * len(points),
-                )
 
     hidden = {"visible": False, "fixedrange": True}
     layout = {
@@ -95,17 +76,12 @@ def to_plotly(scene: Scene, clickable: bool = False) -> go.Figure:
         "xaxis": {"range": [0, scene.width], **hidden},
         "yaxis": {"range": [scene.height, 0], **hidden},
         "showlegend": False,
-        "hovermode": "closest" if clickable else False,
+        "hovermode": False,
         "dragmode": False,
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",
     }
     return go.Figure([traces[style] for style in sorted(traces, key=lambda s: s[0])], layout)
-
-
-def _spaced(start: float, length: float) -> list[float]:
-    count = math.ceil(length / _HOTSPOT_SPACING)
-    return [round(start + (k + 0.5) * length / count, 1) for k in range(count)]
 
 
 def _rgba(colour: str, opacity: float) -> str:

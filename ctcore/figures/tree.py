@@ -40,12 +40,11 @@ def tree_scene(
     result: Result,
     tree: Tree,
     width: int = PAGE_WIDTH,
-    selected: int | None = None,
     as_outline: bool = False,
     lit: Collection[int] = (),
 ) -> Scene:
     """`lit` holds the nodes of a path, which then stands out from the rest."""
-    drawing = _Drawing(result, tree, scale_of(result), width, selected, lit)
+    drawing = _Drawing(result, tree, scale_of(result), width, lit)
     bands = (
         drawing.outline() if as_outline or not fits_top_down(tree, width) else drawing.top_down()
     )
@@ -59,7 +58,6 @@ class _Drawing:
     tree: Tree
     scale: Scale
     width: int
-    selected: int | None
     lit: Collection[int]
 
     def top_down(self) -> list[Band]:
@@ -153,7 +151,7 @@ class _Drawing:
             towards_blue = (effect >= 0) != (self.result.measure.higher_is_better is False)
             colour, opacity = BLUE if towards_blue else ORANGE, 0.05
             opacity += 0.27 * abs(effect) / largest
-        border = 3.5 if node.node == self.selected or node.node in self.lit else 1
+        border = 3.5 if node.node in self.lit else 1
         return [
             Box(*corner, width, height, colour, opacity, border),
             Hotspot(*corner, width, height, node.node),

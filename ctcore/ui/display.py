@@ -1,7 +1,7 @@
 """Blocks on the screen. Users' text passes only through here or through `literal`."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from itertools import groupby
 
 import streamlit as st
@@ -10,7 +10,7 @@ from ctcore.figures.interactive import to_plotly
 from ctcore.report.blocks import Block, Callout, Figure, Paragraph
 from ctcore.report.formats.html import to_fragment
 
-_PLOT_CONFIG = {"displayModeBar": False, "doubleClick": False, "showTips": False}
+_PLOT_CONFIG = {"staticPlot": True}
 
 
 def show(*blocks: Block) -> None:
@@ -27,23 +27,15 @@ def show_all(blocks: Iterable[Block]) -> None:
             show_figure(figure)
 
 
-def show_figure(figure: Figure, on_click: Callable[[int], None] | None = None) -> None:
-    key = f"figure-{figure.name}".replace(" ", "-")
-
-    def clicked() -> None:
-        if on_click and (points := st.session_state[key]["selection"]["points"]):
-            on_click(int(points[0]["customdata"][0]))
-
-    st.plotly_chart(
-        to_plotly(figure.scene, clickable=on_click is not None),
-        key=key,
-        on_select=clicked if on_click else "ignore",
-        selection_mode="points",
-        config=_PLOT_CONFIG,
-        alt=figure.scene.description,
-    )
+def show_figure(figure: Figure) -> None:
+    show_chart(figure.name, to_plotly(figure.scene), figure.scene.description)
     if figure.caption:
         note(figure.caption)
+
+
+def show_chart(name: str, chart: object, description: str) -> None:
+    key = f"figure-{name}".replace(" ", "-")
+    st.plotly_chart(chart, key=key, config=_PLOT_CONFIG, alt=description)
 
 
 def note(text: str) -> None:

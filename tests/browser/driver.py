@@ -197,7 +197,6 @@ class Dashboard:
         label.scroll_into_view_if_needed()
         box = label.bounding_box()
         self.page.mouse.move(box["x"] + 20, box["y"] + 5, steps=3)
-        self.page.wait_for_timeout(400)  # or plotly takes two clicks for a double click
         start = time.perf_counter()
         self.page.mouse.down()
         self.page.mouse.up()

@@ -14,7 +14,7 @@ _AN_AVERAGE = "It is an average, not a forecast: this patient may do better or w
 
 def patient_path(result: Result, tree: Tree, patient: Patient, width: int) -> list[Block]:
     path = tree.path_so_far(patient)
-    scene = tree_scene(result, tree, width, path[-1].node, lit=[node.node for node in path])
+    scene = tree_scene(result, tree, width, lit=[node.node for node in path])
     steps = tuple(node.branch for node in path[1:])
     listed: list[Block] = [Paragraph("This patient's path", "strong"), Bullets(steps)]
     return [Figure("Path", scene), *(listed if steps else [])]

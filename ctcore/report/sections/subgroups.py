@@ -16,9 +16,7 @@ from ctcore.wording.trees import CANDIDATE_TITLE, candidate_lesson, leaf_mark
 _WEIGHTED = "Means, risks and effects are weighted; counts are not."
 
 
-def tree_figure(
-    result: Result, tree: Tree, width: int = PAGE_WIDTH, selected: int | None = None
-) -> Figure:
+def tree_figure(result: Result, tree: Tree, width: int = PAGE_WIDTH) -> Figure:
     scale = scale_of(result)
     shows = f"effect in {scale.unit}" if scale.unit else "effect"
     shows = scale.effect_name.lower() if scale.is_ratio else shows
@@ -39,7 +37,7 @@ def tree_figure(
         if not (tree.corrected or all(split.held_up for split in tree.splits)):
             fate = "were not checked" if tree.adaptive else "did not hold up"
             caption += f" Dashed branches {fate} in fresh patients."
-    return Figure(_file_name(tree, "Tree"), tree_scene(result, tree, width, selected), caption)
+    return Figure(_file_name(tree, "Tree"), tree_scene(result, tree, width), caption)
 
 
 def candidate_introduction(result: Result, candidate: Tree) -> list[Block]:

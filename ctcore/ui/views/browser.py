@@ -1,15 +1,16 @@
 """The tree with a card beside it."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import streamlit as st
 
 from ctcore.analysis.result import Result, Subgroup, Tree
-from ctcore.report.blocks import Paragraph
+from ctcore.figures.interactive import to_plotly
+from ctcore.report.blocks import Figure, Paragraph
 from ctcore.report.sections.cards import overall_card, subgroup_card
 from ctcore.report.sections.subgroups import candidate_introduction, tree_figure
-from ctcore.ui.display import note, show, show_all, show_figure
+from ctcore.ui.display import note, show, show_all, show_chart
+from ctcore.ui.hotspots import lay_buttons
 from ctcore.ui.session import Session
 from ctcore.wording.trees import HOW_THEY_DIFFER, subgroup_name, tree_name, why_no_split
 
@@ -81,8 +82,16 @@ def choose_node(
         name = subgroup_name(tree, nodes[node])
         return f"{name}: {nodes[node].rule}" if node else name
 
-    figure = tree_figure(result, tree, width, session.selected_node)
-    show_figure(replace(figure, name="Tree", caption=figure.caption * captioned), on_click=select)
+    def draw() -> tuple[Figure, object]:
+        figure = tree_figure(result, tree, width)
+        return figure, to_plotly(figure.scene)
+
+    figure, chart = session.remember("tree", (result, tree, width), draw)
+    with st.container(key="clickable", gap=None):
+        lay_buttons(figure.scene, session.selected_node, title, select)
+        show_chart("Tree", chart, figure.scene.description)
+    if captioned:
+        note(figure.caption)
     order = [node.node for node in sorted(nodes, key=lambda node: node.leaf is None)]
     st.selectbox(
         "Click a box, or choose here", order, format_func=title, key=_CHOOSER, on_change=select
