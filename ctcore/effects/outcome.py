@@ -30,10 +30,10 @@ class Outcomes:
 
     def take(self, rows: np.ndarray) -> "Outcomes":
         rows = np.flatnonzero(rows) if rows.dtype == bool else rows  # read a mask only once
-        arrays: dict[str, Any] = {
-            k: v[rows] for k, v in vars(self).items() if type(v) is np.ndarray
+        fields: dict[str, Any] = {
+            k: v[rows] if type(v) is np.ndarray else v for k, v in vars(self).items()
         }
-        return replace(self, **arrays)
+        return Outcomes(**fields)
 
     def by_arm(self) -> tuple["Outcomes", "Outcomes"]:
         """Treated, then control."""

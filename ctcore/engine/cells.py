@@ -5,7 +5,7 @@
 
 import numpy as np
 
-from ctcore.engine.compile import kernel, step
+from ctcore.engine.compile import step
 from ctcore.engine.sample import Sample
 
 # With w a patient's weight. Without weights the last three repeat COUNT and WY, and are not kept.
@@ -40,7 +40,7 @@ def clear(sums: np.ndarray, group: int) -> None:
             sums[arm, kind, group] = 0.0
 
 
-@kernel
+@step
 def fill_cells(sums: np.ndarray, weighted: bool, n_groups: int, cells: np.ndarray) -> None:
     """Mass, mean and variance. With or without weights, the mean's variance is variance / mass."""
     for arm in range(2):
@@ -60,9 +60,3 @@ def fill_cells(sums: np.ndarray, weighted: bool, n_groups: int, cells: np.ndarra
                 centre = wy[g] / max(n, 1.0)
                 mass[g], mean[g] = n, centre
                 variance[g] = max(wwyy[g] - wy[g] * centre, 0.0) / max(n - 1, 1.0)
-
-
-def cells_of(sums: np.ndarray, weighted: bool) -> np.ndarray:
-    cells = np.empty((2, N_MOMENTS, sums.shape[2]))
-    fill_cells(np.ascontiguousarray(sums), weighted, sums.shape[2], cells)
-    return cells

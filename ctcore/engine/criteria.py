@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ctcore.engine.cells import MASS, MEAN, VARIANCE
-from ctcore.engine.compile import kernel, step
+from ctcore.engine.compile import step
 
 # FIT with one arm is plain CART, which serves TOT and the honest regression tree.
 EFFECT, FIT, T_SQUARED = range(3)
@@ -17,7 +17,7 @@ class Criterion(NamedTuple):
     n_estimation: int  # 0 for an adaptive criterion
 
 
-@kernel
+@step
 def score_leaves(
     criterion: Criterion, n_scored: int, cells: np.ndarray, n_groups: int, scores: np.ndarray
 ) -> None:
@@ -73,27 +73,33 @@ def _t_squared(cells: np.ndarray, split: int) -> float:
     return contrast * contrast / (max(squares / freedom, 1e-12) * inverse_mass)
 
 
-def leaf_scores(criterion: Criterion, n_scored: int, cells: np.ndarray) -> np.ndarray:
-    scores = np.empty(cells.shape[2])
-    score_leaves(criterion, n_scored, np.ascontiguousarray(cells), len(scores), scores)
-    return scores
-
-
-def held_out_scores(
-    criterion: Criterion, n_held_out: int, trained: np.ndarray, held: np.ndarray, source: np.ndarray
-) -> np.ndarray:
+@step
+def score_held_out(
+    criterion: Criterion,
+    n_held_out: int,
+    trained: np.ndarray,
+    held: np.ndarray,
+    source: np.ndarray,
+    scores: np.ndarray,
+) -> None:
     """Each node's cross-validation score as a leaf.
 
     `source` is the node itself, or its nearest ancestor where the fold leaves it too thin.
     """
-    mass = held[:, MASS]
     if criterion.n_estimation:
-        size = mass.sum(axis=0)
-        return leaf_scores(criterion, n_held_out, held)[source] * size / size[source].clip(1e-300)
-    if criterion.kind == FIT:
-        # Minus the squared error, less the sum of y², which no partition changes.
-        predicted = trained[:, MEAN]
-        return (mass * predicted * (2 * held[:, MEAN] - predicted)).sum(axis=0)
-    predicted = trained[1, MEAN] - trained[0, MEAN]
-    seen = (held[1, MEAN] - held[0, MEAN])[source]
-    return mass.sum(axis=0) * predicted * (2 * seen - predicted)
+        score_leaves(criterion, n_held_out, held, len(source), scores)
+    for node in range(len(source) - 1, -1, -1):  # an ancestor's score is read before it changes
+        size, lender = held[0, MASS, node] + held[1, MASS, node], source[node]
+        if criterion.n_estimation:
+            lender_size = held[0, MASS, lender] + held[1, MASS, lender]
+            scores[node] = scores[lender] * size / max(lender_size, 1e-300)
+        elif criterion.kind == FIT:
+            # Minus the squared error, less the sum of y², which no partition changes.
+            scores[node] = 0.0
+            for arm in range(2):
+                predicted, seen = trained[arm, MEAN, node], held[arm, MEAN, node]
+                scores[node] += held[arm, MASS, node] * predicted * (2 * seen - predicted)
+        else:
+            predicted = trained[1, MEAN, node] - trained[0, MEAN, node]
+            seen = held[1, MEAN, lender] - held[0, MEAN, lender]
+            scores[node] = size * predicted * (2 * seen - predicted)

@@ -12,18 +12,23 @@ from ctcore.engine.compile import kernel, step
 from ctcore.engine.criteria import score_leaves
 from ctcore.engine.cuts import best_cut
 from ctcore.engine.groupings import ABSENT, LEFT, best_grouping
-from ctcore.engine.nodes import NO_NODE, Nodes, Stop, empty_nodes, goes_left
+from ctcore.engine.nodes import NO_NODE, Nodes, Stop, empty_nodes, goes_left, make_leaf
 from ctcore.engine.sample import Patients, Sample, arms_by, arrange
 
 
 class Grown(NamedTuple):
+    """Its arrays have room to spare, and last until its grower's next tree."""
+
     nodes: Nodes
     sums: np.ndarray  # (arm, N_SUMS, nodes)
+    n_nodes: int
     n_training: int
+
+    def tree(self) -> Nodes:
+        return Nodes(*(column[: self.n_nodes] for column in self.nodes))
 
 
 class _Workspace(NamedTuple):
-    order: np.ndarray  # see `Patients`
     pending: np.ndarray  # (nodes, 5) a stack: each arm's start and end, and the parent
     totals: np.ndarray  # (arm, N_SUMS, 1)
     allowed: np.ndarray  # (covariates,) bool
@@ -33,44 +38,61 @@ class _Workspace(NamedTuple):
     ledger: Ledger
 
 
-def grow(sample: Sample, growth: Growth, keep: np.ndarray | None = None, seed: int = 0) -> Grown:
-    """Grow on the patients marked in `keep`, or on all."""
-    n_covariates, n_patients = sample.x.shape
-    root = arrange(sample, np.ones(n_patients, np.bool_) if keep is None else keep)
-    n_training = root.order.shape[1]
-    capacity = 2 * (n_training // (growth.min_control + growth.min_treated)) + 1
-    work = _Workspace(
-        order=root.order,
-        pending=np.empty((capacity + 1, 5), np.int64),
-        totals=np.empty((2, N_SUMS, 1)),
-        allowed=np.ones(n_covariates, np.bool_),
-        is_left=np.empty(n_patients, np.uint8),
-        spare=np.empty(n_patients + 1, np.uint32),
-        scratch=make_scratch(sample, n_training),
-        ledger=make_ledger(sample, NODE_DRAWS, growth.trends),
-    )
-    work.pending[0] = root.starts[0], root.ends[0], root.starts[1], root.ends[1], NO_NODE
-    nodes = empty_nodes(capacity, int(sample.n_levels.max()))
-    sums = np.zeros((2, N_SUMS, capacity))
-    n_nodes = _grow(sample, growth, seed, work, nodes, sums)
-    return Grown(Nodes(*(column[:n_nodes] for column in nodes)), sums[:, :, :n_nodes], n_training)
+class Grower:
+    """Grows one tree after another in the same arrays: a small fit would be mostly allocation."""
+
+    def __init__(self, sample: Sample, growth: Growth) -> None:
+        n_covariates, n_patients = sample.x.shape
+        self.capacity = 2 * (n_patients // (growth.min_control + growth.min_treated)) + 1
+        self._sample, self._growth = sample, growth
+        self._order = np.empty(sample.x.size, np.uint32)
+        self._nodes = empty_nodes(self.capacity, int(sample.n_levels.max()))
+        self._sums = np.empty((2, N_SUMS, self.capacity))
+        self._work = _Workspace(
+            pending=np.empty((self.capacity + 1, 5), np.int64),
+            totals=np.empty((2, N_SUMS, 1)),
+            allowed=np.empty(n_covariates, np.bool_),
+            is_left=np.empty(n_patients, np.uint8),
+            spare=np.empty(n_patients + 1, np.uint32),
+            scratch=make_scratch(sample, n_patients),
+            ledger=make_ledger(sample, NODE_DRAWS, growth.trends),
+        )
+
+    def grow(self, keep: np.ndarray, seed: int = 0) -> Grown:
+        """On the patients marked in `keep`."""
+        root, nodes, sums = arrange(self._sample, keep, self._order), self._nodes, self._sums
+        n_nodes = _grow(self._sample, self._growth, root, seed, self._work, nodes, sums)
+        return Grown(nodes, sums, n_nodes, root.order.shape[1])
+
+
+def grow(sample: Sample, growth: Growth, seed: int = 0) -> Nodes:
+    return Grower(sample, growth).grow(np.ones(len(sample.y), np.bool_), seed).tree()
 
 
 @kernel
 def _grow(
-    sample: Sample, growth: Growth, seed: int, work: _Workspace, nodes: Nodes, sums: np.ndarray
+    sample: Sample,
+    growth: Growth,
+    root: Patients,
+    seed: int,
+    work: _Workspace,
+    nodes: Nodes,
+    sums: np.ndarray,
 ) -> int:
+    for covariate in range(len(work.allowed)):
+        work.allowed[covariate] = True
+    _push(work, 0, (root.starts[0], root.ends[0], root.starts[1], root.ends[1], NO_NODE))
     n_pending, n_nodes = 1, 0
     while n_pending:
         n_pending -= 1
         start0, end0, start1, end1, parent = work.pending[n_pending]
         index = n_nodes
         n_nodes += 1
+        make_leaf(nodes, index, parent)
         if parent != NO_NODE:
-            nodes.parent[index], nodes.depth[index] = parent, nodes.depth[parent] + 1
             nodes.right[parent] = index  # the left child comes first, and is overwritten
         node = _open_node(
-            sample, growth, work, Patients(work.order, (start0, start1), (end0, end1))
+            sample, growth, work, Patients(root.order, (start0, start1), (end0, end1))
         )
         for arm in range(2):
             for kind in range(N_SUMS):
@@ -95,17 +117,19 @@ def _grow(
             == Stop.SPLIT
         )
         # Two leaves need only one list of their patients.
-        for covariate in range(len(work.order) if goes_on else 1):
+        for covariate in range(len(root.order) if goes_on else 1):
             for rows in arms_by(node.patients, covariate):
                 _partition(rows, work.is_left, work.spare)
-        for child in (
-            (start0 + left0, end0, start1 + left1, end1, index),
-            (start0, start0 + left0, start1, start1 + left1, index),
-        ):
-            for field in range(5):
-                work.pending[n_pending, field] = child[field]
-            n_pending += 1
+        _push(work, n_pending, (start0 + left0, end0, start1 + left1, end1, index))
+        _push(work, n_pending + 1, (start0, start0 + left0, start1, start1 + left1, index))
+        n_pending += 2
     return n_nodes
+
+
+@step
+def _push(work: _Workspace, place: int, entry: tuple[int, int, int, int, int]) -> None:
+    for field in range(5):
+        work.pending[place, field] = entry[field]
 
 
 @step
@@ -115,7 +139,7 @@ def _open_node(sample: Sample, growth: Growth, work: _Workspace, patients: Patie
     for rows in arms_by(patients, 0):
         for row in rows:
             add_patient(sample, row, totals, 0)
-    n_training = work.order.shape[1]
+    n_training = patients.order.shape[1]
     fill_cells(totals, len(sample.weight) > 0, 1, cells)
     score_leaves(growth.criterion, n_training, cells, 1, scores)
     tolerance = 1e-10 * (abs(scores[0]) + totals[0, WWYY, 0] + totals[1, WWYY, 0]) + 1e-20

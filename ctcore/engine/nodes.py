@@ -44,30 +44,43 @@ class Nodes(NamedTuple):
 
 
 def empty_nodes(capacity: int, max_levels: int) -> Nodes:
-    def filled(value: float, dtype: type) -> np.ndarray:
-        return np.full(capacity, value, dtype)
-
+    """Each is unset until `make_leaf`."""
+    whole, real = np.empty((6, capacity), np.int64), np.empty((5, capacity))
+    flags = np.empty((3, capacity), np.bool_)
     return Nodes(
-        covariate=filled(NO_NODE, np.int64),
-        right=filled(NO_NODE, np.int64),
-        parent=filled(NO_NODE, np.int64),
-        depth=filled(0, np.int64),
-        stop=filled(0, np.int64),
-        cut=filled(np.nan, np.float64),
-        below=filled(np.nan, np.float64),
-        above=filled(np.nan, np.float64),
-        missing_left=filled(False, np.bool_),
-        larger_left=filled(False, np.bool_),
-        level_left=np.zeros((capacity, max_levels), np.bool_),
-        chance_p=filled(np.nan, np.float64),
-        chance_is_bound=filled(False, np.bool_),
-        chance_covariate=filled(NO_NODE, np.int64),
-        chance_threshold=filled(np.nan, np.float64),
+        covariate=whole[0],
+        right=whole[1],
+        parent=whole[2],
+        depth=whole[3],
+        stop=whole[4],
+        cut=real[0],
+        below=real[1],
+        above=real[2],
+        missing_left=flags[0],
+        larger_left=flags[1],
+        level_left=np.empty((capacity, max_levels), np.bool_),
+        chance_p=real[3],
+        chance_is_bound=flags[2],
+        chance_covariate=whole[5],
+        chance_threshold=real[4],
     )
+
+
+@kernel
+def make_leaf(nodes: Nodes, node: int, parent: int) -> None:
+    nodes.parent[node] = parent
+    nodes.depth[node] = 0 if parent == NO_NODE else nodes.depth[parent] + 1
+    nodes.covariate[node] = nodes.right[node] = nodes.chance_covariate[node] = NO_NODE
+    nodes.cut[node] = nodes.below[node] = nodes.above[node] = np.nan
+    nodes.chance_p[node] = nodes.chance_threshold[node] = np.nan
+    nodes.missing_left[node] = nodes.larger_left[node] = nodes.chance_is_bound[node] = False
+    for level in range(nodes.level_left.shape[1]):
+        nodes.level_left[node, level] = False
 
 
 def single_leaf(reason: Stop) -> Nodes:
     nodes = empty_nodes(1, 0)
+    make_leaf(nodes, 0, NO_NODE)
     nodes.stop[0] = reason
     return nodes
 
@@ -81,17 +94,22 @@ def goes_left(nodes: Nodes, node: int, value: float, is_category: bool) -> bool:
     return nodes.level_left[node, int(value)] if is_category else value <= nodes.cut[node]
 
 
+@step
+def find_leaf(nodes: Nodes, x: np.ndarray, n_levels: np.ndarray, row: int) -> int:
+    node = 0
+    while nodes.covariate[node] != NO_NODE:
+        covariate = nodes.covariate[node]
+        left = goes_left(nodes, node, x[covariate, row], n_levels[covariate] > 0)
+        node = node + 1 if left else nodes.right[node]
+    return node
+
+
 @kernel
 def _route(
     nodes: Nodes, x: np.ndarray, n_levels: np.ndarray, rows: np.ndarray, leaves: np.ndarray
 ) -> None:
     for i in range(len(rows)):
-        node = 0
-        while nodes.covariate[node] != NO_NODE:
-            covariate = nodes.covariate[node]
-            left = goes_left(nodes, node, x[covariate, rows[i]], n_levels[covariate] > 0)
-            node = node + 1 if left else nodes.right[node]
-        leaves[i] = node
+        leaves[i] = find_leaf(nodes, x, n_levels, rows[i])
 
 
 def route(nodes: Nodes, x: np.ndarray, n_levels: np.ndarray, rows: np.ndarray) -> np.ndarray:
@@ -103,16 +121,15 @@ def route(nodes: Nodes, x: np.ndarray, n_levels: np.ndarray, rows: np.ndarray) -
 
 def subtree_ends(nodes: Nodes) -> np.ndarray:
     """Node t's subtree is the nodes from t up to, but not including, `ends[t]`."""
-    ends = np.arange(1, len(nodes.right) + 1)
-    _extend_ends(nodes.right, ends)
+    ends = np.empty(len(nodes.right), np.int64)
+    fill_ends(nodes.right, ends)
     return ends
 
 
 @kernel
-def _extend_ends(right: np.ndarray, ends: np.ndarray) -> None:
+def fill_ends(right: np.ndarray, ends: np.ndarray) -> None:
     for node in range(len(right) - 1, -1, -1):
-        if right[node] != NO_NODE:
-            ends[node] = ends[right[node]]
+        ends[node] = node + 1 if right[node] == NO_NODE else ends[right[node]]
 
 
 def collapse(nodes: Nodes, unwanted: np.ndarray, reason: Stop) -> Nodes:

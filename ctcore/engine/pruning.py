@@ -1,17 +1,19 @@
 """Weakest-link pruning, with the penalty per leaf chosen by cross-validation."""
 
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ctcore.engine.candidates import Growth
-from ctcore.engine.cells import COUNT, N_SUMS, add_patient, cells_of
-from ctcore.engine.compile import kernel
-from ctcore.engine.criteria import held_out_scores, leaf_scores
-from ctcore.engine.grower import Grown, grow
-from ctcore.engine.nodes import NO_NODE, Nodes, Stop, collapse, route, subtree_ends
+from ctcore.engine.cells import COUNT, N_MOMENTS, N_SUMS, add_patient, clear, fill_cells
+from ctcore.engine.compile import kernel, step
+from ctcore.engine.criteria import score_held_out, score_leaves
+from ctcore.engine.grower import Grower, Grown
+from ctcore.engine.nodes import NO_NODE, Nodes, Stop, collapse, fill_ends, find_leaf
 from ctcore.engine.sample import Sample
 
 
@@ -23,39 +25,74 @@ class Curve(NamedTuple):
     chosen: int
 
 
+class _Tallies(NamedTuple):
+    """Working arrays, with an entry for each node."""
+
+    trained: np.ndarray  # cells of the patients that the tree grew on
+    held: np.ndarray  # cells of the others
+    held_sums: np.ndarray
+    scores: np.ndarray
+    links: np.ndarray  # to other nodes
+
+
+class _Scored(NamedTuple):
+    grown: Grown
+    strength: np.ndarray  # the penalty per leaf and training patient at which each split goes
+    gain: np.ndarray  # of each split, in the held-out patients
+
+
 def grow_and_prune(
     sample: Sample, growth: Growth, folds: np.ndarray, n_threads: int
 ) -> tuple[Nodes, Curve]:
     """`folds` numbers each patient's fold from 0."""
-    held_out = [folds == fold for fold in range(folds.max() + 1)]
-    score_fold = partial(_score_fold, sample, growth)
-    if n_threads > 1:
-        with ThreadPoolExecutor(n_threads) as pool:
-            growing = pool.submit(grow, sample, growth)
-            scored = list(pool.map(score_fold, held_out))
-            whole = growing.result()
-    else:
-        whole, scored = grow(sample, growth), list(map(score_fold, held_out))
-
-    strength = link_strengths(whole, growth, len(sample.weight) > 0)
+    # The last fold has no patient, so its tree is the whole one.
+    held_out = [folds == fold for fold in range(folds.max() + 2)]
+    *scored, (whole, strength, _) = _in_threads(
+        partial(_score_folds, sample, growth), held_out, min(n_threads, len(held_out))
+    )
     steps = np.unique(strength[strength > 0])[::-1]
     # Each tree is best over a range of penalties; its geometric middle stands for the range.
     penalties = np.concatenate(([np.inf], np.sqrt(steps * np.append(steps[1:], 0.0))))
-    score = np.zeros(len(penalties))
-    for fold_strength, gain in scored:
-        score += _total_above(fold_strength, gain, penalties)
+    score = _total_above(
+        np.concatenate([fold.strength for fold in scored]),
+        np.concatenate([fold.gain for fold in scored]),
+        penalties,
+    )
     chosen = int(np.argmax(score >= score.max() - 1e-9))  # a tie goes to the smaller tree
     n_leaves = 1 + _total_above(strength, np.ones(len(strength), np.int64), penalties)
-    nodes = collapse(whole.nodes, strength <= penalties[chosen], Stop.PRUNED)
+    nodes = collapse(whole.tree(), strength <= penalties[chosen], Stop.PRUNED)
     return nodes, Curve(n_leaves, score * sample.y_unit**2 / len(folds), chosen)
 
 
-def link_strengths(grown: Grown, growth: Growth, weighted: bool) -> np.ndarray:
-    """The penalty per leaf and training patient at which each split goes; 0 for a leaf."""
-    scores = leaf_scores(growth.criterion, grown.n_training, cells_of(grown.sums, weighted))
-    strength = np.zeros(len(scores))
-    _weakest_links(grown.nodes, subtree_ends(grown.nodes), scores, strength)
-    return strength / grown.n_training
+def _in_threads(
+    score: Callable[[list[np.ndarray]], list[_Scored]], folds: list[np.ndarray], n_threads: int
+) -> list[_Scored]:
+    """In the folds' order. This thread takes the last share, which is never the larger."""
+    if n_threads == 1:
+        return score(folds)
+    ends = [-(-len(folds) * share // n_threads) for share in range(n_threads + 1)]
+    *shares, own = (folds[start:end] for start, end in pairwise(ends))
+    with ThreadPoolExecutor(len(shares)) as pool:
+        others, last = pool.map(score, shares), score(own)
+        return [*chain.from_iterable(others), *last]
+
+
+def _score_folds(sample: Sample, growth: Growth, held_out: list[np.ndarray]) -> list[_Scored]:
+    """A tree grown without each fold. Only the last one's nodes are kept."""
+    grower, scored = Grower(sample, growth), []
+    tallies = _Tallies(
+        trained=np.empty((2, N_MOMENTS, grower.capacity)),
+        held=np.empty((2, N_MOMENTS, grower.capacity)),
+        held_sums=np.empty((2, N_SUMS, grower.capacity)),
+        scores=np.empty(grower.capacity),
+        links=np.empty(grower.capacity, np.int64),
+    )
+    for held in held_out:
+        grown = grower.grow(~held)
+        strength, gain = np.zeros((2, grown.n_nodes))
+        _score_splits(sample, growth, grown, held, tallies, strength, gain)
+        scored.append(_Scored(grown, strength, gain))
+    return scored
 
 
 def _total_above(strength: np.ndarray, amounts: np.ndarray, penalties: np.ndarray) -> np.ndarray:
@@ -65,50 +102,58 @@ def _total_above(strength: np.ndarray, amounts: np.ndarray, penalties: np.ndarra
     return running[np.searchsorted(-strength[order], -penalties)]
 
 
-def _score_fold(sample: Sample, growth: Growth, held: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Grow without one fold. Returns each node's link strength and its split's held-out gain."""
-    grown, rows, weighted = grow(sample, growth, ~held), held.nonzero()[0], len(sample.weight) > 0
-    nodes = grown.nodes
-    sums = np.zeros((2, N_SUMS, len(nodes.right)))
-    source = np.arange(len(nodes.right))
-    leaves = route(nodes, sample.x, sample.n_levels, rows)
-    _sum_held_out(sample, nodes, rows, leaves, sums)
-    _borrow_where_thin(nodes, sums, 2 if growth.min_treated else 0, source)
-    scores = held_out_scores(
-        growth.criterion,
-        len(rows),
-        cells_of(grown.sums, weighted),
-        cells_of(sums, weighted),
-        source,
-    )
-    gain = np.zeros(len(scores))
-    splits = (nodes.right != NO_NODE).nonzero()[0]
-    gain[splits] = scores[splits + 1] + scores[nodes.right[splits]] - scores[splits]
-    return link_strengths(grown, growth, weighted), gain
-
-
 @kernel
-def _sum_held_out(
-    sample: Sample, nodes: Nodes, rows: np.ndarray, leaves: np.ndarray, sums: np.ndarray
+def _score_splits(
+    sample: Sample,
+    growth: Growth,
+    grown: Grown,
+    held: np.ndarray,
+    tallies: _Tallies,
+    strength: np.ndarray,
+    gain: np.ndarray,
 ) -> None:
-    for i in range(len(rows)):
-        add_patient(sample, rows[i], sums, leaves[i])
-    for node in range(len(nodes.parent) - 1, 0, -1):
+    nodes, n_nodes, weighted = grown.nodes, grown.n_nodes, len(sample.weight) > 0
+    scores, links = tallies.scores[:n_nodes], tallies.links[:n_nodes]
+    fill_cells(grown.sums, weighted, n_nodes, tallies.trained)
+    score_leaves(growth.criterion, grown.n_training, tallies.trained, n_nodes, scores)
+    fill_ends(nodes.right[:n_nodes], links)
+    _weakest_links(nodes, links, scores, strength)
+
+    _sum_held_out(sample, grown, held, tallies.held_sums)
+    fill_cells(tallies.held_sums, weighted, n_nodes, tallies.held)
+    _borrow_where_thin(nodes, tallies.held_sums, 2 if growth.min_treated else 0, links)
+    n_held_out = len(held) - grown.n_training
+    score_held_out(growth.criterion, n_held_out, tallies.trained, tallies.held, links, scores)
+    for node in range(n_nodes):
+        strength[node] /= grown.n_training
+        if nodes.right[node] != NO_NODE:
+            gain[node] = scores[node + 1] + scores[nodes.right[node]] - scores[node]
+
+
+@step
+def _sum_held_out(sample: Sample, grown: Grown, held: np.ndarray, sums: np.ndarray) -> None:
+    for node in range(grown.n_nodes):
+        clear(sums, node)
+    for row in range(len(held)):
+        if held[row]:
+            add_patient(sample, row, sums, find_leaf(grown.nodes, sample.x, sample.n_levels, row))
+    for node in range(grown.n_nodes - 1, 0, -1):
         for arm in range(2):
             for kind in range(N_SUMS):
-                sums[arm, kind, nodes.parent[node]] += sums[arm, kind, node]
+                sums[arm, kind, grown.nodes.parent[node]] += sums[arm, kind, node]
 
 
-@kernel
+@step
 def _borrow_where_thin(
     nodes: Nodes, sums: np.ndarray, least_treated: int, source: np.ndarray
 ) -> None:
+    source[0] = 0
     for node in range(1, len(source)):
-        if sums[0, COUNT, node] < 2 or sums[1, COUNT, node] < least_treated:
-            source[node] = source[nodes.parent[node]]
+        is_thin = sums[0, COUNT, node] < 2 or sums[1, COUNT, node] < least_treated
+        source[node] = source[nodes.parent[node]] if is_thin else node
 
 
-@kernel
+@step
 def _weakest_links(
     nodes: Nodes, ends: np.ndarray, scores: np.ndarray, strength: np.ndarray
 ) -> None:

@@ -75,11 +75,15 @@ def make_sample(
     return sample
 
 
-def arrange(sample: Sample, keep: np.ndarray) -> Patients:
-    """The root node of the patients marked in `keep`, with no new sorting."""
+def arrange(sample: Sample, keep: np.ndarray, room: np.ndarray | None = None) -> Patients:
+    """The root node of the patients marked in `keep`, with no new sorting.
+
+    Their order is written to `room`, if given: a flat array as large as the ranking.
+    """
     n_kept = int(np.count_nonzero(keep))
     n_control = int(n_kept - np.count_nonzero(sample.arm & keep))
-    order = np.empty((len(sample.x), n_kept), np.uint32)
+    size = len(sample.x) * n_kept
+    order = (np.empty(size, np.uint32) if room is None else room[:size]).reshape(-1, n_kept)
     destination = np.where(keep, sample.arm, np.uint8(2))
     _deal(sample.ranking, destination, n_control, order, np.empty((2, len(keep) + 1), np.uint32))
     return Patients(order, (0, n_control), (n_control, n_kept))

@@ -1,10 +1,13 @@
 """What the causal tree and the regression tree share as scikit-learn estimators."""
 
 import warnings
+from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.extensions import ExtensionArray
+from pandas.api.internals import create_dataframe_from_blocks
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
@@ -43,14 +46,29 @@ class Partition(BaseEstimator):
         conditions = node_conditions(nodes, covariates)
         leaves = np.flatnonzero(nodes.covariate == NO_NODE)
         rules = [word_rule(conditions[leaf], by_name) for leaf in leaves]
-        self.leaves_ = pd.DataFrame(
-            {"leaf": np.arange(1, len(rules) + 1), "rule": rules, **columns}
+        self.leaves_ = _table(
+            {"leaf": np.arange(1, len(rules) + 1), "rule": pd.array(rules, "str"), **columns}
         )
 
     def _count_excluded(self, n_excluded: int, reason: str) -> None:
         self.n_excluded_ = n_excluded
         if n_excluded:
             warnings.warn(f"{n_excluded:,} rows with {reason} were left out.", stacklevel=3)
+
+
+def _table(columns: dict[str, Any]) -> pd.DataFrame:
+    """As `pd.DataFrame(columns)`, whose guessing of types takes a tenth of a small fit's time."""
+    blocks = [
+        (values if isinstance(values, ExtensionArray) else np.array([values]), np.array([place]))
+        for place, values in enumerate(columns.values())
+    ]
+    rows = pd.RangeIndex(len(columns["leaf"]))
+    return create_dataframe_from_blocks(blocks, rows, _header(*columns).view())
+
+
+@cache
+def _header(*names: str) -> pd.Index:
+    return pd.Index(names)
 
 
 def resolve_seed(random_state: Any) -> Any:

@@ -79,9 +79,9 @@ def _plain_numbers(
     for start in range(0, len(rows), _CACHED_ROWS):
         part = slice(start, start + _CACHED_ROWS)
         x[:, part] = matrix[rows[part]].T
-    if (infinite := np.isinf(matrix).any(axis=0)).any():
-        raise _infinite(names[int(infinite.argmax())])
-    gaps = [bool(np.isnan(values).any()) for values in x]
+    if np.isinf(matrix).any():
+        raise _infinite(names[int(np.isinf(matrix).any(axis=0).argmax())])
+    gaps = np.any(np.isnan(x), axis=1).tolist()
     described = zip(names, gaps, map(_two_values, x), strict=True)
     return tuple(Covariate(name, "number", (), gap, pair) for name, gap, pair in described), x
 

@@ -62,7 +62,7 @@ def grow_tree(
 
 def grow_checked(sample: Sample, growth: Growth, seed: int) -> Nodes:
     """With no pruning: only the limits and the chance check, if there is one, stop the tree."""
-    return _round_cuts(grow(sample, growth, seed=seed).nodes)
+    return _round_cuts(grow(sample, growth, seed))
 
 
 def undo_thin_splits(

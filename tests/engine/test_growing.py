@@ -74,7 +74,7 @@ def test_the_unpruned_transformed_outcome_tree_equals_scikit_learns():
 def test_the_grower_equals_a_naive_one(seed, family, honest, buckets_and_weights):
     problem = make_problem(seed, family, honest, *buckets_and_weights)
     expected = naive.grow(problem, np.arange(len(problem.y)))
-    assert_same_tree(problem, grow(*for_engine(problem)).nodes, expected)
+    assert_same_tree(problem, grow(*for_engine(problem)), expected)
 
 
 @pytest.mark.parametrize("family", KINDS)

@@ -17,8 +17,8 @@ class Continuous(Kind):
 
     def check(self, events_optional: bool = False) -> None:
         self._refuse_constant()
-        y = self.outcomes.y
-        if all(np.ptp(arm.y) == 0 for arm in self.arms):
+        y, arm = self.outcomes.y, self.outcomes.arm
+        if all(np.ptp(y[rows]) == 0 for rows in (arm, ~arm)):
             raise InputError(
                 "The outcome is constant within each arm, so it only restates the treatment. "
                 "Choose another outcome."
