@@ -1,18 +1,18 @@
-"""Print causalml's seconds for one fit of the trial in an .npz file, in its own environment."""
+"""In causalml's own environment: for each .npz file named on standard input, seconds for a fit."""
 
 import sys
+from functools import partial
 
 import numpy as np
 from causalml.inference.tree import CausalTreeRegressor
 
-from benchmarks.timing import median_seconds
-
-trial = dict(np.load(sys.argv[1]))
+from benchmarks.timing import turn_seconds
 
 
-def fit() -> None:
+def fit(trial: dict[str, np.ndarray]) -> None:
     tree = CausalTreeRegressor(min_samples_leaf=50, min_group_samples=25, ccp_alpha="cv")
     tree.fit(X=trial["x"], treatment=trial["arm"], y=trial["y"])
 
 
-print(median_seconds(fit))
+for line in sys.stdin:
+    print(turn_seconds(partial(fit, dict(np.load(line.strip())))), flush=True)

@@ -1,31 +1,34 @@
 """The whole `fit` call against causalml and scikit-learn, on the paper's design 3."""
 
+import statistics
 import subprocess
 import sys
 import tempfile
 import tracemalloc
 import venv
+from collections.abc import Callable
 from functools import partial
-from itertools import pairwise
 from pathlib import Path
+from subprocess import PIPE
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from sklearn.tree import DecisionTreeRegressor
 
-from benchmarks.timing import median_seconds
+from benchmarks.timing import median_ratio, take_turns, turn_seconds
 from ctcore import CausalTree
 from ctcore.report.blocks import Table
 from ctcore.simulation.designs import DESIGNS, Draw
 
 ROOT = Path(__file__).resolve().parents[1]
-SIZES = (1_000, 10_000, 100_000)
+ROUNDS = {1_000: 15, 10_000: 15, 100_000: 3}  # by the number of patients
 OURS: dict[str, dict[str, Any]] = {
     "CT-H, 1 thread": {"method": "CT-H", "n_jobs": 1},
     "CT-H, 2 threads": {"method": "CT-H", "n_jobs": 2},
     "recommended": {"method": "recommended"},
 }
+SHALLOW = {"method": "CT-H", "n_jobs": 1, "max_depth": 4}
 
 
 def draw(n: int) -> Draw:
@@ -43,40 +46,40 @@ def causalml_python() -> Path:
 
 
 def against_rivals(rival_python: Path) -> Table:
-    contenders = OURS | {"CT-H, 1 thread, depth 4": {"method": "CT-H", "n_jobs": 1, "max_depth": 4}}
-    seconds: dict[str, list[float]] = {n: [] for n in ("causalml", "scikit-learn", *contenders)}
-    for n in SIZES:
-        trial, half = draw(n), slice(n // 2)
-        seconds["causalml"].append(_causalml_seconds(rival_python, trial))
-        plain = DecisionTreeRegressor(min_samples_leaf=50)
-        seconds["scikit-learn"].append(
-            median_seconds(partial(plain.fit, trial.x[half], trial.y[half]))
-        )
-        for name, settings in contenders.items():
-            seconds[name].append(_seconds(settings, trial.x, trial))
-
-    rows = [
-        (f"{name}, ms", *(f"{1000 * s:,.1f}" for s in times)) for name, times in seconds.items()
-    ]
-    for slow, fast in (
-        *(("causalml", name) for name in OURS),
-        ("scikit-learn", "CT-H, 1 thread"),
-        ("CT-H, 1 thread", "recommended"),
+    command = [str(rival_python), "-m", "benchmarks.causalml_fit"]
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        subprocess.Popen(command, cwd=ROOT, text=True, stdin=PIPE, stdout=PIPE) as rival,
     ):
-        ratios = (f"{a / b:.2f}×" for a, b in zip(seconds[slow], seconds[fast], strict=True))
+        sizes = [
+            take_turns(_contenders(draw(n), rival, Path(folder) / "trial.npz"), rounds)
+            for n, rounds in ROUNDS.items()
+        ]
+    rows = [
+        (f"{name}, ms", *(f"{1000 * statistics.median(size[name]):,.1f}" for size in sizes))
+        for name in sizes[0]
+    ]
+    for slow, fast in (*(("causalml", name) for name in OURS), ("scikit-learn", "CT-H, 1 thread")):
+        ratios = (f"{median_ratio(size[slow], size[fast]):.1f}×" for size in sizes)
         rows.append((f"{slow} ÷ {fast}", *ratios))
-    for name in contenders:
-        growth = (f"{b / a:.1f}×" for a, b in pairwise(seconds[name]))
-        rows.append((f"{name} ÷ itself on a tenth", "", *growth))
-    return Table("", ("Patients", *(f"{n:,}" for n in SIZES)), tuple(rows), ())
+    return Table("", ("Patients", *(f"{n:,}" for n in ROUNDS)), tuple(rows), ())
+
+
+def tenfold() -> Table:
+    trials, rows = (draw(100_000), draw(1_000_000)), []
+    for name, settings in (OURS | {"CT-H, 1 thread, depth 4": SHALLOW}).items():
+        turns = {len(t.y): partial(turn_seconds, _fit(settings, t.x, t), 2.0) for t in trials}
+        tenth, million = take_turns(turns, rounds=5).values()
+        times = (f"{statistics.median(seconds):.2f}" for seconds in (tenth, million))
+        rows.append((name, *times, f"{median_ratio(million, tenth):.1f}×"))
+    return Table("", ("Seconds", "100,000", "1,000,000", "Ratio"), tuple(rows), ())
 
 
 def large_and_odd_shapes() -> Table:
     random = np.random.default_rng(1)
-    million, tenth, small, medium = draw(1_000_000), draw(100_000), draw(500), draw(10_000)
+    million, small, medium = draw(1_000_000), draw(500), draw(10_000)
     sites = pd.DataFrame(medium.x).assign(site=pd.Categorical(random.integers(200, size=10_000)))
     cases = {
-        "100,000 × 20": (tenth.x, tenth),
         "1,000,000 × 20": (million.x, million),
         "500 × 2,000": (np.hstack([small.x, random.standard_normal((500, 1980))]), small),
         "10,000 × 20, and 200 levels": (sites, medium),
@@ -85,23 +88,32 @@ def large_and_odd_shapes() -> Table:
     for title, (x, trial) in cases.items():
         cells = []
         for settings in OURS.values():
-            seconds = _seconds(settings, x, trial)
+            fit = _fit(settings, x, trial)
             tracemalloc.start()  # sees all of it: the kernels allocate nothing themselves
-            CausalTree(**settings).fit(x, trial.y, trial.arm)
+            fit()
             peak = tracemalloc.get_traced_memory()[1]
             tracemalloc.stop()
-            cells.append(f"{seconds:.3f} s, {peak / (8 * x.size):.1f}×")
+            cells.append(f"{turn_seconds(fit, 2.0):.3f} s, {peak / (8 * x.size):.1f}×")
         rows.append((title, *cells))
     return Table("", ("Time, and peak memory ÷ the matrix", *OURS), tuple(rows), ())
 
 
-def _seconds(settings: dict[str, Any], x: object, trial: Draw) -> float:
-    return median_seconds(lambda: CausalTree(**settings).fit(x, trial.y, trial.arm))
+def _fit(settings: dict[str, Any], x: object, trial: Draw) -> Callable[[], object]:
+    return lambda: CausalTree(**settings).fit(x, trial.y, trial.arm)
 
 
-def _causalml_seconds(python: Path, trial: Draw) -> float:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "trial.npz"
-        np.savez(path, x=trial.x, y=trial.y, arm=trial.arm.astype(int))
-        command = [str(python), "-m", "benchmarks.causalml_fit", str(path)]
-        return float(subprocess.check_output(command, cwd=ROOT, text=True).split()[-1])
+def _contenders(
+    trial: Draw, rival: "subprocess.Popen[str]", path: Path
+) -> dict[str, Callable[[], float]]:
+    np.savez(path, x=trial.x, y=trial.y, arm=trial.arm.astype(int))
+
+    def causalml() -> float:
+        assert rival.stdin and rival.stdout
+        print(path, file=rival.stdin, flush=True)
+        return float(rival.stdout.readline())
+
+    plain, half = DecisionTreeRegressor(min_samples_leaf=50), slice(len(trial.y) // 2)
+    fits = {"scikit-learn": partial(plain.fit, trial.x[half], trial.y[half])}
+    ours = {name: _fit(settings, trial.x, trial) for name, settings in OURS.items()}
+    turns = {name: partial(turn_seconds, fit) for name, fit in (fits | ours).items()}
+    return {"causalml": causalml, **turns}
