@@ -34,8 +34,9 @@ def best_cut(
     cut, missing_left = np.nan, False
     for added in range(2 if missing[0] + missing[1] else 1):
         moved = (added * missing[0], added * missing[1])
-        for first in range(0, n_cuts, BATCH):
-            size = _score_cuts(sample, growth, node, scratch, known, moved, first, n_cuts)
+        start, end = _large_enough(growth, node, scratch.positions, moved, n_cuts)
+        for first in range(start, end, BATCH):
+            size = _score_cuts(sample, growth, node, scratch, known, moved, first, end)
             gains = scratch.gains[0, :size]
             while True:
                 s = first_best(gains, best, node.tolerance)
@@ -54,6 +55,22 @@ def best_cut(
         middle = _middle_cut(sample, growth, node, scratch, known, moved, n_cuts - 1, best)
         cut = _cut_value(values, known, scratch.positions, middle, False)
     return best, cut, missing_left
+
+
+@step
+def _large_enough(
+    growth: Growth, node: Node, positions: np.ndarray, moved: tuple[int, int], n_cuts: int
+) -> tuple[int, int]:
+    """The run of cuts that leave enough patients on both sides: in a small node, only a few."""
+    start, end = 0, n_cuts
+    for arm in range(2):
+        least = growth.min_treated if arm else growth.min_control
+        most = node.totals[arm, COUNT, 0] - least
+        while start < end and positions[arm, start] + moved[arm] < least:
+            start += 1
+        while start < end and positions[arm, end - 1] + moved[arm] > most:
+            end -= 1
+    return start, end
 
 
 @step

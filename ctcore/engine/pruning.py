@@ -13,8 +13,10 @@ from ctcore.engine.cells import COUNT, N_MOMENTS, N_SUMS, add_patient, clear, fi
 from ctcore.engine.compile import kernel, step
 from ctcore.engine.criteria import score_held_out, score_leaves
 from ctcore.engine.grower import Grower, Grown
-from ctcore.engine.nodes import NO_NODE, Nodes, Stop, collapse, fill_ends, find_leaf
-from ctcore.engine.sample import Sample
+from ctcore.engine.nodes import NO_NODE, Nodes, Stop, collapse, fill_ends, find_leaf, route
+from ctcore.engine.sample import Sample, renumber
+
+_FITS_THE_CACHE = 2**16  # patients
 
 
 class Curve(NamedTuple):
@@ -45,6 +47,9 @@ def grow_and_prune(
     sample: Sample, growth: Growth, folds: np.ndarray, n_threads: int
 ) -> tuple[Nodes, Curve]:
     """`folds` numbers each patient's fold from 0."""
+    if len(folds) > _FITS_THE_CACHE:
+        order = _neighbours_together(sample, growth)
+        sample, folds = renumber(sample, order), folds[order]
     # The last fold has no patient, so its tree is the whole one.
     held_out = [folds == fold for fold in range(folds.max() + 2)]
     *scored, (whole, strength, _) = _in_threads(
@@ -62,6 +67,13 @@ def grow_and_prune(
     n_leaves = 1 + _total_above(strength, np.ones(len(strength), np.int64), penalties)
     nodes = collapse(whole.tree(), strength <= penalties[chosen], Stop.PRUNED)
     return nodes, Curve(n_leaves, score * sample.y_unit**2 / len(folds), chosen)
+
+
+def _neighbours_together(sample: Sample, growth: Growth) -> np.ndarray:
+    """The patients by their leaf in a quick tree, so that a node's outcomes lie close in memory."""
+    rows = np.arange(len(sample.y))
+    quick = Grower(sample, growth._replace(max_depth=8)).grow(rows % 16 == 0).tree()
+    return route(quick, sample.x, sample.n_levels, rows).astype(np.uint16).argsort(kind="stable")
 
 
 def _in_threads(

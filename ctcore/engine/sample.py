@@ -6,6 +6,8 @@ import numpy as np
 
 from ctcore.engine.compile import kernel, step
 
+_SORTED_AT_ONCE = 2**15  # values; all at once would take as much memory again
+
 
 class Sample(NamedTuple):
     x: np.ndarray  # (covariates, patients); NaN is missing, a level is its code
@@ -57,8 +59,9 @@ def make_sample(
     centred = y - y.mean()
     y_unit = float(np.abs(centred).mean()) or 1.0
     ranking = np.empty(x.shape, np.uint32)
-    for covariate, values in enumerate(x):
-        ranking[covariate] = values.argsort()
+    at_once = 1 + _SORTED_AT_ONCE // max(len(y), 1)
+    for start in range(0, len(x), at_once):
+        ranking[start : start + at_once] = x[start : start + at_once].argsort(axis=1)
     sample = Sample(
         x=np.ascontiguousarray(x),
         y=centred / y_unit,
@@ -73,6 +76,15 @@ def make_sample(
     )
     _count_distinct(sample)
     return sample
+
+
+def renumber(sample: Sample, order: np.ndarray) -> Sample:
+    """The same patients in another order, with no new sorting."""
+    new_row = np.empty(len(order), np.uint32)
+    new_row[order] = np.arange(len(order))
+    by_patient = ("y", "arm", "weight", "cluster")
+    moved = {name: v[order] for name in by_patient if len(v := getattr(sample, name))}
+    return sample._replace(x=sample.x.take(order, axis=1), ranking=new_row[sample.ranking], **moved)
 
 
 def arrange(sample: Sample, keep: np.ndarray, room: np.ndarray | None = None) -> Patients:

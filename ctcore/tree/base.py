@@ -17,6 +17,8 @@ from ctcore.tree.encoding import Covariate, encode, level_counts
 from ctcore.tree.inputs import as_flags
 from ctcore.tree.rules import node_conditions, word_rule
 
+_TEXT = pd.StringDtype(na_value=np.nan)
+
 
 class Partition(BaseEstimator):
     """A fitted tree keeps its rules and estimates, and no patient's data."""
@@ -47,7 +49,7 @@ class Partition(BaseEstimator):
         leaves = np.flatnonzero(nodes.covariate == NO_NODE)
         rules = [word_rule(conditions[leaf], by_name) for leaf in leaves]
         self.leaves_ = _table(
-            {"leaf": np.arange(1, len(rules) + 1), "rule": pd.array(rules, "str"), **columns}
+            {"leaf": np.arange(1, len(rules) + 1), "rule": pd.array(rules, _TEXT), **columns}
         )
 
     def _count_excluded(self, n_excluded: int, reason: str) -> None:

@@ -48,17 +48,24 @@ def as_frame(X: Any) -> pd.DataFrame:
     return frame
 
 
+def as_table(X: Any) -> pd.DataFrame | np.ndarray:
+    """A matrix of floats needs no DataFrame around it."""
+    is_plain = type(X) is np.ndarray and X.dtype == np.float64 and X.ndim == 2 and X.shape[1] > 0
+    return X if is_plain else as_frame(X)
+
+
 @cache
 def _default_names(count: int) -> pd.Index:
     return pd.Index([f"x{k + 1}" for k in range(count)], dtype=object)
 
 
-def learn_encoding(
-    frame: pd.DataFrame, rows: np.ndarray
-) -> tuple[tuple[Covariate, ...], np.ndarray]:
+def learn_encoding(X: Any, rows: np.ndarray) -> tuple[tuple[Covariate, ...], np.ndarray]:
     """Describe each column, and encode the given rows as (covariates, patients)."""
+    frame = as_table(X)
+    if isinstance(frame, np.ndarray):
+        return _plain_numbers(_default_names(frame.shape[1]), frame, rows)
     if all(dtype == np.float64 for dtype in frame.dtypes.tolist()):
-        return _plain_numbers(frame, rows)
+        return _plain_numbers(frame.columns, frame.to_numpy(), rows)
     x = np.empty((frame.shape[1], len(rows)))
     covariates = []
     for values, (name, column) in zip(x, frame.items(), strict=True):
@@ -71,10 +78,10 @@ def learn_encoding(
 
 
 def _plain_numbers(
-    frame: pd.DataFrame, rows: np.ndarray
+    columns: pd.Index, matrix: np.ndarray, rows: np.ndarray
 ) -> tuple[tuple[Covariate, ...], np.ndarray]:
     """The same without a Series for each column, which would be a fifth of a small fit's time."""
-    names, matrix = list(map(str, frame.columns.tolist())), frame.to_numpy()
+    names = list(map(str, columns.tolist()))
     x = np.empty((len(names), len(rows)))
     for start in range(0, len(rows), _CACHED_ROWS):
         part = slice(start, start + _CACHED_ROWS)

@@ -10,7 +10,7 @@ from ctcore.effects.estimates import Estimate
 from ctcore.effects.kinds import Ordinal, kind_of
 from ctcore.effects.outcome import DIFFERENCE
 from ctcore.tree.base import Partition, as_mask, resolve_seed
-from ctcore.tree.encoding import as_frame
+from ctcore.tree.encoding import as_table
 from ctcore.tree.fitting import Fit, fit_tree
 from ctcore.tree.heterogeneity import check_all_patients
 from ctcore.tree.inputs import Response, as_flags, as_grades, as_numbers
@@ -124,7 +124,7 @@ class CausalTree(Partition):
             trim=self.trim,
             seed=resolve_seed(self.random_state),
         )
-        frame = as_frame(X)
+        frame = as_table(X)
         n_rows = len(frame)
         response = Response(
             (

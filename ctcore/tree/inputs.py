@@ -1,6 +1,7 @@
 """Checks that turn a caller's arrays into clean ones, or say what is wrong with them."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property, reduce
 from numbers import Real
 from typing import Any
 
@@ -67,10 +68,10 @@ class Response:
     exposure: np.ndarray | None = None
     competing: np.ndarray | None = None
 
-    @property
+    @cached_property
     def known(self) -> np.ndarray:
         parts = (self.y, self.event, self.exposure, self.competing)
-        return ~np.any([np.isnan(part) for part in parts if part is not None], axis=0)
+        return ~reduce(np.logical_or, (np.isnan(part) for part in parts if part is not None))
 
 
 def make_outcomes(

@@ -13,7 +13,7 @@ from ctcore.effects.propensity import (
     standardised_difference,
 )
 from ctcore.errors import InputError
-from ctcore.tree.encoding import Covariate, as_frame, learn_encoding, level_counts
+from ctcore.tree.encoding import Covariate, as_table, learn_encoding, level_counts
 from ctcore.tree.inputs import Response, as_flags, as_numbers, make_outcomes, order_by_id
 from ctcore.tree.randomisation import rows_with_counterparts, with_clusters, with_strata
 
@@ -62,7 +62,7 @@ def make_trial(
 
     Rows with no outcome or arm are left out, as are those with no counterpart: see `Trial.rows`.
     """
-    frame = as_frame(X)
+    frame = as_table(X)
     n_rows = len(frame)
     response = y if isinstance(y, Response) else Response(as_numbers(y, "outcome", n_rows))
     treatment = as_flags(treatment, "treatment", n_rows)

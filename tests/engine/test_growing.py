@@ -89,6 +89,17 @@ def test_pruning_and_cross_validation_equal_naive_ones(family, honest):
     assert_same_tree(problem, nodes, expected)
 
 
+@pytest.mark.parametrize("n_threads", [1, 2, 4, 9])
+def test_neither_threads_nor_renumbering_for_the_cache_change_a_tree(n_threads, monkeypatch):
+    problem, folds = make_problem(2, "CT", True, weighted=True, n=900), np.arange(900) % 5
+    nodes, curve = grow_and_prune(*for_engine(problem), folds, n_threads=1)
+    monkeypatch.setattr("ctcore.engine.pruning._FITS_THE_CACHE", 0)
+    other_nodes, other_curve = grow_and_prune(*for_engine(problem), folds, n_threads)
+    assert len(nodes.cut) > 3
+    np.testing.assert_equal(other_nodes, nodes)
+    assert other_curve.score == pytest.approx(curve.score)
+
+
 @pytest.mark.parametrize("n_levels", [10, 200])
 def test_a_category_splits_into_any_two_sets_of_levels(n_levels):
     random = np.random.default_rng(0)
