@@ -65,7 +65,7 @@ def risk_section(record: Record, view: RiskGroups) -> list[Block]:
     rows.append(row("All patients", record.result.flow.analysed, scale.overall))
     header = (
         "Group",
-        *(f"{arm}: {scale.arm_contents}" for arm in (scale.treated, scale.control)),
+        *scale.arm_headings,
         *(f"{shown.title} ({shown.ci})" for shown in scales),
     )
     notes = [

@@ -180,10 +180,7 @@ def _file_name(tree: Tree, name: str) -> str:
 
 
 def _header(scale: Scale) -> tuple[str, ...]:
-    arms = (
-        f"{arm}: {_uncapitalised(scale.arm_contents)}" for arm in (scale.treated, scale.control)
-    )
-    return "Subgroup", *arms, f"{scale.title} ({scale.ci})"
+    return "Subgroup", *scale.arm_headings, f"{scale.title} ({scale.ci})"
 
 
 def _row(

@@ -57,6 +57,12 @@ class Scale(ABC):
     def arm_facts(self, arm: ArmSummary, mark: str) -> dict[str, str]:
         """`mark` goes on the label of each figure that weights change."""
 
+    @property
+    def arm_headings(self) -> list[str]:
+        """Over the treated and the control arm's `arm_cell`."""
+        contents = self.arm_contents[0].lower() + self.arm_contents[1:]
+        return [f"{arm}: {contents}" for arm in (self.treated, self.control)]
+
     @abstractmethod
     def arm_cell(self, arm: ArmSummary) -> str: ...
 
