@@ -13,7 +13,8 @@ def drop_unused_widgets(connection: Any, drawn: frozenset[str]) -> None:
     """It keeps every widget ever drawn, with the data that its callback was made for."""
     widgets = connection.session_state._new_widget_state.widget_metadata
     for widget in widgets.keys() - drawn:
-        widgets.pop(widget, None)
+        if not any(name in widget for name in drawn):  # a component's clicks go by a longer name
+            widgets.pop(widget, None)
     _collect_soon()
 
 

@@ -70,7 +70,8 @@ def choose_node(
     session: Session, result: Result, tree: Tree, width: int, captioned: bool = True
 ) -> Subgroup:
     nodes = tree.nodes
-    if session.selected_node is None:
+    # A late click on the other tree may name a node that this one lacks.
+    if session.selected_node is None or session.selected_node >= len(nodes):
         # Where nothing passed, the overall effect is the result.
         session.selected_node = 0 if result.could_be_chance(tree) else tree.leaves[0].node
     st.session_state[_CHOOSER] = session.selected_node
