@@ -5,6 +5,7 @@ python run.py test     run the tests
 python run.py ARGS     run `ctcore ARGS`
 """
 
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -22,7 +23,10 @@ def main(arguments: "list[str]") -> int:
     environment, testing = Environment(HERE), arguments[:1] == ["test"]
     environment.ensure("test" if testing else "")
     if testing:
-        return subprocess.call([environment.python, "-m", "pytest", *arguments[1:]], cwd=HERE)
+        workers = min((os.cpu_count() or 1) + 1, 4)  # a browser test spends some time waiting
+        in_parallel = [f"--numprocesses={workers}", "--dist=worksteal"]
+        command = [environment.python, "-m", "pytest", *in_parallel, *arguments[1:]]
+        return subprocess.call(command, cwd=HERE)
     return subprocess.call([environment.python, "-m", "ctcore", *arguments])
 
 

@@ -20,20 +20,26 @@ def server(browser, tmp_path_factory):
         yield server
 
 
+@pytest.fixture(scope="package")
+def profile(browser):
+    """Shared for its cache of scripts. A trial belongs to its tab, so tests stay apart."""
+    return browser.contexts[0]
+
+
 @pytest.fixture
-def new_tab(browser, server):
+def new_tab(profile, server):
     """Whatever a test does, it may reach no other host and meet no error of ours."""
     tabs, already_logged = [], len(server.output())
 
-    def open_tab(path="", scheme="light"):
-        tabs.append(Dashboard(browser, server.url, path, scheme))
+    def open_tab(path="", scheme="light", opener=profile):
+        tabs.append(Dashboard(opener, server.url, path, scheme))
         return tabs[-1]
 
     yield open_tab
     own = (server.url, server.url.replace("http", "ws"), f"blob:{server.url}", "data:")
     outside = [url for tab in tabs for url in tab.requests if not url.startswith(own)]
-    for tab in tabs:
-        tab.page.context.close()
+    for page in {*profile.pages[1:], *(tab.page for tab in tabs)}:
+        page.close()
     assert outside == []
     assert set(server.watched("host")) <= {"127.0.0.1", "localhost"}
     assert 'File "' not in server.output()[already_logged:]

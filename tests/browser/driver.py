@@ -6,6 +6,7 @@ import shutil
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -86,17 +87,21 @@ def _listens(port):
 
 @contextmanager
 def open_browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=find_chromium())
+    """With one profile on disk, as only such a one keeps its scripts compiled."""
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        launch = playwright.chromium.launch_persistent_context
+        with launch(folder, executable_path=find_chromium()) as profile:
+            yield profile.browser
 
 
 class Dashboard:
-    """One tab in a browser profile of its own."""
+    """One tab. Given a browser rather than one of its profiles, it has a profile of its own."""
 
-    def __init__(self, browser, url, path="", scheme="light"):
-        context = browser.new_context(viewport={"width": 1366, "height": 768}, color_scheme=scheme)
-        self.page, self.requests = context.new_page(), []
-        context.on("request", lambda request: self.requests.append(request.url))
+    def __init__(self, profile, url, path="", scheme="light"):
+        self.page, self.requests = profile.new_page(), []
+        self.page.set_viewport_size({"width": 1366, "height": 768})
+        self.page.emulate_media(color_scheme=scheme)
+        self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.on("websocket", lambda connection: self.requests.append(connection.url))
         self.page.set_default_timeout(PATIENCE)
         self.page.goto(f"{url}/{path}")

@@ -5,8 +5,8 @@ import pypdf
 from playwright.sync_api import expect
 
 from tests.browser.test_accessibility import serious
-from tests.browser.test_journey import as_file
-from tests.trials import awkward_trial, trial
+from tests.browser.test_journey import as_file, fit_awkward_trial
+from tests.trials import trial
 
 
 def answer(dashboard):
@@ -85,11 +85,7 @@ def test_a_trial_too_small_for_a_search_has_its_protocol_subgroups_tested(dashbo
 
 
 def test_one_patient_and_the_checklist_with_users_text_as_text(dashboard):
-    dashboard.open_file("trial.csv", awkward_trial().to_csv(index=False).encode())
-    dashboard.go("Set-up")
-    dashboard.choose("Treated arm", "=1+1")
-    dashboard.choose("Control arm", "![a](b)")
-    dashboard.fit()
+    fit_awkward_trial(dashboard)
     dashboard.go("Explore")
     markup = dashboard.main.locator("img, .katex")
     dashboard.choose("Patients whose", "<b>x</b>")

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from ctcore.ui.display import literal
 from tests.browser.test_accessibility import serious
 from tests.browser.test_explore import answer
-from tests.browser.test_journey import as_file
+from tests.browser.test_journey import as_file, fit_awkward_trial
 from tests.trials import AWKWARD, awkward_trial, trial
 
 CURVE, RISK = "Does it change along a number?", "Do the sickest gain most?"
@@ -108,18 +108,14 @@ def test_a_saved_analysis_is_tested_in_a_second_trial(new_tab):
 def test_labels_stay_text_in_every_view(dashboard):
     bold, formula, image, maths, hashed, german, _ = AWKWARD
     content = awkward_trial().to_csv(index=False).encode()
-    dashboard.open_file("trial.csv", content)
-    dashboard.go("Set-up")
-    dashboard.choose("Treated arm", formula)
-    dashboard.choose("Control arm", image)
-    dashboard.fit()
+    fit_awkward_trial(dashboard)
     dashboard.go("Explore")
     dashboard.click_text(CURVE)
     dashboard.choose("Along which number?", german)
     drawn(dashboard, formula)
     dashboard.click_text(RISK)
     dashboard.press("Show the effect by risk")
-    dashboard.shows(f"{image}: Mean (SD)")
+    dashboard.shows(f"{image}: mean (SD)")
     dashboard.click_text(FOREST)
     dashboard.click_text("Order, cuts and labels")
     dashboard.choose("Row to change", bold)

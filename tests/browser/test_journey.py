@@ -66,6 +66,11 @@ def test_every_part_of_the_subgroups_page_answers(dashboard):
     expect(dashboard.card.locator("h3")).to_have_text("Subgroup 1")
     dashboard.settle()
     dashboard.click_leaf(2)  # the same box as the last click, after the keyboard moved away
+    boxes = dashboard.page.locator(".st-key-hotspots")
+    for name in ("Subgroup 1", "All patients"):  # with no pause between them
+        boxes.get_by_role("button", name=name).press("Enter")
+    expect(dashboard.card.locator("h3")).to_have_text("All patients")
+    expect(boxes.get_by_role("button", pressed=True)).to_be_focused()
 
     for tab, text in (
         ("Can I believe this?", "Does the effect differ at all?"),
@@ -137,12 +142,16 @@ def test_a_saved_analysis_reopens_alone_with_its_file_and_with_another(dashboard
         assert later.card.count() == (file == content)
 
 
-def test_users_text_stays_text_on_every_page(dashboard):
+def fit_awkward_trial(dashboard):
     dashboard.open_file("![a](b).csv", awkward_trial().to_csv(index=False).encode())
     dashboard.go("Set-up")
     dashboard.choose("Treated arm", "=1+1")
     dashboard.choose("Control arm", "![a](b)")
     dashboard.fit()
+
+
+def test_users_text_stays_text_on_every_page(dashboard):
+    fit_awkward_trial(dashboard)
     for name in AWKWARD:
         dashboard.shows(name)
     expect(dashboard.page.locator(".st-key-figure-Tree")).to_contain_text("<b>x</b> is $a$")

@@ -34,7 +34,9 @@ def comes_to_hold(server, expected, seconds=PATIENCE / 8000):
     assert held == expected
 
 
-def test_a_reload_keeps_the_file_the_set_up_and_the_result_for_that_tab_alone(dashboard, new_tab):
+def test_a_reload_keeps_the_file_the_set_up_and_the_result_for_that_tab_alone(
+    browser, dashboard, new_tab
+):
     dashboard.open_file("trial.csv", as_file(trial()))
     dashboard.go("Set-up")
     dashboard.type("What to call the treated arm", "Drug")
@@ -46,7 +48,7 @@ def test_a_reload_keeps_the_file_the_set_up_and_the_result_for_that_tab_alone(da
     dashboard.shows("with Drug")
 
     address = dashboard.page.url
-    stranger = new_tab(address.split("/", 3)[3])
+    stranger = new_tab(address.split("/", 3)[3], opener=browser)
     stranger.shows("Start by opening a data file")
     neighbour = dashboard.page.context.new_page()
     neighbour.goto(address)
@@ -67,17 +69,17 @@ def test_a_duplicated_tab_takes_the_trial_and_can_give_it_back(dashboard):
     dashboard.shows("−7.8 percentage points")
 
 
-def test_a_normal_start_gives_its_address_and_advertises_nothing(browser, own_server):
-    dashboard = Dashboard(browser, own_server.url)
+def test_a_normal_start_gives_its_address_and_advertises_nothing(profile, own_server):
+    dashboard = Dashboard(profile, own_server.url)
     assert "skills" not in dashboard.page.locator("body").inner_text().lower()
-    dashboard.page.context.close()
+    dashboard.page.close()
     assert own_server.watched("browser") == [own_server.url]
     assert f"is at {own_server.url}" in own_server.output()
     assert "skills" not in own_server.output()
 
 
-def test_replacing_a_file_or_closing_the_trial_frees_it(browser, own_server):
-    dashboard = Dashboard(browser, own_server.url)
+def test_replacing_a_file_or_closing_the_trial_frees_it(profile, own_server):
+    dashboard = Dashboard(profile, own_server.url)
     for seed, name in enumerate(("first.csv", "second.csv", "third.csv")):
         dashboard.open_file(name, as_file(trial(seed=seed)))
     dashboard.fit()
@@ -92,13 +94,13 @@ def test_replacing_a_file_or_closing_the_trial_frees_it(browser, own_server):
     comes_to_hold(own_server, set())
     dashboard.page.goto(f"{own_server.url}/Subgroups")
     dashboard.shows("Start by opening a data file")
-    dashboard.page.context.close()
+    dashboard.page.close()
 
 
-def test_a_closed_tab_is_forgotten_in_time_with_no_other_visitor(browser, own_server):
-    dashboard = Dashboard(browser, own_server.url)
+def test_a_closed_tab_is_forgotten_in_time_with_no_other_visitor(profile, own_server):
+    dashboard = Dashboard(profile, own_server.url)
     dashboard.open_file("trial.csv", as_file(trial()))
     dashboard.fit()
-    dashboard.page.context.close()
+    dashboard.page.close()
     assert {"trial.csv", "Table", "Result"} <= own_server.holds()
     comes_to_hold(own_server, set(), seconds=KEPT_FOR + PATIENCE / 8000)

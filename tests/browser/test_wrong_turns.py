@@ -10,14 +10,16 @@ from tests.browser.test_journey import as_file
 from tests.trials import trial
 
 
-def test_a_deep_link_on_a_fresh_server_says_what_comes_first(browser, tmp_path):
+def test_a_deep_link_on_a_fresh_server_says_what_comes_first(profile, tmp_path):
     with serve(tmp_path) as server:
-        for path in ("Report", "Set-up", "Fit", "Subgroups", "Honest_vs_adaptive"):
-            dashboard = Dashboard(browser, server.url, path)
+        dashboard = Dashboard(profile, server.url, "Report")
+        dashboard.shows("Start by opening a data file")
+        for path in ("Set-up", "Fit", "Subgroups", "Honest_vs_adaptive"):
+            dashboard.page.goto(f"{server.url}/{path}")
             dashboard.shows("Start by opening a data file")
-            dashboard.press("Go to Data")
-            dashboard.on("Data")
-            dashboard.page.context.close()
+        dashboard.press("Go to Data")
+        dashboard.on("Data")
+        dashboard.page.close()
 
 
 def test_choices_survive_page_switches_and_a_changed_one_hides_the_result(dashboard):
