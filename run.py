@@ -26,7 +26,8 @@ def main(arguments: "list[str]") -> int:
         workers = min((os.cpu_count() or 1) + 1, 4)  # a browser test spends some time waiting
         in_parallel = [f"--numprocesses={workers}", "--dist=worksteal"]
         command = [environment.python, "-m", "pytest", *in_parallel, *arguments[1:]]
-        return subprocess.call(command, cwd=HERE)
+        one_thread = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}  # or idle ones spin
+        return subprocess.call(command, cwd=HERE, env={**os.environ, **one_thread})
     return subprocess.call([environment.python, "-m", "ctcore", *arguments])
 
 

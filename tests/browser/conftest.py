@@ -21,8 +21,9 @@ def server(browser, tmp_path_factory):
 
 
 @pytest.fixture(scope="package")
-def profile(browser):
+def profile(browser, server):
     """Shared for its cache of scripts. A trial belongs to its tab, so tests stay apart."""
+    browser.contexts[0].pages[0].goto(f"{server.url}/_stcore/health")  # keeps their process alive
     return browser.contexts[0]
 
 

@@ -16,6 +16,8 @@ from playwright.sync_api import expect, sync_playwright
 
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE = 120_000  # ms; the first fit may have to wait for the compiler
+# Tabs share a process and its compiled scripts, and collect their garbage less often.
+_THRIFTY = ["--process-per-site", "--js-flags=--min-semi-space-size=64"]
 expect.set_options(timeout=PATIENCE // 4)
 
 
@@ -90,7 +92,7 @@ def open_browser():
     """With one profile on disk, as only such a one keeps its scripts compiled."""
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         launch = playwright.chromium.launch_persistent_context
-        with launch(folder, executable_path=find_chromium()) as profile:
+        with launch(folder, executable_path=find_chromium(), args=_THRIFTY) as profile:
             yield profile.browser
 
 

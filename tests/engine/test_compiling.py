@@ -46,7 +46,8 @@ def test_the_number_of_threads_never_changes_a_result():
     for method in ("recommended", "whole-trial", "CT-H"):
         with threadpool_limits(1):
             alone = CausalTree(method, n_jobs=1).fit(**arguments).leaves_
-        assert CausalTree(method, n_jobs=3).fit(**arguments).leaves_.equals(alone)
+        with threadpool_limits(3):
+            assert CausalTree(method, n_jobs=3).fit(**arguments).leaves_.equals(alone)
 
 
 def test_fits_in_several_threads_do_not_disturb_each_other():
