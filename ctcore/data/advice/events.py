@@ -50,6 +50,12 @@ def is_yes_or_no(table: Table, name: str) -> bool:
     return n_values == 2 or (n_values == 1 and says_yes(choices(table, name)[0]) is not None)
 
 
+def lists_fates(table: Table, name: str) -> bool:
+    """Such as Alive beside several causes of death."""
+    few = column(table, name).n_distinct <= _MOST_VALUES
+    return few and any(_ABSENCE.fullmatch(fold(value)) for value in choices(table, name))
+
+
 def propose_event(table: Table, name: str, is_status: bool = False) -> str | None:
     """For a yes-or-no outcome, or with `is_status`, for the column beside a time."""
     described = column(table, name)

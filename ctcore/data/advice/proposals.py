@@ -2,7 +2,7 @@
 
 import re
 
-from ctcore.data.advice.events import is_yes_or_no, only, propose_event
+from ctcore.data.advice.events import is_yes_or_no, lists_fates, only, propose_event
 from ctcore.data.columns.ordering import fold
 from ctcore.data.columns.values import choices, column
 from ctcore.data.roles import Endpoint, Roles
@@ -30,6 +30,9 @@ _STATUS = re.compile(
     r"status|event|\w*cnsr|cens|censor(?:ed|ing)?|dead|died|death|fustat|delta|alive"
 )
 _UNITS = ("days", "weeks", "months", "years", "hours")
+# As in dtime and OSMONTHS.
+_RUN_TOGETHER = re.compile(r"(?i)^([dfse]|os|[pdre]fs|death|event|surv)(time|days|months|years)$")
+_INITIALS = {"d": "death", "f": "fu", "s": "survival", "e": "event"}
 
 
 def propose_roles(table: Table) -> Roles:
@@ -111,23 +114,31 @@ def _outcome_column(table: Table, treatment: str | None) -> str | None:
 
 def _status_column(table: Table, time: Column) -> str | None:
     """The column that says whether `time` ended in an event, if it is such a time."""
-    statuses = [c for c in table.columns.values() if c is not time and 0 < c.n_distinct <= 6]
+    others = [c for c in table.columns.values() if c is not time and c.n_distinct > 0]
+    statuses = [c for c in others if c.n_distinct <= 6]
     if made := only(c.name for c in statuses if c.origin.status_of == time.name):
         return made
-    own = set(names.words(time.name))
+    own = set(names.words(_RUN_TOGETHER.sub(r"\1 \2", time.name)))
+    own = {_INITIALS.get(word, word) for word in own} if len(own) == 2 else own
     if own == {"aval"}:
         return only(c.name for c in statuses if c.name.upper() == "CNSR")
     if not own & _TIME_WORDS or own & _NOT_FOLLOW_UP:
         return None
     topic = _topics(own - {"time", "futime", "survtime", "to", "of", *_UNITS})
     paired, general = [], []
-    for status in statuses:
+    for status in others:
         parts = set(names.words(status.name))
         about = _topics({word for word in parts if not _STATUS.fullmatch(word)} - {"vital"})
         says_status = any(map(_STATUS.fullmatch, parts))
-        if topic and (_topics(parts) == topic or (about == topic and says_status)):
+        is_paired = topic and (_topics(parts) == topic or (about == topic and says_status))
+        most_values = 6 if is_paired else 3
+        if status.n_distinct > most_values and not (
+            says_status and lists_fates(table, status.name)
+        ):
+            continue
+        if is_paired:
             paired.append(status.name)
-        elif says_status and not about and status.n_distinct <= 3:
+        elif says_status and not about:
             general.append(status.name)
     overall = topic <= _topics({"survival", "surv", "os", "fu", "follow", "up", "event", "death"})
     return only(paired) or (only(general) if overall else None)

@@ -50,3 +50,14 @@ def test_each_time_finds_its_own_status():
     assert propose_endpoint(table, "days_to_recurrence").status == "recurred"
     assert propose_endpoint(table, "recurred").kind == "binary"
     assert {propose_endpoint(table, name).kind for name in ("age_years", "time")} == {"continuous"}
+
+
+@pytest.mark.parametrize("time", ["time", "dtime", "ftime", "OSMONTHS", "survdays"])
+def test_a_time_is_recognised_beside_a_status_that_lists_causes_of_death(time):
+    fates = ["alive", *(f"dead - cause {letter}" for letter in "abcdefgh")]
+    table = read_frame({time: range(9), "status": fates, "bedtime": range(9)})
+    endpoint = propose_endpoint(table, time)
+    assert (endpoint.kind, endpoint.status, endpoint.event) == ("survival", "status", None)
+    assert propose_endpoint(table, "bedtime").kind == "continuous"
+    graded = read_frame({time: range(9), "status": [0, 1, 2, 3, 4] + [0] * 4})
+    assert propose_endpoint(graded, time).kind == "continuous"
