@@ -180,9 +180,11 @@ def _read_events(
             raise
         events, happened = list(typed), np.zeros(len(table.frame), dtype=bool)
     others = [value for value in values if value not in (*events, *competing)]
-    warning = f"In {quoted(name)}, {listing(others, 6)} all count as no event."
+    warning = f"In {quoted(name)}, the values {listing(others, 6)} all count as no event."
     flags = np.where(table.frame[name].isna(), np.nan, happened)
-    return either(events), flags, (warning,) if len(others) > 1 else ()
+    is_shorter = len(events) > 3 and len(others) == 1 and not competing
+    marked = f"anything but {others[0]}" if is_shorter else either(events)
+    return marked, flags, (warning,) if len(others) > 1 else ()
 
 
 def _never_happened(values: list[str], typed: tuple[str, ...]) -> bool:

@@ -142,3 +142,11 @@ def test_a_censored_time_analysed_as_a_measurement_carries_a_warning():
 def test_a_missing_code_that_no_cell_holds_carries_a_warning():
     table = table_of(FRAME, Recipe(columns={"age": ColumnSettings(missing=("9999",))}))
     assert "No cell holds “9999”" in warnings_of(table, plan_for())[0]
+
+
+def test_many_causes_of_death_are_named_by_what_they_leave_out():
+    causes = [f"dead {letter}" for letter in "abcd"]
+    table = table_of(FRAME.assign(fate=np.resize(["alive", *causes], len(FRAME))))
+    outcome = Endpoint("fate", "binary").with_events(tuple(causes))
+    measure = analyse(table, plan_for(outcome=outcome)).measure
+    assert (measure.event, measure.n_events) == ("anything but alive", 960)

@@ -43,8 +43,9 @@ def pick_values(
         value = pick(session, place, label, name, options, first, placeholder=placeholder)
         return () if value is None else (value,)
     key = session.key(f"{name}-several", initial)
+    is_long = len(options) > 5  # typing "dead" then offers every cause of death at once
     chosen = place.multiselect(
-        label, options, key=key, placeholder=placeholder, select_all=False, wrap=True
+        label, options, key=key, placeholder=placeholder, select_all=is_long, wrap=True
     )
     return tuple(chosen)
 
