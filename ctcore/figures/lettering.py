@@ -6,7 +6,7 @@ import unicodedata
 from ctcore.figures.scene import FONT_SIZE, LINE_HEIGHT, Anchor, Item, Text
 
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
-_WORD = re.compile(r"(?:\(?p )?[<>=≤] \S+|\S+")  # a sign stays with its number
+_WORD = re.compile(r"(?:\(?[pn] )?[<>=≤] \S+|\S+")  # a sign stays with its number
 
 
 def printable(text: str) -> str:

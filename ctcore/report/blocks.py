@@ -87,6 +87,7 @@ class Document:
                 (
                     isinstance(block, Heading | Headline)
                     or (isinstance(block, Paragraph | Callout) and introduces)
+                    or (isinstance(block, Facts) and isinstance(following, Figure | Callout))
                     or (is_short and isinstance(following, Paragraph | Facts))
                 ),
             )

@@ -188,3 +188,11 @@ def test_the_report_opens_with_a_page_that_stands_alone(name):
     (appendix,) = (k for k, page in enumerate(pages) if page.startswith("Appendix"))
     assert "Limitations" in "".join(pages[:appendix])
     assert "Stability" in "".join(pages[appendix:])
+
+
+def test_a_groups_curves_are_printed_on_the_page_of_its_figures():
+    pages = pypdf.PdfReader(io.BytesIO(EXPORTS[".pdf"].render(example("prostate")))).pages
+    texts = [squeezed(page.extract_text()) for page in pages]
+    n_curves = [text.count("areabetweenthecurves") for text in texts]
+    assert n_curves == [text.count("Meanevent-freetime,months") for text in texts]
+    assert sum(n_curves) == 5

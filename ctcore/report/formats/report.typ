@@ -12,6 +12,7 @@
   width: 100%, above: 1.7em, below: 0.8em, sticky: true, inset: (bottom: 4pt),
   stroke: (bottom: 1pt + blue), text(size: 13pt, it.body),
 )
+#show regex("\bp [=<>≤] [\d.]+"): box
 #show heading.where(level: 2): set text(size: 11pt)
 
 // Boxes let a word that is wider than its column break anywhere.
@@ -20,7 +21,10 @@
   words
 }
 #let small(words) = text(size: 8.3pt, breakable(words))
-#let cell(words, share) = text(size: 8.3pt, breakable(words, longest: calc.floor(100 * share)))
+#let cell(words, share) = {
+  show regex("\([−+]?[\d.,]+ to [−+]?[\d.,]+\)"): box  // an interval goes to the next line whole
+  text(size: 8.3pt, breakable(words, longest: calc.floor(100 * share)))
+}
 
 #text(size: 20pt, weight: "bold", breakable(report.title))
 
@@ -47,7 +51,7 @@
   } else if item.kind == "Headline" {
     block(sticky: true, text(size: 14pt, weight: "bold", item.value) + h(0.8em) + item.detail)
   } else if item.kind == "Facts" and item.pairs.len() > 0 {
-    block(breakable: false, table(
+    block(breakable: false, sticky: item.keep, table(
       columns: (2fr, 3fr), stroke: (_, _) => (bottom: faint), inset: padding,
       ..item.pairs.map(((label, value)) => (strong(small(label)), small(value))).flatten(),
     ))

@@ -78,12 +78,12 @@ def _add(word: Any, block: Block, keep: bool) -> None:
             paragraph = _write(word.add_paragraph(), block.value + "  ", bold=True, size=14)
             _write(paragraph, block.detail).paragraph_format.keep_with_next = True
         case Facts() if block.pairs:
-            _add_table(word, block.pairs, (2, 3), has_header=False)
+            _add_table(word, block.pairs, (2, 3), has_header=False, keep=keep)
         case Bullets():
             for point in block.points:
                 _write(word.add_paragraph(style="List Bullet"), point)
         case Table():
-            _add_table(word, (block.header, *block.rows), block.widths, has_header=True)
+            _add_table(word, (block.header, *block.rows), block.widths, has_header=True, keep=keep)
         case Figure():
             for page, share in block.pages():
                 picture = word.add_picture(
@@ -95,7 +95,7 @@ def _add(word: Any, block: Block, keep: bool) -> None:
 
 
 def _add_table(
-    word: Any, rows: Sequence[Sequence[str]], widths: Sequence[float], has_header: bool
+    word: Any, rows: Sequence[Sequence[str]], widths: Sequence[float], has_header: bool, keep: bool
 ) -> None:
     table = word.add_table(0, len(widths), style="Table Grid")
     table.autofit = False
@@ -111,8 +111,9 @@ def _add_table(
             bold = is_header or (not has_header and position == 0)
             layout = _write(cell.paragraphs[0], text, bold, _SMALL).paragraph_format
             layout.space_before = layout.space_after = Pt(1.5)
-            layout.keep_with_next = is_header or number < len(rows) - 1 <= SHORT_TABLE
-    word.add_paragraph().paragraph_format.line_spacing = Pt(2)
+            layout.keep_with_next = keep or is_header or number < len(rows) - 1 <= SHORT_TABLE
+    gap = word.add_paragraph().paragraph_format
+    gap.line_spacing, gap.keep_with_next = Pt(2), keep
 
 
 def _write(paragraph: Any, text: str, bold: bool = False, size: float | None = None) -> Any:

@@ -60,7 +60,7 @@ def looks_table(record: Record) -> list[Block]:
         f"the number of looks, {len(rows):,} (Bonferroni). A look under an earlier set-up stays "
         "in the list."
     )
-    table = Table("Looks", header, rows, (0.7, 4.4, 2.4, 1.4, 1.1, 1.3))
+    table = Table("Looks", header, rows, (0.9, 4, 2.4, 1.4, 1.1, 1.5))
     return [table, Paragraph(note, "small")] if rows else []
 
 

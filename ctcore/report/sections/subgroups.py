@@ -98,7 +98,7 @@ def subgroup_table(result: Result, tree: Tree) -> list[Block]:
     if result.plan.observational or result.plan.roles.strata:
         notes.append(_WEIGHTED)
     notes += filter(None, [scale.table_note, scale.adjustment_note])
-    widths = (3.2, 2, 2, 2.3, *[2.3] * len(extra), 1.2)
+    widths = (3.2, 2, 2, 2.3, *[2.3] * len(extra), 1.5)
     table = Table(_file_name(tree, "Subgroups"), header, tuple(rows), widths)
     return [table, Paragraph(" ".join(notes), "small")] if notes else [table]
 

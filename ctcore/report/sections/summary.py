@@ -40,10 +40,12 @@ def _patients(result: Result) -> str:
     design = "not randomised" if result.plan.observational else "randomised"
     design += f" in {counted(flow.clusters.total, 'cluster')}" if flow.clusters else ""
     design += " within strata" * bool(roles.strata)
-    left_out = sum(exclusion.count for exclusion in flow.exclusions)
+    reasons = [exclusion for exclusion in flow.exclusions if exclusion.count]
+    why = f" ({reasons[0].reason})" if len(reasons) == 1 else " (see the patient flow)"
+    left_out = f"; {counted(sum(reason.count for reason in reasons), 'row')} left out{why}"
     return (
         f"{flow.analysed.treated:,} on {result.treated} and {flow.analysed.control:,} on "
-        f"{result.control}, {design}" + f"; {counted(left_out, 'row')} left out" * bool(left_out)
+        f"{result.control}, {design}{left_out * bool(reasons)}"
     )
 
 
