@@ -135,7 +135,9 @@ def _of_own(record: Record, claim: Claim, own: OwnSubgroup) -> tuple[str, ...]:
         f"{counted(len(history.looks), 'look')} of the user's own"
         f"{', besides the cuts that the tree tried' * after_tree}.",
         f": {plain_and_corrected(record, claim.difference.p_value)}.",
-        "Perhaps: the user chose it with the data at hand.",
+        f"Yes: a tree chose “{own.within.rule}”."
+        if own.within
+        else "Perhaps: the user chose it with the data at hand.",
         _NOT_CHECKED,
     )
 

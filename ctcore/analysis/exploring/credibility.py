@@ -100,4 +100,5 @@ def _of_split(result: Result, tree: Tree, node: Subgroup) -> Claim:
 
 def _of_division(key: str, source: ProtocolTest | OwnSubgroup, division: Division) -> Claim:
     sides = division.inside.comparison, division.rest.comparison
-    return Claim(key, source, sides, division.difference, division.has_cut)
+    is_in_a_box = isinstance(source, OwnSubgroup) and source.within is not None
+    return Claim(key, source, sides, division.difference, division.has_cut or is_in_a_box)

@@ -183,3 +183,13 @@ def test_one_risk_ratio_over_a_steep_prognosis_shows_on_one_scale_only():
     answers = dict(checklist(record, claims_of(ground.result, [view])[-1]))
     assert "plain p < 0.001" in answers["How strong is the test?"]
     assert "no clear difference on that scale" in answers["Does it show on both scales?"]
+
+
+def test_a_subgroup_within_a_box_of_the_tree_owns_up_to_the_trees_cut():
+    ground = grounded(FRAME.assign(north=FRAME.region == "north"), plan_for())
+    box = ground.result.tree.leaves[0]
+    for within, answer in ((None, "No: there was none"), (Within.of(box), "Yes: a tree chose")):
+        view = look(ground, "north=Yes", within)
+        record = make_record(Recipe(), ground.result).showing(view)
+        answers = dict(checklist(record, claims_of(ground.result, [view])[-1]))
+        assert answers["Was a cut or grouping chosen from the data?"].startswith(answer)
