@@ -26,6 +26,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a Windows pipe cannot write ≤ otherwise
             stream.reconfigure(encoding="utf-8", errors="replace")
+    if not arguments.command:  # the imports take some seconds on a laptop
+        print("Starting Causal Tree Explorer …", flush=True)
     try:
         import_module(f"ctcore.commands.{arguments.command or 'dashboard'}").run(arguments)
     except InputError as error:
