@@ -1,7 +1,8 @@
 SCREENS = [(1024, 700), (1093, 560)]  # the second is 1,366 by 768 pixels at 125%
-OVERFLOW = """() => [document.documentElement, ...document.querySelectorAll(
-    '[data-testid=stMain], [data-testid=stSidebarContent]'
-)].map(e => e.scrollWidth - e.clientWidth)"""
+SIDEWAYS = """() => [...document.querySelectorAll('html, [data-testid=stApp] *')].filter(e =>
+    e.scrollWidth > e.clientWidth + 1 && e.checkVisibility()
+    && (e.tagName === 'HTML' || ['auto', 'scroll'].includes(getComputedStyle(e).overflowX))
+).map(e => e.outerHTML.slice(0, 150))"""
 
 
 def test_no_page_scrolls_sideways_and_the_tree_can_still_be_clicked(dashboard):
@@ -15,6 +16,6 @@ def test_no_page_scrolls_sideways_and_the_tree_can_still_be_clicked(dashboard):
             # A scroll bar takes 17 pixels on Windows, and none in a headless browser.
             dashboard.page.set_viewport_size({"width": width - 17, "height": height})
             dashboard.settle()
-            assert dashboard.page.evaluate(OVERFLOW) == [0, 0, 0], (step, width)
+            assert dashboard.page.evaluate(SIDEWAYS) == [], (step, width)
     dashboard.go("Subgroups")
     dashboard.click_leaf(2)

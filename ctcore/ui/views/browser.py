@@ -31,11 +31,10 @@ def choose_tree(session: Session, result: Result) -> Tree:
         session.shown_tree = st.session_state[_SWITCH] or session.shown_tree
         session.selected_node = None
 
-    left, right = st.columns([1, 3], vertical_alignment="center")
-    left.segmented_control(
-        "Tree", trees, key=_SWITCH, on_change=switch, label_visibility="collapsed"
-    )
-    with right:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.segmented_control(
+            "Tree", trees, key=_SWITCH, on_change=switch, label_visibility="collapsed"
+        )
         note(HOW_THEY_DIFFER)
     return trees[session.shown_tree]
 

@@ -28,13 +28,13 @@ def column_list(session: Session, data: Data) -> None:
         pd.DataFrame(rows),
         hide_index=True,
         height=ROW_HEIGHT * (min(len(rows), MOST_ROWS) + 1) + 3,
-        column_config={
-            "Column": st.column_config.TextColumn(width=250),
-            "Type": st.column_config.TextColumn(width=125),
-            "Missing": st.column_config.TextColumn(width=95),
-            "Values": st.column_config.TextColumn(width=390),
+        column_config={  # they fit a screen of 1,024 pixels, and grow with a wider one
+            "Column": st.column_config.TextColumn(width=170),
+            "Type": st.column_config.TextColumn(width=95),
+            "Missing": st.column_config.TextColumn(width=75),
+            "Values": st.column_config.TextColumn(width=280),
             "Distribution": st.column_config.BarChartColumn(
-                y_min=0, y_max=1, width=170, color="blue"
+                y_min=0, y_max=1, width=95, color="blue"
             ),
         },
         placeholder="",
