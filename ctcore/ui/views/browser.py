@@ -31,7 +31,7 @@ def choose_tree(session: Session, result: Result) -> Tree:
         session.shown_tree = st.session_state[_SWITCH] or session.shown_tree
         session.selected_node = None
 
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.segmented_control(
             "Tree", trees, key=_SWITCH, on_change=switch, label_visibility="collapsed"
         )
