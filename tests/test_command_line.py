@@ -129,6 +129,13 @@ def test_a_study_prints_every_panel_beside_the_published_figures(ctcore):
     assert {figure["effect"] for figure in json.loads(out)["figures"]} == {"constant", "step"}
 
 
-def test_help_loads_no_heavy_library():
-    script = "import sys, ctcore.cli; print({'numpy', 'pandas', 'streamlit'} & set(sys.modules))"
+@pytest.mark.parametrize(
+    ("module", "slow"),
+    [
+        ("ctcore.cli", {"numpy", "pandas", "streamlit"}),
+        ("ctcore.commands.fit", {"scipy.stats", "sklearn", "streamlit"}),
+    ],
+)
+def test_a_command_waits_for_no_library_that_it_does_not_need(module, slow):
+    script = f"import sys, {module}; print({slow} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"

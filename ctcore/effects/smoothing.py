@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 from scipy.optimize import brentq
 from scipy.special import ndtr, stdtrit
-from scipy.stats import rankdata
 
 from ctcore.effects.comparing import main_effect
 from ctcore.effects.estimates import Estimate, effective_size
@@ -43,7 +43,8 @@ def smooth_effect(values: np.ndarray, outcomes: Outcomes, level: float) -> Smoot
     values, outcomes = values[order], outcomes.take(order)
     # Strata keep the whole trial's weights. Leaving their means in the error is cautious.
     outcomes = replace(outcomes, stratum=None, weighted=True)
-    ranks, events = (rankdata(values) - 0.5) / len(values), _events(outcomes)
+    ranks = (pd.Series(values).rank().to_numpy() - 0.5) / len(values)
+    events = _events(outcomes)
     reach = _reach(outcomes, events)
     low, high = np.quantile(values, [0.02, 0.98])
     values = values.clip(2 * low - high, 2 * high - low)  # or a stray code would move a point
