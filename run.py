@@ -18,7 +18,7 @@ def main(arguments: "list[str]") -> int:
         sys.exit("Causal Tree Explorer needs Python 3.11 or newer.")
     if not (HERE / "installer").is_dir():  # Windows takes one file out of a zip to open it
         sys.exit("Unzip the whole folder first, and start Causal Tree Explorer from there.")
-    from installer.environment import Environment
+    from installer.environment import KEEP_BYTECODE, Environment
 
     environment, testing = Environment(HERE), arguments[:1] == ["test"]
     environment.ensure("test" if testing else "")
@@ -27,7 +27,7 @@ def main(arguments: "list[str]") -> int:
         in_parallel = [f"--numprocesses={workers}", "--dist=worksteal"]
         command = [environment.python, "-m", "pytest", *in_parallel, *arguments[1:]]
         one_thread = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}  # or idle ones spin
-        return subprocess.call(command, cwd=HERE, env={**os.environ, **one_thread})
+        return subprocess.call(command, cwd=HERE, env={**os.environ, **one_thread, **KEEP_BYTECODE})
     return subprocess.call([environment.python, "-m", "ctcore", *arguments])
 
 

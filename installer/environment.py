@@ -16,6 +16,8 @@ from pathlib import Path
 from installer.failures import explain, unsuitable
 from installer.progress import Failed, run_step, say
 
+# uv, unlike pip, leaves bytecode to the first import. Without it, every start takes 5 s longer.
+KEEP_BYTECODE = {"PYTHONDONTWRITEBYTECODE": ""}
 _IDENTITY = "import platform, sys; print(sys.version_info[:2], platform.machine(), sys.maxsize)"
 _PREPARE = "import ctcore.ui.frame; from ctcore.tree.warm_up import warm_up; warm_up()"
 
@@ -63,7 +65,7 @@ class Environment:
             create = [sys.executable, "-m", "venv", "--clear", str(self.folder)]
             run_step("Making a private environment", create, self.root)
         self._add_packages(f".[{extra}]" if extra else ".")
-        run_step("Compiling the engine", [self.python, "-c", _PREPARE], self.root)
+        run_step("Compiling the engine", [self.python, "-c", _PREPARE], self.root, **KEEP_BYTECODE)
         self._stamp.write_text(f"{self._wanted('')}\n{self._wanted(extra)}\n", encoding="ascii")
 
     def _add_packages(self, target: str) -> None:

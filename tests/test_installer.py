@@ -64,6 +64,19 @@ def test_it_installs_once_and_the_test_tools_only_for_the_tests(laptop):
     assert laptop.installed == [".", ".[test]"]
 
 
+def test_bytecode_is_kept_even_where_python_is_told_not_to(laptop, monkeypatch):
+    pretend = environment.run_step
+
+    def run_the_last_step(title, command, folder, **variables):
+        (run_step if "-c" in command else pretend)(title, command, folder, **variables)
+
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
+    monkeypatch.setattr(environment, "_PREPARE", "import streamlit")
+    monkeypatch.setattr(environment, "run_step", run_the_last_step)
+    laptop.ensure()
+    assert len(list(laptop.folder.rglob("streamlit.*.pyc"))) == 1
+
+
 def test_new_pins_update_the_environment_in_place(laptop):
     laptop.ensure()
     (laptop.folder / "own").touch()
