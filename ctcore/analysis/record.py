@@ -1,6 +1,7 @@
 """An analysis with all that was learnt about it: what a report shows, and what is saved."""
 
 import hashlib
+import json
 import math
 from collections.abc import Callable
 from dataclasses import astuple, dataclass, field, replace
@@ -93,7 +94,7 @@ def save(record: Record) -> bytes:
 
 def reopen(content: bytes) -> Record:
     try:
-        saved = msgspec.json.decode(content.removeprefix(b"\xef\xbb\xbf"))
+        saved = msgspec.json.decode(content.decode(json.detect_encoding(content)))
     except (msgspec.DecodeError, UnicodeDecodeError, RecursionError):
         saved = None
     if not isinstance(saved, dict) or saved.get("format") != FORMAT:
@@ -101,7 +102,10 @@ def reopen(content: bytes) -> Record:
             "This is not a saved analysis, or it is incomplete. Choose the .json file that "
             "“Save this analysis” gave you."
         )
-    if saved.get("format_version") not in range(1, FORMAT_VERSION + 1):
+    version = saved.get("format_version")
+    if not isinstance(version, int | float) or version < 1:
+        raise InputError("The saved analysis is damaged (it has no version). Use another copy.")
+    if version > FORMAT_VERSION:
         raise InputError(
             "This analysis was saved by a newer version of Causal Tree Explorer. Update to open it."
         )
@@ -111,7 +115,7 @@ def reopen(content: bytes) -> Record:
         raise InputError(f"The saved analysis is damaged ({error}). Use another copy.") from None
     if not (record.result.tree.leaves and record.result.files):
         raise InputError("The saved analysis is damaged (it has no result). Use another copy.")
-    if saved["format_version"] == 1:
+    if version == 1:
         recipe, result = from_version_1(record.recipe, record.result)
         record = replace(record, recipe=recipe, result=result)
     return record

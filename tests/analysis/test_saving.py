@@ -104,6 +104,11 @@ def test_distinct_analyses_are_counted_and_rewordings_are_not():
     assert len(analyses) == 2
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_it_reopens_after_windows_has_saved_it_again(encoding):
+    assert reopen(VERSION_1.decode().replace("\n", "\r\n").encode(encoding)) == reopen(VERSION_1)
+
+
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
@@ -111,10 +116,11 @@ def test_distinct_analyses_are_counted_and_rewordings_are_not():
         (b"[1]", "not a saved analysis"),
         (VERSION_1[:500], "incomplete"),
         (VERSION_1.replace(b'"format_version": 1', b'"format_version": 3'), "newer version"),
+        (VERSION_1.replace(b'"format_version": 1', b'"format_version": "1"'), "no version"),
         (VERSION_1.replace(b'"overall"', b'"other"'), "damaged"),
         (VERSION_1.replace(b'"min_leaf": 25', b'"min_leaf": 0'), "min_leaf"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_a_file_that_cannot_be_reopened_says_why(content, cause):
     with pytest.raises(InputError, match=cause):
