@@ -103,12 +103,12 @@ def reopen(content: bytes) -> Record:
             "“Save this analysis” gave you."
         )
     version = saved.get("format_version")
-    if not isinstance(version, int | float) or version < 1:
-        raise InputError("The saved analysis is damaged (it has no version). Use another copy.")
-    if version > FORMAT_VERSION:
+    if isinstance(version, int) and version > FORMAT_VERSION:
         raise InputError(
             "This analysis was saved by a newer version of Causal Tree Explorer. Update to open it."
         )
+    if version not in range(1, FORMAT_VERSION + 1):
+        raise InputError("The saved analysis is damaged (it has no version). Use another copy.")
     try:
         record = msgspec.convert(saved, Record)
     except msgspec.ValidationError as error:

@@ -117,10 +117,11 @@ def test_it_reopens_after_windows_has_saved_it_again(encoding):
         (VERSION_1[:500], "incomplete"),
         (VERSION_1.replace(b'"format_version": 1', b'"format_version": 3'), "newer version"),
         (VERSION_1.replace(b'"format_version": 1', b'"format_version": "1"'), "no version"),
+        (VERSION_1.replace(b'"format_version": 1', b'"format_version": 1.5'), "no version"),
         (VERSION_1.replace(b'"overall"', b'"other"'), "damaged"),
         (VERSION_1.replace(b'"min_leaf": 25', b'"min_leaf": 0'), "min_leaf"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_a_file_that_cannot_be_reopened_says_why(content, cause):
     with pytest.raises(InputError, match=cause):
