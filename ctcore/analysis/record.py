@@ -1,7 +1,6 @@
 """An analysis with all that was learnt about it: what a report shows, and what is saved."""
 
 import hashlib
-import json
 import math
 from collections.abc import Callable
 from dataclasses import astuple, dataclass, field, replace
@@ -17,6 +16,7 @@ from ctcore.analysis.reshuffle import Reshuffling
 from ctcore.analysis.result import Result
 from ctcore.analysis.stability import Stability, assess_stability
 from ctcore.analysis.versus import Versus, compare_honest_with_adaptive
+from ctcore.data.formats.decoding import marked_encoding
 from ctcore.data.recipe import Recipe
 from ctcore.data.table import Fingerprint, Table
 from ctcore.errors import InputError
@@ -94,7 +94,8 @@ def save(record: Record) -> bytes:
 
 def reopen(content: bytes) -> Record:
     try:
-        saved = msgspec.json.decode(content.decode(json.detect_encoding(content)))
+        text = content.decode(marked_encoding(content) or "utf-8")
+        saved = msgspec.json.decode(text.removeprefix("\ufeff"))
     except (msgspec.DecodeError, UnicodeDecodeError, RecursionError):
         saved = None
     if not isinstance(saved, dict) or saved.get("format") != FORMAT:

@@ -26,7 +26,7 @@ _SAMPLE_BYTES = 200_000
 def decode(content: bytes, encoding: str | None) -> tuple[str, list[Guess]]:
     """The text, with every kind of line ending turned into a newline."""
     guesses = []
-    if encoding := encoding or _marked_encoding(content):
+    if encoding := encoding or marked_encoding(content):
         text = _decode_as(content, encoding)
         if codecs.lookup(encoding).name != "utf-8":
             guesses.append(Guess(f"Read the text as {encoding}."))
@@ -48,7 +48,7 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, list[Guess]]:
     return text, guesses
 
 
-def _marked_encoding(content: bytes) -> str | None:
+def marked_encoding(content: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
