@@ -1,4 +1,4 @@
-"""A whole analysis: both trees against the first edition's one, and each design against the plain.
+"""A whole analysis: the default against the plainest honest tree, and each design.
 
 python -m benchmarks.analysing
 """
@@ -18,10 +18,11 @@ from ctcore.data.table import Source
 from ctcore.report.blocks import Table
 from ctcore.report.formats.text import to_text
 from ctcore.simulation.scenarios import SCENARIOS, Shape
-from ctcore.tree.settings import Settings
+from ctcore.tree.settings import HONEST, Settings
 from tests.trials import designed_trial
 
 N_TRIALS = {2_000: 10, 100_000: 3}  # the number of draws depends on each trial's p-value
+PLAINEST = Settings(HONEST, trends=False, curved_prognosis=False, summed_test=False)
 
 
 def two_trees_against_one() -> Table:
@@ -35,7 +36,7 @@ def two_trees_against_one() -> Table:
                 roles = Roles("arm", "1", "0", Endpoint("y"), tuple(frame))
                 content = frame.assign(arm=data.arm * 1, y=data.y).round(4).to_csv(index=False)
                 table = load_table(Source("trial.csv", content.encode()))
-                plans = (Plan(roles, Settings(edition=edition)) for edition in (1, 2))
+                plans = (Plan(roles, settings) for settings in (PLAINEST, Settings()))
                 seconds += [median_seconds(partial(analyse, table, plan), 0) for plan in plans]
             one, two = seconds / n_trials
             rows.append(

@@ -24,7 +24,6 @@ from ctcore.effects.outcome import Outcomes
 from ctcore.errors import InputError
 from ctcore.tree.combinations import check_method
 from ctcore.tree.inputs import as_numbers, make_outcomes
-from ctcore.tree.settings import EDITIONS
 from ctcore.tree.trial import Trial, make_trial
 
 
@@ -86,7 +85,7 @@ def select_cohort(table: Table, plan: Plan) -> Cohort:
         replace(covariate, label=shown.label, unit=shown.unit)
         for covariate, shown in zip(trial.covariates, described, strict=True)
     )
-    outcomes = replace(trial.outcomes, first_edition=plan.settings.edition == EDITIONS[0])
+    outcomes = replace(trial.outcomes, refined=plan.settings.refined_estimates)
     trial = replace(trial, covariates=covariates, outcomes=outcomes)
 
     second, warnings = None, warnings + readings.warnings + trial.notes

@@ -1,16 +1,27 @@
 """Bring what an earlier version saved up to what the analysis now expects."""
 
 from dataclasses import replace
+from typing import Any
 
 from ctcore.analysis.result import Measure, Result
 from ctcore.data.recipe import ColumnSettings, Recipe
 from ctcore.data.roles import Endpoint
+from ctcore.tree.settings import HONEST, RECOMMENDED, REFINEMENTS
+
+
+def in_todays_shape(saved: dict[str, Any], version: int) -> None:
+    """Rearrange the JSON of version 1 or 2, so that it goes on being searched as it was then."""
+    settings = saved["result"]["plan"]["settings"]
+    settings["summed_test"] = False
+    if version == 1 or settings.get("edition") == 1:
+        settings |= dict.fromkeys(REFINEMENTS, False)
+        if settings["method"] == RECOMMENDED:
+            settings["method"] = HONEST
 
 
 def from_version_1(recipe: Recipe, result: Result) -> tuple[Recipe, Result]:
-    """It goes on being read and searched as it was then, and so repeats to the same numbers."""
-    plan = replace(result.plan, settings=replace(result.plan.settings, edition=1))
-    return recipe.under_first_rules(), _with_events_named(replace(result, plan=plan), recipe)
+    """It goes on being read as it was then."""
+    return recipe.under_first_rules(), _with_events_named(result, recipe)
 
 
 def _with_events_named(result: Result, recipe: Recipe) -> Result:

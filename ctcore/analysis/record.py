@@ -11,7 +11,7 @@ import msgspec
 from ctcore import __version__
 from ctcore.analysis.exploring.exploration import Exploration, History
 from ctcore.analysis.exploring.view import View, ground_of
-from ctcore.analysis.migration import from_version_1
+from ctcore.analysis.migration import from_version_1, in_todays_shape
 from ctcore.analysis.reshuffle import Reshuffling
 from ctcore.analysis.result import Result
 from ctcore.analysis.stability import Stability, assess_stability
@@ -22,7 +22,7 @@ from ctcore.data.table import Fingerprint, Table
 from ctcore.errors import InputError
 
 FORMAT = "causal-tree-explorer-analysis"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 DEFAULT_TITLE = "Subgroup analysis"
 
 
@@ -110,6 +110,13 @@ def reopen(content: bytes) -> Record:
         )
     if version not in range(1, FORMAT_VERSION + 1):
         raise InputError("The saved analysis is damaged (it has no version). Use another copy.")
+    try:
+        if version in (1, 2):
+            in_todays_shape(saved, version)
+    except (KeyError, TypeError, AttributeError):
+        raise InputError(
+            "The saved analysis is damaged (a part is lost). Use another copy."
+        ) from None
     try:
         record = msgspec.convert(saved, Record)
     except msgspec.ValidationError as error:

@@ -36,7 +36,7 @@ def analyse(
     progress(0.4, "Testing whether the effect varies at all")
     searched = check_all_patients(trial, plan.settings)
     check, whole_trial, candidate = searched.check if searched else None, None, None
-    if plan.settings.two_trees:
+    if plan.settings.searches_all:
         progress(0.6, "Growing the whole-trial tree")
         whole_trial = describe_whole_trial(fit_whole_trial(trial, plan.settings, searched), second)
         if check and not tree.splits and (promising := fit_candidate(fit)):

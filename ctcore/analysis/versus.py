@@ -53,7 +53,7 @@ class Versus:
 
 def compare_honest_with_adaptive(table: Table, plan: Plan) -> Versus:
     trial, settings = select_cohort(table, plan).trial, plan.settings
-    return (_three_answers if settings.two_trees else _published_twins)(trial, settings)
+    return (_three_answers if settings.searches_all else _published_twins)(trial, settings)
 
 
 def _three_answers(trial: Trial, settings: Settings) -> Versus:

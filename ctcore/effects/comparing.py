@@ -25,7 +25,7 @@ def measure(outcomes: Outcomes, level: float) -> Measured:
     kind = kind_of(within_strata(outcomes))
     plain = kind.effect(outcomes.scale, level)
     estimate = _as_designed(kind, plain, level)
-    if outcomes.first_edition and outcomes.cluster is None:
+    if not outcomes.refined and outcomes.cluster is None:
         return Measured(estimate)
     spread = spread_of(kind.outcomes, plain.influence())
     small_ratio = outcomes.scale != DIFFERENCE and spread.freedom < _SMALL and not outcomes.weighted

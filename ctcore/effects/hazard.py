@@ -47,7 +47,7 @@ def fit_cox(outcomes: Outcomes) -> tuple[float, float, Callable[[], np.ndarray]]
 
         def accrued(values: np.ndarray) -> np.ndarray:
             # A patient among tied events is only partly at risk for the later ones.
-            spared = 0.0 if outcomes.first_edition else per_time(values * gone)[slot]
+            spared = per_time(values * gone)[slot] if outcomes.refined else 0.0
             return per_time(values).cumsum()[slot] - outcomes.event * spared
 
         baseline = weight / (math.exp(log_ratio) * exposed[0] + exposed[1])

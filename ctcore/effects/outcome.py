@@ -26,7 +26,7 @@ class Outcomes:
     competing: np.ndarray | None = None  # bool: the time ended in another event
     stratum: np.ndarray | None = None  # codes from 0
     cluster: np.ndarray | None = None  # codes from 0, of the whole trial
-    first_edition: bool = False  # with its two slips, so that a saved analysis repeats
+    refined: bool = True  # False keeps two rougher errors, so that a saved analysis repeats
 
     def take(self, rows: np.ndarray) -> "Outcomes":
         rows = np.flatnonzero(rows) if rows.dtype == bool else rows  # read a mask only once
@@ -41,7 +41,7 @@ class Outcomes:
 
     def in_design_of(self, other: "Outcomes") -> "Outcomes":
         """With the weights, strata and clusters of the same patients' other outcome."""
-        shared = ("weight", "weighted", "stratum", "cluster", "first_edition")
+        shared = ("weight", "weighted", "stratum", "cluster", "refined")
         return replace(self, **{name: getattr(other, name) for name in shared})
 
     @property

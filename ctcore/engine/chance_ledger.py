@@ -15,7 +15,7 @@ N_CONTROL, N_TREATED, MASS_CONTROL, MASS_TREATED, SUM, SQUARES = range(6)
 class Ledger(NamedTuple):
     """Working arrays. Patients fall into bins; a group is a bin or a covariate's first bins."""
 
-    trends: bool  # False for the first edition of the check: groups alone, counted unweighted
+    trends: bool  # False for groups alone, counted unweighted
     score: np.ndarray  # (patients,)
     bins: np.ndarray  # (covariates, patients) uint16, counted from the covariate's first
     first_bin: np.ndarray  # (covariates + 1,) the last bin of each holds its missing values

@@ -33,11 +33,6 @@ def check_method(outcomes: Outcomes, settings: Settings) -> None:
             f"{settings.method} works on the difference scale, as all eight published methods do. "
             "For a ratio or an ordered scale, use the recommended method."
         )
-    if outcomes.scale != DIFFERENCE and not settings.two_trees:
-        raise InputError(
-            "This analysis was saved with the earlier search, which has no ratio scale. Choose "
-            "today's search, under the method."
-        )
     if settings.family == "TOT" and not (outcomes.stratum is None and outcomes.cluster is None):
         raise InputError(
             f"{settings.method}, the transformed outcome, cannot allow for strata or clusters. "

@@ -66,7 +66,8 @@ class Fit:
     @property
     def reports_overall(self) -> bool:
         """Whether the root stands for all patients, so that a trial has one overall effect."""
-        return self.settings.two_trees and len(self.leaves) == 1
+        settings = self.settings
+        return len(self.leaves) == 1 and settings.refined_estimates and not settings.published
 
     def can_estimate(self, rows: np.ndarray) -> bool:
         return self.trial.outcomes.take(rows).comparable
@@ -107,7 +108,7 @@ class Fit:
         residuals, unseen = outcomes.y.copy(), ~self.discovery
         residuals[unseen] -= baseline.predict(predictors(trial.x, outcomes).compress(unseen, 1))
         residuals[self.discovery] = baseline.residuals
-        return replace(outcomes, y=residuals, pooled_floor=self.settings.two_trees)
+        return replace(outcomes, y=residuals, pooled_floor=self.settings.refined_estimates)
 
 
 def fit_tree(

@@ -28,7 +28,7 @@ def two_arm_growth(settings: Settings, treated_share: float, n_estimation: int) 
         max_depth=_depth_limit(settings),
         bucket_size=int(settings.bucket_size or 0),
         chance_level=SIGNIFICANCE if checked else 0.0,
-        trends=settings.two_trees,
+        trends=settings.for_test.trends,
     )
 
 

@@ -31,11 +31,11 @@ def check_all_patients(trial: Trial, settings: Settings) -> AllPatients | None:
     outcomes = trial.outcomes
     if outcomes.smaller_arm < 2 * settings.min_leaf or has_too_few_clusters(outcomes.n_clusters):
         return None
-    sharp = settings.two_trees
-    order = order_by_content(trial) if sharp else np.arange(len(trial.rows))
-    trial = trial.in_order(order) if sharp else trial
-    search = prepare_search(trial.x, trial.n_levels, trial.outcomes, settings.for_test)
+    settings = settings.for_test
+    order = order_by_content(trial) if settings.trends else np.arange(len(trial.rows))
+    trial = trial.in_order(order) if settings.trends else trial
+    search = prepare_search(trial.x, trial.n_levels, trial.outcomes, settings)
     sample = search.sample(trial.x, trial.n_levels)
-    seed = draw_seeds(0 if sharp else settings.seed, Purpose.SIGNS, 1)[0]
-    check = check_whole_sample(sample, int(settings.min_leaf), seed, sharp)
+    seed = draw_seeds(0 if settings.trends else settings.seed, Purpose.SIGNS, 1)[0]
+    check = check_whole_sample(sample, int(settings.min_leaf), seed, settings.trends)
     return AllPatients(trial, order, search, sample, seed, check)

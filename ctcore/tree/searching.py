@@ -41,7 +41,7 @@ def prepare_search(
     if outcomes.scale != DIFFERENCE:
         return Search(outcomes, *relative_scores(x, n_levels, outcomes))
     values = kind_of(outcomes).growth_values()
-    baseline = Baseline(x, n_levels, values, outcomes.arm, settings.two_trees)
+    baseline = Baseline(x, n_levels, values, outcomes.arm, settings.curved_prognosis)
     return Search(outcomes, baseline.errors, outcomes.engine_weight, baseline)
 
 

@@ -5,14 +5,14 @@ from numbers import Integral, Real
 
 from ctcore.errors import InputError
 
-RECOMMENDED = "recommended"
-WHOLE_TRIAL = "whole-trial"
+# An analysis answers with the whole-trial tree under the first two, and programs that read its
+# `leaves` get the honest tree under the first. The library's first is the honest tree.
+RECOMMENDED, WHOLE_TRIAL, HONEST = "recommended", "whole-trial", "honest"
 FAMILIES = ("CT", "TOT", "F", "TS")
 METHODS = (RECOMMENDED, *(f"{family}-{style}" for family in FAMILIES for style in "HA"))
-ALL_METHODS = (RECOMMENDED, WHOLE_TRIAL, *METHODS[1:])
+ALL_METHODS = (RECOMMENDED, WHOLE_TRIAL, HONEST, *METHODS[1:])
 SIGNIFICANCE = 0.05
-# Of the recommended method. The first has one tree, a linear adjustment and no trends in its check.
-EDITIONS = (1, 2)
+REFINEMENTS = ("trends", "curved_prognosis", "refined_estimates", "summed_test")
 
 
 @dataclass(frozen=True)
@@ -28,14 +28,16 @@ class Settings:
     level: float = 0.95
     trim: float = 0.1
     seed: int = 0
-    edition: int = EDITIONS[-1]
+    # Off only so that an analysis saved by an earlier version repeats.
+    trends: bool = True  # in the chance check, beside groups; and the test then needs no seed
+    curved_prognosis: bool = True
+    refined_estimates: bool = True  # small groups' errors, and a lone leaf from all patients
+    summed_test: bool = True  # the test adds up the characteristics, and tries baseline risk
 
     def __post_init__(self) -> None:
         if self.method not in ALL_METHODS:
             choices = ", ".join(ALL_METHODS)
             raise InputError(f"There is no method “{self.method}”. Choose {choices}.")
-        if self.edition not in EDITIONS:
-            raise InputError(f"The method has no edition {self.edition!r} in this version.")
         _check_whole("min_leaf", self.min_leaf, 2)
         _check_whole("The seed (random_state)", self.seed, 0)
         if self.max_depth is not None:
@@ -50,12 +52,12 @@ class Settings:
 
     @property
     def published(self) -> bool:
-        return self.method not in (RECOMMENDED, WHOLE_TRIAL)
+        return self.method not in (RECOMMENDED, WHOLE_TRIAL, HONEST)
 
     @property
-    def two_trees(self) -> bool:
-        """Whether a whole-trial tree stands beside the honest one, both with the sharper check."""
-        return self.method == WHOLE_TRIAL or (self.method == RECOMMENDED and self.edition > 1)
+    def searches_all(self) -> bool:
+        """Whether an analysis answers with the whole-trial tree, checked by the honest one."""
+        return self.method in (RECOMMENDED, WHOLE_TRIAL)
 
     @property
     def family(self) -> str:
@@ -68,18 +70,25 @@ class Settings:
 
     @property
     def for_honest_tree(self) -> "Settings":
-        whole_trial = self.method == WHOLE_TRIAL
-        return replace(self, method=RECOMMENDED, edition=EDITIONS[-1]) if whole_trial else self
+        return self if self.published else replace(self, method=RECOMMENDED)
 
     @property
-    def for_any_tree(self) -> "Settings":
-        """Those of the tree that needs the fewest patients."""
-        return replace(self, method=WHOLE_TRIAL) if self.two_trees else self
+    def for_answer(self) -> "Settings":
+        return replace(self, method=WHOLE_TRIAL) if self.searches_all else self
 
     @property
     def for_test(self) -> "Settings":
-        """A published method has no test of its own, and borrows the first edition's."""
-        return replace(self, method=RECOMMENDED, edition=EDITIONS[0]) if self.published else self
+        """A published method has no test of its own, and borrows the plainest."""
+        if not self.published:
+            return self
+        return replace(self, method=HONEST, trends=False, curved_prognosis=False, summed_test=False)
+
+    @property
+    def up_to_date(self) -> "Settings":
+        return self.refined_as(Settings())
+
+    def refined_as(self, other: "Settings") -> "Settings":
+        return replace(self, **{name: getattr(other, name) for name in REFINEMENTS})
 
     def as_paper(self, honest: bool) -> "Settings":
         """The paper's honest or adaptive version of this criterion."""

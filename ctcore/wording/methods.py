@@ -3,7 +3,7 @@
 from ctcore.analysis.record import Record
 from ctcore.analysis.result import Result
 from ctcore.data.phrases import counted
-from ctcore.tree.settings import RECOMMENDED, WHOLE_TRIAL, Settings
+from ctcore.tree.settings import HONEST, RECOMMENDED, WHOLE_TRIAL, Settings
 from ctcore.wording.kinds import scale_of
 from ctcore.wording.numbers import joined, plain
 
@@ -22,7 +22,7 @@ _MOST_NAMED = 25
 
 
 def method_name(method: str) -> str:
-    if method == RECOMMENDED:
+    if method in (RECOMMENDED, HONEST):
         return "Recommended"
     if method == WHOLE_TRIAL:
         return "Recommended, led by the whole-trial tree"
@@ -167,7 +167,7 @@ def _search(result: Result) -> list[str]:
         )
     elif not settings.published:
         grown_on += ", adjusted for the characteristics by ridge regression"
-        grown_on += " (with forward-selected non-linear terms)" * settings.two_trees
+        grown_on += " (with forward-selected non-linear terms)" * settings.curved_prognosis
     size = (
         f"{2 * settings.min_leaf} patients"
         if settings.family == "TOT"
@@ -190,7 +190,7 @@ def _stopping(settings: Settings) -> str:
     if not settings.published:
         return (
             "A split was made only if the largest standardised interaction score over all "
-            f"candidate groups{' and rank trends' * settings.two_trees} was significant at 5% in "
+            f"candidate groups{' and rank trends' * settings.trends} was significant at 5% in "
             "a sign-flip test."
         )
     return f"It was pruned by {settings.n_folds}-fold cross-validation."
@@ -205,7 +205,7 @@ def _estimation(result: Result) -> list[str]:
         effects = f"means of the transformed outcome with {level} t intervals"
     else:
         effects = f"differences in mean adjusted outcome with Welch {level} intervals"
-        effects += " (no narrower than with a pooled variance)" * settings.two_trees
+        effects += " (no narrower than with a pooled variance)" * settings.refined_estimates
     overall = "weighted but otherwise unadjusted" if result.plan.observational else "unadjusted"
     overall = "stratified but otherwise unadjusted" if result.plan.roles.strata else overall
     return [

@@ -77,7 +77,7 @@ def why_no_split(result: Result, tree: Tree) -> str:
     if stop == "too_small":
         settings = result.plan.settings
         needed = patients_needed(
-            settings.for_any_tree if tree.corrected else settings.for_honest_tree
+            settings.for_answer if tree.corrected else settings.for_honest_tree
         )
         return f"The {name} has no split: it needs {needed:,} patients in each arm."
     where = "all patients" if tree.corrected else "the half of the patients that it searched"

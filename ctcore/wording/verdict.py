@@ -181,7 +181,7 @@ def _confirmed(result: Result) -> Verdict:
 
 
 def _not_searched(result: Result) -> Verdict:
-    settings, analysed = result.plan.settings.for_any_tree, result.flow.analysed
+    settings, analysed = result.plan.settings.for_answer, result.flow.analysed
     if (clusters := result.flow.clusters) and has_too_few_clusters(
         counts := (clusters.treated, clusters.control)
     ):

@@ -28,13 +28,13 @@ def step_by_half(in_discovery, in_estimation):
     [
         (STEP, {}, "confirmed", "does best where age > "),
         (step_by_half(2, 0), {"max_depth": 1}, "unconfirmed", "did not clearly bear it out"),
-        (step_by_half(2, 0), {"max_depth": 1, "edition": 1}, "unconfirmed", "bear them out"),
+        (step_by_half(2, 0), {"max_depth": 1, "method": "honest"}, "unconfirmed", "bear them out"),
         (step_by_half(0, 2), {}, "varies", "seems to vary with age"),
         (FLAT, {}, "no_evidence", "not proof"),
         (STEP, {"method": "CT-A"}, "unchecked", "intervals are too narrow"),
         (table_of(trial(60)), {}, "too_few", "at least 100 (50 in each arm)"),
         (table_of(trial(180, step=4)), {}, "varies", "the held-back half bore it out"),
-        (table_of(trial(180, step=4)), {"edition": 1}, "varies", "too few patients"),
+        (table_of(trial(180, step=4)), {"method": "honest"}, "varies", "too few patients"),
     ],
 )
 def test_each_state_of_the_evidence_has_its_verdict(table, settings, finding, words):

@@ -29,9 +29,17 @@ def is_contained(old, new):
     return old == new
 
 
+def is_kept(old, record):
+    """All of an earlier version's JSON, in the places that it has now."""
+    settings = old["result"]["plan"]["settings"]
+    if settings.pop("edition", 1) == 1:
+        settings["method"] = "honest"
+    return is_contained(old | {"format_version": 3}, json.loads(save(record)))
+
+
 def test_a_version_1_file_opens_whole():
     record = reopen(VERSION_1)
-    assert is_contained(json.loads(VERSION_1) | {"format_version": 2}, json.loads(save(record)))
+    assert is_kept(json.loads(VERSION_1), record)
     assert record.notes.encode() in EXPORTS[".html"].render(record)
 
 
@@ -40,7 +48,7 @@ def test_a_version_1_file_gives_the_same_numbers_on_its_data():
     result = analyse(load_table(ITS_DATA, saved.recipe), saved.result.plan)
     assert "gives the same numbers" in repeat_note(saved, result)
     assert saved.repeated_as(result).stability == saved.stability
-    assert reopen(save(saved)).result.plan.settings.edition == 1
+    assert reopen(save(saved)).result.plan == saved.result.plan
 
 
 def test_a_version_2_file_opens_whole_and_repeats_on_its_data():
@@ -48,7 +56,7 @@ def test_a_version_2_file_opens_whole_and_repeats_on_its_data():
         Path(__file__).with_name(f"version-2.{end}").read_bytes() for end in ("json", "csv")
     )
     saved = reopen(content)
-    assert is_contained(json.loads(content), json.loads(save(saved)))
+    assert is_kept(json.loads(content), saved)
     assert len(saved.exploration.in_report) == 3
     assert saved.result.whole_trial.splits
     assert saved.notes.encode() in EXPORTS[".html"].render(saved)
@@ -115,7 +123,7 @@ def test_it_reopens_after_windows_has_saved_it_again(encoding):
         (b"\x80\x04pickle", "not a saved analysis"),
         (b"[1]", "not a saved analysis"),
         (VERSION_1[:500], "incomplete"),
-        (VERSION_1.replace(b'"format_version": 1', b'"format_version": 3'), "newer version"),
+        (VERSION_1.replace(b'"format_version": 1', b'"format_version": 4'), "newer version"),
         (VERSION_1.replace(b'"format_version": 1', b'"format_version": "1"'), "no version"),
         (VERSION_1.replace(b'"format_version": 1', b'"format_version": 1.5'), "no version"),
         (VERSION_1.replace(b'"overall"', b'"other"'), "damaged"),

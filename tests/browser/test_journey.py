@@ -124,7 +124,7 @@ def test_a_saved_analysis_reopens_alone_with_its_file_and_with_another(dashboard
     dashboard.open_file("trial.csv", content)
     dashboard.fit()
     saved, card = dashboard.download("Save this analysis"), dashboard.card.inner_text()
-    assert json.loads(saved)["format_version"] == 2
+    assert json.loads(saved)["format_version"] == 3
 
     for file, message in (
         (content, "the same numbers"),

@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from ctcore.analysis.plan import Plan
-from ctcore.tree.settings import EDITIONS, RECOMMENDED, Settings
+from ctcore.tree.settings import RECOMMENDED, Settings
 from ctcore.ui.display import note, problem
 from ctcore.ui.session import Data, Session
 from ctcore.ui.views.picking import pick_column
@@ -85,7 +85,7 @@ def choose_method(session: Session, plan: Plan) -> Plan:
     )
     if recommended:
         settings = replace(settings, method=RECOMMENDED) if settings.published else settings
-        return replace(plan, settings=_choose_edition(session, settings))
+        return replace(plan, settings=_offer_update(session, settings))
     left, right = st.columns(2)
     family = left.radio(
         "What makes a good split",
@@ -108,17 +108,14 @@ def choose_method(session: Session, plan: Plan) -> Plan:
     return replace(plan, settings=replace(settings, method=f"{family}-{'H' if honest else 'A'}"))
 
 
-def _choose_edition(session: Session, settings: Settings) -> Settings:
+def _offer_update(session: Session, settings: Settings) -> Settings:
     """Asked only of an analysis that an earlier version saved."""
-    key = session.key("edition")
-    if settings.edition == EDITIONS[-1] and key not in st.session_state:
+    key = session.key("up-to-date")
+    saved = st.session_state.setdefault(session.key("as-saved"), settings)
+    if saved == saved.up_to_date:
         return settings
-    current = st.checkbox(
-        "Use today's sharper search, with the whole-trial tree. This analysis was saved with the "
-        "earlier one, and its numbers will change.",
-        key=key,
-    )
-    return replace(settings, edition=EDITIONS[-1] if current else EDITIONS[0])
+    label = "Use today's sharper search. This analysis was saved with an earlier one."
+    return settings.up_to_date if st.checkbox(label, key=key) else settings.refined_as(saved)
 
 
 def choose_advanced(session: Session, data: Data, plan: Plan) -> Plan:

@@ -54,7 +54,7 @@ def _describe(data: Data, plan: Plan) -> tuple[bool, list[Block]]:
         events.append(event_sentence(second.measure, int(second.known.sum()), is_second=True))
     who = " ".join(filter(None, [who, *events]))
     warnings = [*cohort.warnings, *design_doubts(data.table, plan.roles)]
-    settings = plan.settings.for_any_tree
+    settings = plan.settings.for_answer
     if (clusters := cohort.trial.outcomes.n_clusters) and has_too_few_clusters(clusters):
         warnings.append(f"{TOO_FEW_CLUSTERS}. {word_clusters_needed(clusters)}")
     elif min(count.treated, count.control) < patients_needed(settings):
