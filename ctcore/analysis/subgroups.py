@@ -7,7 +7,7 @@ import numpy as np
 
 from ctcore.analysis.cohort import SecondOutcome
 from ctcore.analysis.result import CANDIDATE, ChanceCheck, Split, StopReason, Subgroup, Tree
-from ctcore.effects.comparing import compare, measure
+from ctcore.effects.comparing import compare
 from ctcore.effects.contrasts import contrast, holm, simultaneous_level
 from ctcore.effects.estimates import Comparison, Estimate
 from ctcore.engine.nodes import NO_NODE, Stop
@@ -76,12 +76,10 @@ def describe_whole_trial(whole: WholeTrialFit, second: SecondOutcome | None = No
         rows, split = corrections.rows(node), None
         plain = compare(fit.trial.outcomes.take(rows), level)
         if node not in fit.leaves:
-            left, right = (
-                measure(fit.trial.outcomes.take(corrections.rows(child)), level)
-                for child in (node + 1, fit.nodes.right[node])
-            )
             name = fit.trial.covariates[fit.nodes.covariate[node]].name
-            split = Split(name, corrections.difference(node), None, contrast(left, right, level))
+            split = Split(
+                name, corrections.difference(node), None, corrections.observed_difference(node)
+            )
         members = np.zeros(len(whole.order), bool)
         members[whole.order[rows]] = True
         comparison = replace(plain, estimate=corrections.effect(node))

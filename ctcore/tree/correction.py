@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ctcore.effects.comparing import main_effect
+from ctcore.effects.comparing import main_effect, measure
 from ctcore.effects.contrasts import contrast
 from ctcore.effects.design import within_strata
 from ctcore.effects.estimates import Estimate
@@ -55,34 +55,59 @@ class Corrections:
         found = self._nodes[node]
         if node == 0:
             return found.observed
-        uncorrected = self._fit.estimate(found.rows, level) if level else found.uncorrected
+        if level:
+            at_level = self._observe(found.rows, level)
+            found = replace(found, observed=at_level.observed, uncorrected=at_level.uncorrected)
         level = level or self._fit.settings.level
-        corrected = corrected_estimate(
-            uncorrected, found.loadings, found.effect, level, found.capped_by
+        return corrected_estimate(
+            found.uncorrected,
+            found.loadings,
+            found.effect,
+            level,
+            found.capped_by,
+            found.observed,
+            self._limit,
         )
-        return self._within(corrected, 1)
+
+    def observed_difference(self, split: int) -> Estimate:
+        outcomes, level = self._fit.trial.outcomes, self._fit.settings.level
+        left, right = (measure(outcomes.take(side.rows), level) for side in self._sides(split))
+        return contrast(left, right, level)
+
+    def uncorrected_difference(self, split: int) -> Estimate:
+        left, right = (self._fit.measure(side.rows) for side in self._sides(split))
+        return contrast(left, right, self._fit.settings.level)
 
     def difference(self, split: int) -> Estimate:
         """The first side's effect minus the second's."""
-        left, right = self._nodes[split + 1], self._nodes[self._fit.nodes.right[split]]
+        left, right = self._sides(split)
         loadings = [
             (chosen, first - second)
             for (chosen, first), (_, second) in zip(left.loadings, right.loadings, strict=True)
         ]
-        level = self._fit.settings.level
-        uncorrected = contrast(self._fit.measure(left.rows), self._fit.measure(right.rows), level)
-        effect, capped_by = left.effect - right.effect, left.capped_by - right.capped_by
-        return self._within(corrected_estimate(uncorrected, loadings, effect, level, capped_by), 2)
+        return corrected_estimate(
+            self.uncorrected_difference(split),
+            loadings,
+            left.effect - right.effect,
+            self._fit.settings.level,
+            left.capped_by - right.capped_by,
+            self.observed_difference(split),
+            2 * self._limit,
+        )
 
-    def _within(self, estimate: Estimate, n_effects: int) -> Estimate:
+    def _sides(self, split: int) -> tuple[_Node, _Node]:
+        return self._nodes[split + 1], self._nodes[self._fit.nodes.right[split]]
+
+    @property
+    def _limit(self) -> float:
+        """The largest effect that there can be."""
         outcomes = self._fit.trial.outcomes
-        limit = n_effects * kind_of(outcomes).limits[1] if outcomes.scale == DIFFERENCE else np.inf
-        low, high = max(estimate.ci_low, -limit), min(estimate.ci_high, limit)
-        return replace(estimate, ci_low=low, ci_high=high)
+        return kind_of(outcomes).limits[1] if outcomes.scale == DIFFERENCE else np.inf
 
-    def _observe(self, rows: np.ndarray) -> _Node:
-        observed = main_effect(self._fit.trial.outcomes.take(rows), self._fit.settings.level)
-        uncorrected = self._fit.estimate(rows)
+    def _observe(self, rows: np.ndarray, level: float | None = None) -> _Node:
+        level = level or self._fit.settings.level
+        observed = main_effect(self._fit.trial.outcomes.take(rows), level)
+        uncorrected = self._fit.estimate(rows, level)
         return _Node(rows, observed, uncorrected, uncorrected.effect)
 
     def _divide(self, split: int, sample: Sample) -> list[_Node]:

@@ -1,5 +1,7 @@
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy import integrate, optimize, stats
 
 from ctcore.effects.estimates import Estimate, normal_estimate
@@ -10,6 +12,12 @@ CASES = [(3.05, 3.0), (3.6, 3.0), (5.0, 3.2), (2.0, 0.7), (9.0, 3.0)]
 
 def chance_seen(mu, threshold):
     return stats.norm.cdf(mu - threshold) + stats.norm.cdf(-mu - threshold)
+
+
+def likelihood_limit(z, threshold, share):
+    mu = np.linspace(-10, z + 10, 4001)
+    below = integrate.cumulative_simpson(stats.norm.pdf(z - mu) / chance_seen(mu, threshold), x=mu)
+    return np.interp(share, below / below[-1], mu[1:])
 
 
 def limit(z, threshold, confidence):
@@ -37,12 +45,12 @@ def test_the_interval_equals_a_brute_force_profile(z, threshold, sign):
     chosen, size, critical = Selection(z, threshold), 0.7, stats.norm.ppf(0.975)
     effect = 5 - sign * size * chosen.exaggeration()
     found = corrected_estimate(normal_estimate(5, 1, 0.95), [(chosen, sign * size)], effect, 0.95)
-    sums = [
-        5
-        + np.sqrt(1 - size**2) * critical * np.cos(turn)
-        + sign * size * (limit(z, threshold, stats.norm.cdf(critical * np.sin(turn))) - z)
-        for turn in np.linspace(0, 2 * np.pi, 120)
-    ]
+    sums = []
+    for turn in np.linspace(-np.pi / 2, np.pi / 2, 61):
+        share, rest = stats.norm.cdf(critical * np.sin(turn)), critical * np.cos(turn)
+        for mu in (limit(z, threshold, share), likelihood_limit(z, threshold, share)):
+            moved = 5 + sign * size * (mu - z)
+            sums += [moved + side * np.sqrt(1 - size**2) * rest for side in (-1, 1)]
     assert (found.ci_low, found.ci_high) == pytest.approx((min(sums), max(sums)), abs=0.01)
 
 
@@ -57,6 +65,46 @@ def test_intervals_cover_among_the_contrasts_that_pass(mu):
         effect = plain.effect - size * chosen.exaggeration()
         covered.append(corrected_estimate(plain, [(chosen, size)], effect, 0.95).covers(0.7 * mu))
     assert 0.9 < np.mean(covered) < 0.985
+
+
+def test_at_the_threshold_the_interval_does_not_collapse():
+    chosen = Selection(2.901, 2.9)
+    effect = 2.901 - chosen.exaggeration()
+    found = corrected_estimate(normal_estimate(2.901, 1, 0.95), [(chosen, 1)], effect, 0.95)
+    assert effect == pytest.approx(1.39, abs=0.01)
+    assert found.ci_low < -0.5 and found.ci_high > likelihood_limit(2.901, 2.9, 0.975) - 0.01
+
+
+@settings(max_examples=300, derandomize=True, deadline=None)
+@given(
+    st.lists(
+        st.tuples(st.floats(0.5, 4), st.sampled_from([0, 1e-3, 0.1, 1, 5]), st.floats(-0.7, 0.7)),
+        min_size=1,
+        max_size=4,
+    ),
+    st.floats(-6, 6),
+    st.floats(-2, 2),
+    st.floats(0.8, 2),
+    st.sampled_from([0.8, 0.95, 0.99]),
+)
+def test_a_corrected_interval_makes_sense(splits, centre, shift, spread, level):
+    loadings = [(Selection(b + margin, b), size) for b, margin, size in splits]
+    plain = normal_estimate(centre, 1, level), normal_estimate(centre + shift, spread, level)
+    effect = centre - sum(size * chosen.exaggeration() for chosen, size in loadings)
+    found = corrected_estimate(plain[0], loadings, effect, level, observed=plain[1])
+    assert found.covers(effect)
+    for uncorrected in plain:
+        assert found.covers(uncorrected.effect)
+        assert found.ci_high - found.ci_low >= uncorrected.ci_high - uncorrected.ci_low - 1e-9
+    assert found.p_value >= 1 - level if found.covers(0) else found.p_value <= 1 - level
+
+
+def test_the_p_value_is_the_level_at_which_the_interval_reaches_zero():
+    def at(level):
+        loadings = [(Selection(3.4, 3), 0.7)]
+        return corrected_estimate(normal_estimate(4, 1, level), loadings, 3.1, level)
+
+    assert at(1 - at(0.95).p_value).ci_low == pytest.approx(0, abs=0.01)
 
 
 def test_a_contrast_beyond_doubt_leaves_an_estimate_as_it_is():
