@@ -13,14 +13,20 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, ndtr
 
-from ctcore import CausalTree
 from ctcore.effects.kaplan_meier import default_horizon
 from ctcore.report.blocks import Table
 from ctcore.report.formats.text import to_text
 from ctcore.simulation.runner import repeat
+from ctcore.tree.fitting import fit_tree
+from ctcore.tree.heterogeneity import check_all_patients
+from ctcore.tree.inputs import Response
+from ctcore.tree.risk_score import RISK
+from ctcore.tree.settings import Settings
+from ctcore.tree.trial import make_trial
+from ctcore.tree.whole_trial import fit_whole_trial
 
 N_PATIENTS = 500
-METHODS = ("recommended", "whole-trial")
+MEASURES = ("honest split", "whole-trial split", "test passes, top characteristic")
 LINKS = {"continuous": "difference", "binary": "odds", "survival": "ratio", "count": "ratio"}
 
 
@@ -69,16 +75,28 @@ def _run_once(case: Case, seed: int, number: int) -> dict[str, float]:
     outcome = _outcome(case.outcome, prognosis[rows] + arm * effect[rows], random)
     horizon = default_horizon(outcome["y"], arm) if "event" in outcome else None
     # With no modifier, any split counts.
-    true = re.findall(r"X\d+", case.modifier) if case.slope else list(people)
-    figures = {}
-    for method in METHODS:
-        tree = CausalTree(
-            method, max_depth=1, horizon=horizon, random_state=number, outcome_kind=case.outcome
-        )
-        tree.set_params(**{"scale": LINKS[case.outcome]} if case.on_link_scale else {})
-        rule = tree.fit(people.iloc[rows], treatment=arm, **outcome).leaves_.rule[0]
-        figures[method] = float(rule.split()[0] in true)
-    return figures
+    true = re.findall(r"X\d+", case.modifier) if case.slope else [*people, RISK]
+    trial = make_trial(
+        people.iloc[rows],
+        Response(
+            outcome["y"] * 1.0,
+            outcome.get("event"),
+            horizon,
+            case.outcome,
+            LINKS[case.outcome] if case.on_link_scale else None,
+        ),
+        arm,
+    )
+    settings = Settings(max_depth=1, seed=number)
+    searched = check_all_patients(trial, settings)
+    assert searched and searched.check
+    fits = fit_tree(trial, settings), fit_whole_trial(trial, settings, searched).fit
+    honest, whole = (
+        len(fit.leaves) > 1 and searched.tried[fit.nodes.covariate[0]].name in true for fit in fits
+    )
+    top = next(k for k in searched.check.order if k < len(trial.covariates))
+    named = searched.check.passes and searched.tried[top].name in true
+    return dict(zip(MEASURES, map(float, (honest, whole, named)), strict=True))
 
 
 def main() -> None:
@@ -100,11 +118,11 @@ def main() -> None:
             for formula in formulas
         ]
         found = repeat(_run_once, cases, arguments.runs, 0, arguments.workers, None)
-        for method in METHODS:
-            shares, errors = np.array([figures[method] for figures in found]).T
+        for measure in MEASURES:
+            shares, errors = np.array([figures[measure] for figures in found]).T
             mean = f"{shares.mean():.1%} ± {100 * np.linalg.norm(errors) / len(errors):.1f}"
-            rows.append((outcome, method, *(f"{share:.0%}" for share in shares), mean))
-    header = ("Outcome", "Tree", *(f"Shape {k}" for k in range(1, 5)), "Mean")
+            rows.append((outcome, measure, *(f"{share:.0%}" for share in shares), mean))
+    header = ("Outcome", "On a true modifier", *(f"Shape {k}" for k in range(1, 5)), "Mean")
     print(to_text([Table("", header, tuple(rows), ())]))
 
 

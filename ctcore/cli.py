@@ -51,6 +51,7 @@ def _parser() -> argparse.ArgumentParser:
     fit = commands.add_parser("fit", help="find the subgroups in a file")
     for add in (_add_roles, _add_settings, _add_reading, _add_shaping, _add_questions, _add_output):
         add(fit)
+    fit.add_argument("--details", action="store_true", help="print the tables behind the answer")
     validate = commands.add_parser("validate", help="test saved subgroups in a second trial")
     _add_second_trial(validate)
     for add in (_add_reading, _add_shaping, _add_output):
@@ -84,6 +85,7 @@ def _add_roles(fit: argparse.ArgumentParser) -> None:
     add("--propensity", metavar="COL", help="use this one instead of estimating it")
     add("--second-outcome", metavar="COL", help="such as a harm, shown over the same subgroups")
     add("--second-event", metavar="VALUE")
+    add("--second-better", choices=("higher", "lower"))
     add("--second-status", metavar="COL")
     add("--second-horizon", metavar="T", type=float)
     add("--plan", metavar="SAVED.json", type=Path, help="repeat a saved analysis instead")
@@ -91,7 +93,8 @@ def _add_roles(fit: argparse.ArgumentParser) -> None:
 
 def _add_settings(fit: argparse.ArgumentParser) -> None:
     add = fit.add_argument_group("method").add_argument
-    add("--method", metavar="M", choices=ALL_METHODS, help=", ".join(ALL_METHODS))
+    chosen = "the default searches every patient and corrects for it; honest is the paper's tree"
+    add("--method", metavar="M", choices=ALL_METHODS, help=f"{', '.join(ALL_METHODS)}: {chosen}")
     add("--seed", metavar="N", type=int, help="default 0")
     add("--min-leaf", metavar="N", type=int, help="patients of each arm in a subgroup; default 25")
     add("--max-depth", metavar="N", type=int, help="default 4")
@@ -169,6 +172,7 @@ def _add_output(fit: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print only JSON")
     kinds = ".html, .pdf, .docx, .xlsx, .csv or .zip; may be repeated"
     add("--report", metavar="OUT", type=Path, action="append", default=[], help=kinds)
+    add("--appendix", action="store_true", help="add the technical checks to a report")
     add("--save", metavar="OUT.json", type=Path, help="the plan and results, to reopen later")
     add("--title", help="of the report")
     add("--notes", help="printed in the report")
@@ -182,7 +186,7 @@ def _add_study(simulate: argparse.ArgumentParser) -> None:
     add("--designs", metavar="1,2,3", type=_numbers, default=(1, 2, 3))
     add("--sizes", metavar="500,1000", type=_numbers, default=(500, 1000), help="of each half")
     add("--scenarios", metavar="A,B", type=split_list, help="of the calibration study; default all")
-    add("--effects", metavar="A,B", type=split_list, help="its constant, step, two_steps or slope")
+    add("--effects", metavar="A,B", type=split_list, help="its shapes, such as constant or step")
     add("--seed", metavar="N", type=int, default=0)
     add("--workers", metavar="N", type=int, default=-1, help="default: one for each core")
     add("--json", action="store_true", help="print only JSON")

@@ -1,10 +1,9 @@
-"""Step 3: fit, and see who was analysed and why the tree stopped."""
+"""Step 3: fit. Afterwards it says who was analysed and why the tree stopped."""
 
 import streamlit as st
 
 from ctcore.errors import InputError
 from ctcore.report.sections import evidence, overview
-from ctcore.report.sections.protocol import protocol_pointer
 from ctcore.ui.display import note, show_all
 from ctcore.ui.frame import FIT, SET_UP, SUBGROUPS, NotYet, go_button, need_set_up, page
 from ctcore.ui.views.readiness import plan_summary
@@ -13,12 +12,7 @@ from ctcore.ui.views.refits import progress_bar
 with page(FIT) as session:
     if record := session.record:
         result = record.result
-        pointer = protocol_pointer(record, "on Explore")
-        show_all([*overview.verdict_callout(result), *pointer, *overview.warnings(result)])
-        go_button(
-            f"Next: see the {'subgroups' if result.opening_tree.splits else 'result'}", SUBGROUPS
-        )
-
+        go_button("Next: see the result", SUBGROUPS)
         st.subheader("Who was analysed", anchor=False)
         show_all(overview.patient_flow(result))
         st.subheader("Why the search stopped where it did", anchor=False)
@@ -36,4 +30,4 @@ with page(FIT) as session:
                     session.fit(advance)
             except InputError as error:
                 raise NotYet(str(error), SET_UP) from None
-            st.rerun()
+            st.switch_page(SUBGROUPS.script)

@@ -8,7 +8,7 @@ from ctcore.report.formats.pdf import missing_font_warning
 from ctcore.ui.display import note, problem, show
 from ctcore.ui.frame import REPORT, need_record, page, save_button
 from ctcore.ui.views import refits
-from ctcore.ui.views.exporting import WHOLE_TRIAL_FILE, downloads, edit_title_and_notes
+from ctcore.ui.views.exporting import edit_title_and_notes, report_downloads, table_downloads
 from ctcore.wording.looks import explored_in_report
 
 with page(REPORT) as session:
@@ -23,22 +23,22 @@ with page(REPORT) as session:
         if session.data:
             refits.versus(session)
             refits.stability(session)
+            refits.resampling(session)
     record = need_record(session)
 
     st.subheader("Download the report", anchor=False)
-    note(
-        "It has the verdict, patient flow, baseline table, trees, forest plot, evidence, a methods "
-        "paragraph and all settings. It holds no patient's row or ID."
+    note("The answer, its cards, the methods and what to do next. It holds no patient's row or ID.")
+    appendix = st.checkbox(
+        "Add the technical appendix: patient flow, baseline table, every check and all settings",
+        key=session.key("appendix"),
+        persist_state="session",
     )
-    if warning := missing_font_warning(build_document(record)):
+    if warning := missing_font_warning(build_document(record, appendix)):
         problem(warning)
-    downloads(session, record, "report.pdf", "report.html", "report.docx", lead=True)
+    report_downloads(session, record, appendix)
 
     st.subheader("Tables and figures on their own", anchor=False)
-    second_tree = [WHOLE_TRIAL_FILE] * (record.result.whole_trial is not None)
-    downloads(
-        session, record, "subgroups.csv", *second_tree, "tables.xlsx", "figures-and-tables.zip"
-    )
+    table_downloads(session, record)
 
     st.subheader("Come back to it later", anchor=False)
     note(

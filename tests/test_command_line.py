@@ -55,7 +55,7 @@ def test_json_has_the_promised_fields_and_nothing_else_is_printed(ctcore):
         ),
         ("--outcome score --observational", "unconfoundedness"),
         ("--outcome score --method CT-A", "intervals are too narrow"),
-        ("--outcome score --second-outcome improved", "improved, in the same subgroups"),
+        ("--outcome score --second-outcome improved --details", "improved, in the same subgroups"),
         ("--outcome score --where region=north --min-leaf 90", "at least 360"),
     ],
 )
@@ -91,6 +91,17 @@ def test_a_refusal_is_one_plain_message_and_status_2(ctcore, command, cause):
     status, out, err = ctcore(command)
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert cause in err
+
+
+def test_the_answer_is_short_and_the_rest_comes_on_request(ctcore):
+    command = f"fit trial.csv {USUAL} --outcome score --better higher --second-outcome improved"
+    short, full = (
+        ctcore(f"{command} --second-better lower {more}")[1] for more in ("", "--details")
+    )
+    assert len(short.splitlines()) <= 40
+    assert "But improved is worse" in " ".join(short.split())
+    for title in ("HONEST TREE", "WHAT MATTERS", "PATIENT FLOW"):
+        assert title in full and title not in short
 
 
 def test_an_ambiguous_cell_names_the_flag_that_settles_it(ctcore):

@@ -61,7 +61,7 @@ def test_the_command_line_the_library_the_report_and_the_saved_file_agree(ctcore
 def test_ratios_lie_on_a_log_axis_with_the_absolute_effect_beside_them(ctcore, tmp_path):
     ctcore("--outcome harmed --scale ratio --save saved.json")
     result = reopen((tmp_path / "saved.json").read_bytes()).result
-    scene = subgroup_forest(result, result.tree)
+    scene = subgroup_forest(result, result.requested_tree)
     ticks = {i.text: i.x for i in scene.footer.items if isinstance(i, Text) and i.size == 12}
     assert ticks["1"] - ticks["0.5"] == pytest.approx(ticks["0.2"] - ticks["0.1"])
     assert any("absolute: " in i.text for i, _ in scene.placed() if isinstance(i, Text))

@@ -42,6 +42,30 @@ def trial(n=1200, step=2.0, seed=0):
     )
 
 
+RISK_FACTORS = ("age", "pulse", "pressure", "creatinine", "sex", "site")
+
+
+def risk_trial(n=6000, seed=0):
+    """The treatment halves everyone's risk, which six characteristics raise about equally."""
+    random = np.random.default_rng(seed)
+    x, arm = random.normal(size=(4, n)), random.permutation(n) % 2
+    sex, site = random.integers(2, size=n), random.integers(3, size=n)
+    odds = np.exp(0.7 * (x[0] + x[1] - x[2] + x[3]) + sex + 0.6 * site - 2.5)
+    return pd.DataFrame(
+        {
+            "age": (60 + 10 * x[0]).round(),
+            "pulse": np.where(random.random(n) < 0.05, np.nan, (80 + 12 * x[1]).round()),
+            "pressure": (130 + 20 * x[2]).round(),
+            "creatinine": (1.2 + 0.2 * x[3]).round(2),
+            "sex": np.array(["F", "M"])[sex],
+            "site": np.array(["inferior", "lateral", "anterior"])[site],
+            "arm": arm,
+            "patient_id": [f"P-{seed}{k:05}" for k in range(n)],
+            "died": (random.random(n) < odds / (1 + odds) / (1 + arm)) * 1,
+        }
+    )
+
+
 def fit_arguments(frame, kind="continuous"):
     y = frame[{"continuous": "score", "binary": "improved", "survival": "time"}[kind]]
     event = frame.status if kind == "survival" else None
@@ -65,7 +89,7 @@ def record_of(table, plan, recipe=None):
 def example_record(name):
     example = EXAMPLES[name]
     table = load_table(example.source(), example.recipe)
-    return record_of(table, Plan(example.roles), example.recipe)
+    return record_of(table, Plan(example.roles, example.settings), example.recipe)
 
 
 def awkward_trial(n=2400):

@@ -86,7 +86,8 @@ def select_cohort(table: Table, plan: Plan) -> Cohort:
         for covariate, shown in zip(trial.covariates, described, strict=True)
     )
     outcomes = replace(trial.outcomes, refined=plan.settings.refined_estimates)
-    trial = replace(trial, covariates=covariates, outcomes=outcomes)
+    is_good = bool(roles.outcome.higher_is_better)
+    trial = replace(trial, covariates=covariates, outcomes=outcomes, higher_is_better=is_good)
 
     second, warnings = None, warnings + readings.warnings + trial.notes
     if roles.second_outcome:

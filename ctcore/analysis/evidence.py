@@ -1,59 +1,65 @@
 """How far the subgroups can be believed."""
 
-import numpy as np
 from scipy.special import ndtri
 
-from ctcore.analysis.result import Evidence, Finding, Tree
+from ctcore.analysis.result import Evidence, Grade, Rank, Tree
 from ctcore.effects.contrasts import equal_effects_p, equal_ratios_p, equal_risks_p
 from ctcore.effects.kinds import Kind, kind_of
 from ctcore.effects.outcome import DIFFERENCE
-from ctcore.engine.whole_sample_check import WholeSampleCheck
 from ctcore.tree.fitting import Fit
+from ctcore.tree.heterogeneity import AllPatients
 from ctcore.tree.settings import SIGNIFICANCE
 
 POWER = 0.8
 MOST_MODIFIERS = 5
 
 
-def weigh_evidence(
-    fit: Fit, tree: Tree, check: WholeSampleCheck | None, whole_trial: Tree | None
-) -> Evidence:
+def weigh_evidence(fit: Fit, tree: Tree, searched: AllPatients | None, answer: Tree) -> Evidence:
+    """`tree` is the fit's: the answer itself, or the check on it."""
     leaves_p = None
     if tree.splits and fit.settings.honest:
         leaves_p = equal_effects_p([fit.measure(rows) for rows in fit.leaf_rows()])
-    heterogeneity_p, detectable, modifiers, untested = None, None, [], []
-    if check:
-        heterogeneity_p = float(check.p_values.min())
-        modifiers = [
-            fit.trial.covariates[k].name
-            for k in np.argsort(-check.z, kind="stable")[:MOST_MODIFIERS]
-            if check.p_values[k] <= SIGNIFICANCE
-        ]
-        untested = [fit.trial.covariates[k].name for k in np.flatnonzero(~check.tested)]
-        if check.critical_z is not None:
-            # Two equal subgroups differ with twice the standard error of the overall effect.
-            # Between a number's trend and its cuts, they lose about half of the handicap.
-            needed = check.critical_z + check.handicap / 2 + ndtri(POWER)
-            detectable = float(needed * 2 * check.standard_error)
+    check, ranking, detectable = searched.check if searched else None, _ranking(searched), None
+    passing = [r for r in ranking[:MOST_MODIFIERS] if r is ranking[0] or r.p_value <= SIGNIFICANCE]
+    varies = bool(check and check.passes)
+    if check and check.critical_z is not None:
+        # Two equal subgroups differ with twice the standard error of the overall effect.
+        # Between a number's trend and its cuts, they lose about half of the handicap.
+        needed = check.critical_z + check.handicap / 2 + ndtri(POWER)
+        detectable = float(needed * 2 * check.standard_error)
 
-    finding = _one_tree_finding(tree, leaves_p, bool(modifiers), bool(check) and not fit.too_few)
-    shown = tree
-    if whole_trial:
-        # The test on all patients leads, so that two trees are not two chances.
-        finding = finding if modifiers else "no_evidence" if check else "too_few"
-        shown = tree if tree.splits and modifiers else whole_trial
+    grade = _grade(tree, leaves_p, varies, bool(check) and not fit.too_few)
+    if answer is not tree and not varies:  # a check is no second chance of a finding
+        grade = "no_evidence" if check else "too_few"
     return Evidence(
-        finding,
-        heterogeneity_p,
-        tuple(modifiers),
+        grade,
+        check.p_value if check else None,
+        tuple(rank.covariate for rank in passing if varies),
         detectable,
         leaves_p,
-        _constant_ratio_p(shown, kind_of(fit.trial.outcomes)),
-        tuple(untested),
+        _constant_ratio_p(answer, kind_of(fit.trial.outcomes)),
+        tuple(rank.covariate for rank in ranking if rank.strength is None),
+        ranking,
     )
 
 
-def _one_tree_finding(tree: Tree, leaves_p: float | None, varies: bool, searched: bool) -> Finding:
+def _ranking(searched: AllPatients | None) -> tuple[Rank, ...]:
+    if searched is None or (check := searched.check) is None:
+        return ()
+    tried = searched.tried
+    return tuple(
+        Rank(
+            tried[k].name,
+            tried[k].label or tried[k].name,
+            float(check.z[k]) if check.tested[k] else None,
+            float(check.limits[k]),
+            float(check.p_values[k]),
+        )
+        for k in sorted(check.order, key=lambda k: not check.tested[k])
+    )
+
+
+def _grade(tree: Tree, leaves_p: float | None, varies: bool, searched: bool) -> Grade:
     if not tree.splits:
         return "varies" if varies else "no_evidence" if searched else "too_few"
     if leaves_p is None:

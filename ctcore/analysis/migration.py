@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from ctcore.analysis.result import Measure, Result
+from ctcore.analysis.result import CANDIDATE, Measure, Result
 from ctcore.data.recipe import ColumnSettings, Recipe
 from ctcore.data.roles import Endpoint
 from ctcore.tree.settings import HONEST, RECOMMENDED, REFINEMENTS
@@ -17,6 +17,28 @@ def in_todays_shape(saved: dict[str, Any], version: int) -> None:
         settings |= dict.fromkeys(REFINEMENTS, False)
         if settings["method"] == RECOMMENDED:
             settings["method"] = HONEST
+    saved["result"]["finding"] = _one_finding(saved["result"])
+    if versus := saved.get("versus"):
+        for tree in filter(None, map(versus.get, ("adaptive", "corrected", "honest"))):
+            forced = versus["trees_forced"] and bool(versus.get("corrected"))
+            tree["could_be_chance"] = forced or tree["method"] == CANDIDATE
+
+
+def _one_finding(result: dict[str, Any]) -> dict[str, Any]:
+    """Two trees stood side by side, and the verdict went by the whole-trial tree."""
+    tree, evidence = result.pop("tree"), result.pop("evidence")
+    whole_trial, candidate = result.pop("whole_trial", None), result.pop("candidate", None)
+    evidence["grade"] = evidence.pop("finding")
+    candidate = candidate and candidate | {"could_be_chance": True}
+    if not whole_trial:
+        return {"tree": tree, "evidence": evidence, "candidate": candidate}
+    return {
+        "tree": whole_trial,
+        "evidence": evidence,
+        "check": tree | {"could_be_chance": not evidence["modifiers"]},
+        "candidate": candidate,
+        "old_intervals": len(whole_trial["nodes"]) > 1,
+    }
 
 
 def from_version_1(recipe: Recipe, result: Result) -> tuple[Recipe, Result]:

@@ -13,12 +13,13 @@ from ctcore.analysis.exploring.exploration import Exploration, History
 from ctcore.analysis.exploring.view import View, ground_of
 from ctcore.analysis.migration import from_version_1, in_todays_shape
 from ctcore.analysis.reshuffle import Reshuffling
-from ctcore.analysis.result import Result
-from ctcore.analysis.stability import Stability, assess_stability
+from ctcore.analysis.result import Result, Tree
+from ctcore.analysis.stability import Stability, assess_stability, resample_patients
 from ctcore.analysis.versus import Versus, compare_honest_with_adaptive
 from ctcore.data.formats.decoding import marked_encoding
 from ctcore.data.recipe import Recipe
 from ctcore.data.table import Fingerprint, Table
+from ctcore.effects.estimates import Estimate
 from ctcore.errors import InputError
 
 FORMAT = "causal-tree-explorer-analysis"
@@ -38,6 +39,7 @@ class Record:
     reshuffling: Reshuffling | None = None
     software_version: str = __version__
     exploration: Exploration = field(default_factory=Exploration)
+    resampling: Stability | None = None
 
     @property
     def seen(self) -> History:
@@ -66,7 +68,10 @@ class Record:
         """This analysis run again: all that was learnt stands only if nothing has changed."""
         same_data = same_files(self.result.files, result.files)
         if same_data and same_numbers(self.result, result):
-            return replace(self, result=result).knowing(self.seen)
+            versus = None if self.result.finding.old_intervals else self.versus
+            exploration = self.exploration.with_estimates_of(result)
+            repeated = replace(self, result=result, versus=versus, exploration=exploration)
+            return repeated.knowing(self.seen)
         fresh = make_record(self.recipe, result, self.analyses if same_data else ())
         fresh = replace(fresh, title=self.title, notes=self.notes)
         return fresh.knowing(self.seen) if same_data else fresh
@@ -79,9 +84,12 @@ def make_record(recipe: Recipe, result: Result, earlier: tuple[str, ...] = ()) -
 def complete_for_report(
     record: Record, table: Table, progress: Callable[[float], None] = lambda _: None
 ) -> Record:
-    plan = record.result.plan
+    plan, resampling = record.result.plan, record.resampling
+    if record.result.finding.tree.splits and resampling is None:
+        resampling = resample_patients(table, plan)
     return replace(
         record,
+        resampling=resampling,
         stability=record.stability or assess_stability(table, plan, progress),
         versus=record.versus or compare_honest_with_adaptive(table, plan),
     )
@@ -121,7 +129,7 @@ def reopen(content: bytes) -> Record:
         record = msgspec.convert(saved, Record)
     except msgspec.ValidationError as error:
         raise InputError(f"The saved analysis is damaged ({error}). Use another copy.") from None
-    if not (record.result.tree.leaves and record.result.files):
+    if not (record.result.finding.tree.leaves and record.result.files):
         raise InputError("The saved analysis is damaged (it has no result). Use another copy.")
     if version == 1:
         recipe, result = from_version_1(record.recipe, record.result)
@@ -135,13 +143,34 @@ def same_files(first: tuple[Fingerprint, ...], second: tuple[Fingerprint, ...]) 
 
 
 def same_numbers(first: Result, second: Result) -> bool:
-    """Up to the last digits, in which machines may differ."""
+    """Up to the last digits, in which machines may differ, and to intervals that were mended."""
+    mended = first.finding.old_intervals
 
     def numbers(result: Result) -> Any:
-        parts: tuple[Any, ...] = (result.flow, result.overall, *result.trees, result.evidence)
-        return [astuple(part) for part in (*parts, *result.protocol)]
+        finding, evidence = result.finding, result.finding.evidence
+        trees = (_without_intervals(finding.tree) if mended else finding.tree, *finding.trees[1:])
+        parts: tuple[Any, ...] = (result.flow, result.overall, *trees, *result.protocol)
+        tested = (evidence.grade, evidence.heterogeneity_p, evidence.modifiers, evidence.leaves_p)
+        return [*map(astuple, parts), tested]
 
     return _close(numbers(first), numbers(second))
+
+
+def _without_intervals(tree: Tree) -> Tree:
+    def bare(estimate: Estimate) -> Estimate:
+        return Estimate(estimate.effect, 0.0, 0.0, 0.0, 0.0)
+
+    nodes = (
+        replace(
+            node,
+            comparison=replace(node.comparison, estimate=bare(node.comparison.estimate)),
+            split=node.split and replace(node.split, difference=bare(node.split.difference)),
+            adjusted_p=None,
+            simultaneous=None,
+        )
+        for node in tree.nodes
+    )
+    return replace(tree, nodes=tuple(nodes))
 
 
 def _close(first: Any, second: Any) -> bool:

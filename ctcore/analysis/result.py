@@ -5,22 +5,25 @@ Saved analyses store these classes as JSON, so a field's name and meaning must n
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import chain
 from typing import Literal
 
 from ctcore.analysis.plan import Declared, Plan
 from ctcore.data.table import Exclusion, Fingerprint
 from ctcore.effects.estimates import Comparison, Estimate
 from ctcore.effects.outcome import DIFFERENCE
+from ctcore.tree.risk_score import RiskScore
 from ctcore.tree.rules import Condition
 from ctcore.tree.settings import WHOLE_TRIAL
 
 StopReason = Literal[
     "split", "too_small", "too_deep", "no_gain", "chance", "pruned", "thin_estimation"
 ]
-Finding = Literal["confirmed", "unconfirmed", "unchecked", "varies", "no_evidence", "too_few"]
+Grade = Literal["confirmed", "unconfirmed", "unchecked", "varies", "no_evidence", "too_few"]
 # Trees that are shown, but are no method of their own.
 CANDIDATE = "candidate"  # the discovery half's best split, which could be chance
 AS_OBSERVED = "as-observed"  # the whole-trial tree without its correction
+Patient = Mapping[str, float | str | None]  # None for a value that was not recorded
 MISSING = "(missing)"  # the name of a characteristic's group with no value
 
 
@@ -107,6 +110,7 @@ class Subgroup:
 class Tree:
     method: str
     nodes: tuple[Subgroup, ...]
+    could_be_chance: bool = False  # it is drawn although the test on all patients did not pass
 
     @property
     def corrected(self) -> bool:
@@ -137,7 +141,7 @@ class Tree:
         below = [group for child in self.children(top) for group in self.confirmed_groups(child)]
         return tuple(below) if len(below) > 2 or (top.split and top.split.held_up) else (top,)
 
-    def path(self, patient: Mapping[str, float | str | None]) -> tuple[Subgroup, ...]:
+    def path(self, patient: Patient) -> tuple[Subgroup, ...]:
         """From the root to a patient's leaf. A value that is absent or None is missing."""
         return tuple(
             node
@@ -145,7 +149,7 @@ class Tree:
             if all(c.admits(patient.get(c.covariate)) for c in node.conditions)
         )
 
-    def path_so_far(self, patient: Mapping[str, float | str | None]) -> tuple[Subgroup, ...]:
+    def path_so_far(self, patient: Patient) -> tuple[Subgroup, ...]:
         """As `path`, but it ends at the first split whose characteristic is absent."""
         return tuple(
             node
@@ -162,14 +166,66 @@ class PruningCurve:
 
 
 @dataclass(frozen=True)
+class Rank:
+    """One characteristic in the test on all patients."""
+
+    covariate: str
+    label: str
+    strength: float | None  # a z; None if it has no group large enough
+    limit: float  # the strength at which it stands out by itself
+    p_value: float  # by itself, allowing for all that were tried
+
+
+@dataclass(frozen=True)
 class Evidence:
-    finding: Finding
+    grade: Grade
     heterogeneity_p: float | None = None  # None where no covariate can divide the patients
-    modifiers: tuple[str, ...] = ()  # the covariates that pass that test, strongest first
+    modifiers: tuple[str, ...] = ()  # if it passes: the leader, and any that pass by themselves
     detectable: float | None = None  # between two equal subgroups, with 80% power
     leaves_p: float | None = None
     constant_ratio_p: float | None = None  # set where baseline risk may explain the subgroups
     untested: tuple[str, ...] = ()  # covariates with no group large enough for the test
+    ranking: tuple[Rank, ...] = ()  # the leader first
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The one answer: a tree, its evidence and its checks."""
+
+    tree: Tree  # with one leaf if nothing passed
+    evidence: Evidence
+    check: Tree | None = None  # the honest tree, where the answer searched every patient
+    candidate: Tree | None = None  # where the honest search made no split
+    risk_score: RiskScore | None = None  # where the tree splits on it
+    old_intervals: bool = False  # as an earlier version corrected them, which could be too narrow
+
+    @property
+    def trees(self) -> tuple[Tree, ...]:
+        return (self.tree, self.check) if self.check else (self.tree,)
+
+    @property
+    def drawn(self) -> tuple[Tree, ...]:
+        """Every tree that has a split to show, the answer first."""
+        return tuple(tree for tree in (*self.trees, self.candidate) if tree and tree.splits)
+
+    @property
+    def aside(self) -> Tree | None:
+        """What the honest search has to show beside the answer."""
+        return next((tree for tree in self.drawn if tree is not self.tree), None)
+
+    def columns_of(self, tree: Tree) -> list[str]:
+        """Those that place a patient in it."""
+        score, names = self.risk_score, list[str]()
+        for split in tree.splits:
+            names += score.columns if score and split.covariate == score.name else [split.covariate]
+        return list(dict.fromkeys(names))
+
+    def scored(self, patient: Patient) -> Patient:
+        """With their baseline risk, once all that goes into it is there."""
+        score = self.risk_score
+        if score is None or not set(score.columns) <= set(patient):
+            return patient
+        return {**patient, score.name: score.of_patient(patient)}
 
 
 @dataclass(frozen=True)
@@ -256,8 +312,7 @@ class Result:
     measure: Measure
     flow: Flow
     overall: Comparison
-    tree: Tree  # the honest one, or a published method's
-    evidence: Evidence
+    finding: Finding
     characteristics: tuple[Characteristic, ...]  # see `characteristics.MOST_SHOWN`
     warnings: tuple[str, ...] = ()
     pruning: PruningCurve | None = None
@@ -265,32 +320,14 @@ class Result:
     second_measure: Measure | None = None
     second_overall: Comparison | None = None
     steps: tuple[str, ...] = ()  # how the table was shaped, a sentence or two for each step
-    whole_trial: Tree | None = None  # None for a published method, and in the first edition
-    candidate: Tree | None = None  # where the honest tree has no split
     protocol: tuple[ProtocolTest, ...] = ()
 
     @property
-    def trees(self) -> tuple[Tree, ...]:
-        return (self.tree, self.whole_trial) if self.whole_trial else (self.tree,)
-
-    @property
     def requested_tree(self) -> Tree:
-        return self.trees[-1] if self.plan.settings.method == WHOLE_TRIAL else self.tree
-
-    @property
-    def opening_tree(self) -> Tree:
-        """The requested tree, unless only the other has a split."""
-        with_split = (tree for tree in (self.requested_tree, *self.trees) if tree.splits)
-        return next(with_split, self.requested_tree)
-
-    def drawn_for(self, tree: Tree) -> Tree | None:
-        """The tree if it has a split; in place of an honest one with none, the candidate."""
-        return tree if tree.splits else None if tree.corrected else self.candidate
-
-    def could_be_chance(self, tree: Tree) -> bool:
-        """Whether it is drawn although nothing passed."""
-        overruled = self.whole_trial is not None and not self.evidence.modifiers
-        return overruled or tree.method == CANDIDATE
+        """What programs get as `leaves`: the honest tree, unless they named the other."""
+        return self.finding.trees[0 if self.plan.settings.method == WHOLE_TRIAL else -1]
 
     def label(self, covariate: str) -> str:
-        return next((c.label for c in self.characteristics if c.name == covariate), covariate)
+        labels = (c.label for c in self.characteristics if c.name == covariate)
+        ranked = (r.label for r in self.finding.evidence.ranking if r.covariate == covariate)
+        return next(chain(labels, ranked), covariate)

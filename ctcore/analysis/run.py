@@ -5,18 +5,14 @@ from collections.abc import Callable
 from ctcore.analysis.balance import check_balance
 from ctcore.analysis.characteristics import count_arms, describe_characteristics
 from ctcore.analysis.cohort import select_cohort
-from ctcore.analysis.evidence import weigh_evidence
 from ctcore.analysis.exploring.protocol import compare_declared
+from ctcore.analysis.finding import find, named_in
 from ctcore.analysis.plan import Plan
 from ctcore.analysis.result import Count, Flow, PruningCurve, Result
-from ctcore.analysis.subgroups import describe_candidate, describe_tree, describe_whole_trial
 from ctcore.data.table import Table
 from ctcore.effects.comparing import compare
-from ctcore.tree.candidate import fit_candidate
 from ctcore.tree.fitting import Fit, fit_tree
-from ctcore.tree.heterogeneity import check_all_patients
 from ctcore.tree.notes import fit_notes
-from ctcore.tree.whole_trial import fit_whole_trial
 
 
 def analyse(
@@ -32,24 +28,11 @@ def analyse(
     protocol = compare_declared(table, cohort, plan)
     progress(0.2, "Growing the tree")
     fit = fit_tree(trial, plan.settings, n_jobs=None)
-    tree = describe_tree(fit, second)
-    progress(0.4, "Testing whether the effect varies at all")
-    searched = check_all_patients(trial, plan.settings)
-    check, whole_trial, candidate = searched.check if searched else None, None, None
-    if plan.settings.searches_all:
-        progress(0.6, "Growing the whole-trial tree")
-        whole_trial = describe_whole_trial(fit_whole_trial(trial, plan.settings, searched), second)
-        if check and not tree.splits and (promising := fit_candidate(fit)):
-            candidate = describe_candidate(promising, second)
-    evidence = weigh_evidence(fit, tree, check, whole_trial)
+    finding = find(fit, plan.settings, second, progress)
     progress(0.85, "Describing the patients")
     balance = check_balance(trial)
-    named = {*evidence.modifiers, *evidence.untested[:5]}
-    for grown in filter(None, (tree, whole_trial, candidate)):
-        named |= {split.covariate for split in grown.splits}
-        named |= {node.chance.covariate for node in grown.nodes if node.chance}
     # The verdict or the honest tree's own place already says that the patients are too few.
-    said = fit.too_few and (evidence.finding == "too_few" or whole_trial is not None)
+    said = fit.too_few and (finding.evidence.grade == "too_few" or finding.check is not None)
 
     arm, divided = trial.outcomes.arm, plan.settings.honest and not fit.too_few
     return Result(
@@ -67,9 +50,8 @@ def analyse(
             Count(*clusters) if (clusters := trial.outcomes.n_clusters) else None,
         ),
         overall=compare(trial.outcomes, level),
-        tree=tree,
-        evidence=evidence,
-        characteristics=describe_characteristics(fit, named, balance),
+        finding=finding,
+        characteristics=describe_characteristics(fit, named_in(finding), balance),
         warnings=(
             *(() if said else fit_notes(fit)),
             *cohort.warnings,
@@ -81,8 +63,6 @@ def analyse(
         steps=tuple(table.steps.values()),
         second_measure=second.measure if second else None,
         second_overall=compare(second.outcomes, level) if second else None,
-        whole_trial=whole_trial,
-        candidate=candidate,
         protocol=protocol,
     )
 

@@ -1,4 +1,4 @@
-"""Would another random division of the patients give the same tree?"""
+"""Would other halves, or other patients like these, give the same tree?"""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable
@@ -13,7 +13,10 @@ from ctcore.engine.nodes import NO_NODE
 from ctcore.tree.encoding import Covariate
 from ctcore.tree.fitting import fit_tree
 from ctcore.tree.halves import Purpose, draw_seeds
+from ctcore.tree.heterogeneity import check_all_patients
+from ctcore.tree.resampling import resampled_first_splits
 from ctcore.tree.rules import Condition, split_condition, word_condition
+from ctcore.tree.settings import WHOLE_TRIAL
 
 N_REPEATS = 100
 
@@ -25,7 +28,8 @@ class Usage:
     n_trees: int
     n_first: int  # trees whose first split it is
     cut_quartiles: tuple[float, float, float] | None  # of each tree's highest cut on a number
-    usual_division: str | None  # for anything else
+    usual_division: str | None  # for anything else that can be divided in several ways
+    covariate: str = ""
 
 
 @dataclass(frozen=True)
@@ -59,13 +63,30 @@ def assess_stability(
     return Stability(settings.method, N_REPEATS, N_REPEATS - firsts[NO_NODE], tuple(usages))
 
 
+def resample_patients(
+    table: Table, plan: Plan, progress: Callable[[float], None] = lambda _: None
+) -> Stability | None:
+    """Which characteristic leads the test on all patients, and where it is cut."""
+    searched = check_all_patients(select_cohort(table, plan).trial, plan.settings)
+    if searched is None:
+        return None
+    tried, divisions = searched.tried, defaultdict[int, list[Condition]](list)
+    for done, first in enumerate(resampled_first_splits(searched, N_REPEATS), 1):
+        if first:
+            divisions[first[0]].append(first[1])
+        progress(done / N_REPEATS)
+    usages = [_usage(tried[k], found, len(found)) for k, found in divisions.items()]
+    usages.sort(key=lambda usage: (-usage.n_trees, usage.label))
+    return Stability(WHOLE_TRIAL, N_REPEATS, sum(u.n_first for u in usages), tuple(usages))
+
+
 def _usage(covariate: Covariate, divisions: list[Condition], n_first: int) -> Usage:
     cuts = [division.up_to for division in divisions if division.up_to is not None]
     quartiles, usual = None, None
     if 2 * len(cuts) > len(divisions) and not covariate.two_values:
         low, middle, high = np.quantile(cuts, [0.25, 0.5, 0.75], method="nearest").tolist()
         quartiles = (low, middle, high)
-    else:
+    elif len(covariate.levels or covariate.two_values or ()) != 2:
         usual = Counter(word_condition(d, covariate) for d in divisions).most_common(1)[0][0]
     label = covariate.label or covariate.name
-    return Usage(label, covariate.unit, len(divisions), n_first, quartiles, usual)
+    return Usage(label, covariate.unit, len(divisions), n_first, quartiles, usual, covariate.name)

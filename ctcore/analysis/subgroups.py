@@ -67,7 +67,7 @@ def describe_candidate(fit: Fit, second: SecondOutcome | None = None) -> Tree:
     sides = [
         replace(side, observed=found.estimate) for side, found in zip(sides, seen, strict=True)
     ]
-    return Tree(CANDIDATE, (replace(root, split=split), *sides))
+    return Tree(CANDIDATE, (replace(root, split=split), *sides), could_be_chance=True)
 
 
 def describe_whole_trial(whole: WholeTrialFit, second: SecondOutcome | None = None) -> Tree:

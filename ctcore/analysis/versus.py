@@ -53,7 +53,7 @@ class Versus:
 
 def compare_honest_with_adaptive(table: Table, plan: Plan) -> Versus:
     trial, settings = select_cohort(table, plan).trial, plan.settings
-    return (_three_answers if settings.searches_all else _published_twins)(trial, settings)
+    return (_published_twins if settings.published else _three_answers)(trial, settings)
 
 
 def _three_answers(trial: Trial, settings: Settings) -> Versus:
@@ -63,13 +63,15 @@ def _three_answers(trial: Trial, settings: Settings) -> Versus:
     candidate = fit_candidate(honest) if searched and len(honest.leaves) == 1 else None
     held_back = describe_candidate(candidate) if candidate else describe_tree(honest)
     root_check = corrected.nodes[0].chance
+    forced = root_check is not None and root_check.p_value > SIGNIFICANCE
+    corrected = replace(corrected, could_be_chance=forced)
     return Versus(
         looks_method=honest.settings.method,
         looks_forced=candidate is not None,
         looks=_two_looks(candidate or honest, held_back),
         adaptive=_as_observed(corrected),
         honest=held_back,
-        trees_forced=root_check is not None and root_check.p_value > SIGNIFICANCE,
+        trees_forced=forced,
         corrected=corrected,
     )
 
@@ -86,7 +88,7 @@ def _as_observed(corrected: Tree) -> Tree:
         )
         for node in corrected.nodes
     )
-    return Tree(AS_OBSERVED, tuple(nodes))
+    return Tree(AS_OBSERVED, tuple(nodes), corrected.could_be_chance)
 
 
 def _published_twins(trial: Trial, settings: Settings) -> Versus:

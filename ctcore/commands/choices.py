@@ -24,7 +24,7 @@ from ctcore.tree.settings import Settings
 
 _REQUIRED = ("treatment", "treated", "control", "outcome", "covariates")
 _FREE_WITH_PLAN = {"command", "file", "plan", "join", "json", "report", "save", "title", "notes"}
-_FREE_WITH_PLAN |= {"port", "no_browser", "dictionary"}
+_FREE_WITH_PLAN |= {"port", "no_browser", "dictionary", "appendix", "details"}
 _FREE_WITH_PLAN |= {"subgroup", "risk_groups", "risk_score", "along"}
 # Options that name one column. Their names match in any letter case.
 _COLUMNS = ("treatment", "outcome", "status", "second_outcome", "second_status", "id", "propensity")
@@ -46,6 +46,7 @@ def check_options(arguments: Namespace) -> None:
         ("second_horizon", "second_status"),
         ("second_status", "second_outcome"),
         ("second_event", "second_outcome"),
+        ("second_better", "second_outcome"),
     ):
         if option in given and needed not in given:
             raise InputError(f"{_flags([option])} has no meaning without {_flags([needed])}.")
@@ -53,11 +54,9 @@ def check_options(arguments: Namespace) -> None:
 
 def plan_from(arguments: Namespace, table: Table) -> Plan:
     arguments = _with_columns_meant(arguments, table)
-    outcome = _main_endpoint(table, arguments)
-    if arguments.better:
-        # An endpoint says whether its event is good; a longer time means fewer events.
-        higher = (arguments.better == "higher") != outcome.reads.timed
-        outcome = replace(outcome, higher_is_better=higher)
+    outcome, second = _directed(_main_endpoint(table, arguments), arguments.better), None
+    if arguments.second_outcome:
+        second = _directed(_endpoint(table, arguments, "second_"), arguments.second_better)
     settings: dict[str, Any] = given_fields(arguments, Settings) | {"prune": not arguments.no_prune}
     if arguments.bucket_size == 0:
         settings["bucket_size"] = None
@@ -70,9 +69,7 @@ def plan_from(arguments: Namespace, table: Table) -> Plan:
             strata=arguments.strata,
             cluster=arguments.cluster,
             arm_names=arguments.arm_names or ("", ""),
-            second_outcome=_endpoint(table, arguments, "second_")
-            if arguments.second_outcome
-            else None,
+            second_outcome=second,
         ).with_arms(
             as_shown(table, arguments.treatment, arguments.treated),
             as_shown(table, arguments.treatment, arguments.control),
@@ -83,6 +80,12 @@ def plan_from(arguments: Namespace, table: Table) -> Plan:
         simultaneous=bool(arguments.simultaneous),
         protocol=_protocol(arguments.protocol or (), table),
     )
+
+
+def _directed(endpoint: Endpoint, better: str | None) -> Endpoint:
+    # An endpoint says whether its event is good; a longer time means fewer events.
+    higher = (better == "higher") != endpoint.reads.timed
+    return replace(endpoint, higher_is_better=higher) if better else endpoint
 
 
 def _protocol(typed: Sequence[str], table: Table) -> tuple[Declared, ...]:

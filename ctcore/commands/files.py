@@ -20,14 +20,14 @@ def check_destinations(inputs: list[Path | None], outputs: list[Path | None]) ->
             raise InputError(f"Cannot write {path}: its folder does not exist.")
 
 
-def write_reports(record: Record, paths: list[Path]) -> None:
+def write_reports(record: Record, paths: list[Path], appendix: bool) -> None:
     from ctcore.report.exports import EXPORTS  # its libraries would slow every other run
 
     if unknown := [path for path in paths if path.suffix.lower() not in EXPORTS]:
         raise InputError(f"Cannot write {unknown[0]}: end its name in {', '.join(EXPORTS)}.")
     for path in paths:
-        write_file(path, EXPORTS[path.suffix.lower()].render(record))
-    if warning := missing_font_warning(build_document(record)):
+        write_file(path, EXPORTS[path.suffix.lower()].render(record, appendix))
+    if warning := missing_font_warning(build_document(record, appendix)):
         print(warning, file=sys.stderr)
 
 

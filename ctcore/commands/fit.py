@@ -5,7 +5,7 @@ import sys
 from argparse import Namespace
 from dataclasses import replace
 
-from ctcore.analysis.record import Record, complete_for_report, make_record, reopen, save
+from ctcore.analysis.record import complete_for_report, make_record, reopen, save
 from ctcore.analysis.run import analyse
 from ctcore.commands.choices import check_options, plan_from
 from ctcore.commands.files import check_destinations, read_file, write_file, write_reports
@@ -15,9 +15,8 @@ from ctcore.data.advice.doubts import doubts_about
 from ctcore.data.formats import read_dictionary
 from ctcore.data.load import read_files, shape_table
 from ctcore.report.blocks import Paragraph
-from ctcore.report.document import asked_by_the_user, summary, tree_tables
+from ctcore.report.document import brief, details
 from ctcore.report.formats.text import to_text
-from ctcore.report.sections import overview
 from ctcore.report.unrounded import summary_numbers
 from ctcore.report.unrounded_views import view_numbers
 from ctcore.wording.saved import dropped_view_note, repeat_note
@@ -51,24 +50,11 @@ def run(arguments: Namespace) -> None:
     )
     if arguments.report:
         record = complete_for_report(record, table)
-        write_reports(record, arguments.report)
+        write_reports(record, arguments.report, arguments.appendix)
     if arguments.save:
         write_file(arguments.save, save(record))
     if arguments.json:
         print(json.dumps(summary_numbers(record) | view_numbers(record), indent=1))
     else:
-        print(_as_text(record))
-
-
-def _as_text(record: Record) -> str:
-    result = record.result
-    return to_text(
-        [
-            *summary(result),
-            *overview.warnings(result),
-            *tree_tables(result),
-            *(Paragraph(f"Step {k}. {step}") for k, step in enumerate(result.steps, 1)),
-            *overview.patient_flow(result),
-            *asked_by_the_user(record),
-        ]
-    )
+        more = Paragraph("Add --details for the tables, the ranking and the checks.")
+        print(to_text([*brief(record), *(details(record) if arguments.details else [more])]))

@@ -69,7 +69,7 @@ def run(arguments: Namespace) -> None:
         notes=arguments.notes or record.notes,
     )
     if arguments.report:
-        write_reports(record, arguments.report)
+        write_reports(record, arguments.report, arguments.appendix)
     if arguments.save:
         write_file(arguments.save, save(record))
     if arguments.json:

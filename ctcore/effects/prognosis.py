@@ -1,5 +1,7 @@
 """Baseline risk: a model that is blind to the arm, and how well a score ranks the outcomes."""
 
+import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +11,7 @@ from ctcore.effects.kinds import kind_of
 from ctcore.effects.outcome import DIFFERENCE, Outcomes
 
 MOST_FEATURES = 100
-_WIDEST = 6.0  # standard deviations of a feature, and units of the linear predictor
+WIDEST = 6.0  # standard deviations of a feature, and units of the linear predictor
 
 
 def fold_count(outcomes: Outcomes) -> int:
@@ -23,12 +25,10 @@ def cross_fitted_scores(x: np.ndarray, n_levels: np.ndarray, outcomes: Outcomes)
     Folds take the patients or the clusters in turn, and each is scored by a model of the others.
     No score has an intercept, which would sort the patients by their fold's luck.
     """
-    design = Features(x, n_levels).of(x).clip(-_WIDEST, _WIDEST)
-    design -= design.mean(axis=1, keepdims=True)
+    design = _design(Features(x, n_levels), x)
     n_patients, n_folds = len(outcomes.y), fold_count(outcomes)
     folds = (np.arange(n_patients) if outcomes.cluster is None else outcomes.cluster) % n_folds
-    on_link = replace(outcomes, scale=kind_of(outcomes).scales[-1], arm=np.zeros(n_patients, bool))
-    scores = np.zeros(n_patients)
+    on_link, scores = _blind(outcomes), np.zeros(n_patients)
     with repeatable_blas():
         for fold in range(n_folds):
             own = folds == fold
@@ -37,21 +37,48 @@ def cross_fitted_scores(x: np.ndarray, n_levels: np.ndarray, outcomes: Outcomes)
     return scores
 
 
+def fitted_score(
+    x: np.ndarray, n_levels: np.ndarray, outcomes: Outcomes
+) -> Callable[[np.ndarray], np.ndarray]:
+    """The same model from all the patients, for anyone. It adds up over the covariates."""
+    features = Features(x, n_levels)
+    with repeatable_blas():
+        slopes = _slopes(_design(features, x), _blind(outcomes), len(x))
+    return lambda others: np.einsum("i,ij->j", slopes, features.of(others))
+
+
+def predictive_z(scores: np.ndarray, outcomes: Outcomes) -> float:
+    """The score test of whether they predict the outcome at all."""
+    residual, _ = _score(_blind(outcomes), np.zeros(len(scores)))
+    terms = residual * (scores - scores.mean())
+    terms = terms if outcomes.cluster is None else np.bincount(outcomes.cluster, terms)
+    return float(terms.sum() / max(terms.std() * math.sqrt(len(terms)), 1e-300))
+
+
+def _design(features: Features, x: np.ndarray) -> np.ndarray:
+    design = features.of(x).clip(-WIDEST, WIDEST)
+    return design - design.mean(axis=1, keepdims=True)
+
+
+def _blind(outcomes: Outcomes) -> Outcomes:
+    return replace(outcomes, scale=kind_of(outcomes).scales[-1], arm=np.zeros_like(outcomes.arm))
+
+
+def _score(outcomes: Outcomes, at: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each patient's slope and curvature of the log likelihood, at these linear predictors."""
+    weight = outcomes.weight / outcomes.weight.mean()
+    if outcomes.scale == DIFFERENCE:
+        errors = outcomes.y / (outcomes.y.std() or 1.0) - at
+        return weight * (errors - np.average(errors, weights=weight)), weight
+    residual, information = kind_of(outcomes).score(at)
+    return weight * residual, weight * information(at)
+
+
 def _slopes(design: np.ndarray, outcomes: Outcomes, n_covariates: int) -> np.ndarray:
     """Of the type's own regression. The ridge penalty is a prior under which the covariates
     together spread the linear predictor by about one unit."""
-    kind, predictor = kind_of(outcomes), np.zeros(len(outcomes.y))
-    weight, spread = outcomes.weight / outcomes.weight.mean(), outcomes.y.std() or 1.0
-
-    def score(at: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        if outcomes.scale == DIFFERENCE:
-            errors = outcomes.y / spread - at
-            return weight * (errors - np.average(errors, weights=weight)), weight
-        residual, information = kind.score(at)
-        return weight * residual, weight * information(at)
-
     slopes, kept = np.zeros(len(design)), np.arange(len(design))
-    residual, information = score(predictor)
+    residual, information = _score(outcomes, np.zeros(len(outcomes.y)))
     if not (len(design) and information.sum() > 0):
         return slopes
     if len(design) > MOST_FEATURES:
@@ -67,7 +94,7 @@ def _slopes(design: np.ndarray, outcomes: Outcomes, n_covariates: int) -> np.nda
         slopes[kept] += step / max(size, 1)
         if size < 5e-3:
             break
-        residual, information = score((slopes[kept] @ design).clip(-_WIDEST, _WIDEST))
+        residual, information = _score(outcomes, (slopes[kept] @ design).clip(-WIDEST, WIDEST))
     return slopes
 
 

@@ -6,14 +6,14 @@ from ctcore.engine.chance_ledger import BLOCK, Ledger
 from ctcore.engine.compile import kernel, step
 from ctcore.engine.sample import Patients, Sample, arms_by
 
-_TIE = 1 - 1e-5  # draws are single precision; one that equals the observed value must count
+TIE = 1 - 1e-5  # draws are single precision; one that equals the observed value must count
 
 
 @kernel
 def count_reaching(maxima: np.ndarray, z: float) -> int:
     count = 0
     for value in maxima:
-        count += value >= z * _TIE
+        count += value >= z * TIE
     return count
 
 
@@ -32,7 +32,7 @@ def draw_maxima(
         maxima = ledger.maxima[first : first + BLOCK]
         key = _mix(np.uint64(seed) + _mix(np.uint64(first + 1)))
         _sum_with_random_signs(sample, patients, ledger, key)
-        _largest_z(sample, ledger, maxima)
+        _largest_z(sample, ledger, maxima, ledger.own_maxima[first : first + BLOCK])
         reached += count_reaching(maxima, observed)
         if reached >= enough:
             return first + BLOCK
@@ -100,13 +100,16 @@ def _add_to_trend(
 
 
 @step
-def _largest_z(sample: Sample, ledger: Ledger, maxima: np.ndarray) -> None:
-    total, inside = ledger.lanes[0], ledger.lanes[1]
+def _largest_z(sample: Sample, ledger: Ledger, maxima: np.ndarray, own_maxima: np.ndarray) -> None:
+    total, inside, own = ledger.lanes[0], ledger.lanes[1], ledger.lanes[2]
     for d in range(len(maxima)):
         maxima[d] = 0.0
     for covariate in range(len(sample.x)):
         first, end = ledger.first_bin[covariate], ledger.first_bin[covariate + 1]
         handicap = np.float32(ledger.handicap[covariate])
+        trend, scale = ledger.trend_sums[covariate], np.float32(ledger.trend_scale[covariate])
+        for d in range(len(maxima)):
+            own[d] = abs(trend[d]) * scale
         for b in range(first, end):
             alone = sample.n_levels[covariate] > 0 or b == first or b == end - 1
             carried = np.float32(0.0 if alone else 1.0)
@@ -114,7 +117,8 @@ def _largest_z(sample: Sample, ledger: Ledger, maxima: np.ndarray) -> None:
             share, scale = np.float32(ledger.share[b]), np.float32(ledger.scale[b])
             for d in range(len(maxima)):
                 inside[d] = carried * inside[d] + sums[d]
-                maxima[d] = max(maxima[d], abs(inside[d] - share * total[d]) * scale - handicap)
-        trend, scale = ledger.trend_sums[covariate], np.float32(ledger.trend_scale[covariate])
+                own[d] = max(own[d], abs(inside[d] - share * total[d]) * scale - handicap)
         for d in range(len(maxima)):
-            maxima[d] = max(maxima[d], abs(trend[d]) * scale)
+            maxima[d] = max(maxima[d], own[d])
+        for d in range(len(own_maxima)):
+            own_maxima[d, covariate] = own[d]

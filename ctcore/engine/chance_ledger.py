@@ -31,8 +31,9 @@ class Ledger(NamedTuple):
     signed_sums: np.ndarray  # (bins, BLOCK) float32
     trend_sums: np.ndarray  # (covariates, BLOCK) float32
     signed: np.ndarray  # (a few patients, BLOCK) float32
-    lanes: np.ndarray  # (2, BLOCK) float32 running sums
+    lanes: np.ndarray  # (3, BLOCK) float32 running sums and maxima
     maxima: np.ndarray  # (draws,) float32
+    own_maxima: np.ndarray  # (draws, covariates) float32, or no rows if they are not wanted
 
 
 def make_ledger(sample: Sample, n_draws: int, trends: bool) -> Ledger:
@@ -57,6 +58,7 @@ def make_ledger(sample: Sample, n_draws: int, trends: bool) -> Ledger:
         signed_sums=np.empty((n_bins, BLOCK), np.float32),
         trend_sums=np.empty((n_covariates, BLOCK), np.float32),
         signed=np.empty((128, BLOCK), np.float32),
-        lanes=np.zeros((2, BLOCK), np.float32),
+        lanes=np.zeros((3, BLOCK), np.float32),
         maxima=np.empty(n_draws, np.float32),
+        own_maxima=np.empty((0, n_covariates), np.float32),
     )

@@ -10,13 +10,14 @@ from scipy.interpolate import PchipInterpolator
 from ctcore.analysis.exploring.curve import Curve
 from ctcore.figures.axis import Axis, Series, legend
 from ctcore.figures.lettering import set_lines, text_width, wrap
-from ctcore.figures.panels import OVERALL_LINE
+from ctcore.figures.palette import (
+    REFERENCE,
+)
 from ctcore.figures.scene import (
     BLUE,
     FAINT,
     GREY,
     LINE_HEIGHT,
-    ORANGE,
     PAGE_WIDTH,
     Area,
     Band,
@@ -74,23 +75,23 @@ def curve_figure(scale: Scale, curve: Curve, cuts: Sequence[float]) -> Scene:
     for edge, count in zip(edges, bars.counts, strict=False):
         height, width = room * count / tallest, across(edge + bars.step) - across(edge)
         items.append(Box(across(edge) + 0.5, _FLOOR - height, width - 1, height, opacity=0.45))
-    named: list[str] = []
+    close: list[str] = []
     for cut, following in zip_longest(cuts, cuts[1:]):
-        x, named = across(cut), [*named, plain(cut)]
-        items.append(Line(((x, _TOP), (x, _FLOOR)), ORANGE, 2))
-        words = f"cut at {joined(named)}"
+        x, close = across(cut), [*close, plain(cut)]
+        items.append(Line(((x, _TOP), (x, _FLOOR)), GREY, 2))
+        words = f"cut at {joined(close)}"
         # Close cuts share a label, after the last of them.
         if following is None or across(following) > x + text_width(words) + 10:
             items.append(
                 Text(min(x + 5, PAGE_WIDTH - text_width(words)), _BOTTOM + 13, words, size=12)
             )
-            named = []
+            close = []
     title = wrap(f"{curve.label}, {curve.unit}" if curve.unit else curve.label, _RIGHT - _LEFT)
     items += across.drawn_across(_FLOOR)
     items += set_lines(title, (_LEFT + _RIGHT) / 2, _FLOOR + 24, "middle")
     band = f"Effect, with its {plain(100 * scale.level)}% band"
-    entries = [Series(band, BLUE, None), OVERALL_LINE]
-    entries += [Series("Cut by a tree (upright)", ORANGE, None)] * bool(cuts)
+    entries = [Series(band, BLUE, None), REFERENCE]
+    entries += [Series("Cut by a tree (upright)", GREY, None)] * bool(cuts)
     body = Band(_FLOOR + 30 + len(title) * LINE_HEIGHT, items)
     description = "The effect along a characteristic, with the patients' distribution"
     return Scene(description, PAGE_WIDTH, [body], legend(entries, PAGE_WIDTH))

@@ -3,19 +3,24 @@
 from ctcore.analysis.reshuffle import Reshuffling
 from ctcore.analysis.result import Result
 from ctcore.analysis.stability import Stability, Usage
-from ctcore.figures.axis import Series
+from ctcore.figures.palette import (
+    BESIDE,
+    FOUND,
+    REFERENCE,
+    UNCORRECTED,
+    named,
+)
 from ctcore.figures.rows import Mark, Row, RowPlot
-from ctcore.figures.scene import BLUE, GREY, ORANGE, Scene
+from ctcore.figures.scene import Scene
 from ctcore.wording.methods import method_name
 from ctcore.wording.numbers import fixed, percent, plain
 
 MOST_USAGES = 12
-_BAR = Series("", BLUE)
 
 
 def balance_plot(result: Result) -> Scene:
-    before = Series("Before weighting", ORANGE, "square", hollow=True)
-    after = Series("After weighting", BLUE)
+    before = named(UNCORRECTED, "Before weighting")
+    after = named(FOUND, "After weighting")
     rows = [
         Row(
             c.label,
@@ -28,7 +33,7 @@ def balance_plot(result: Result) -> Scene:
         "Balance of the arms before and after weighting",
         "Difference between the arms, in standard deviations",
         entries=(before, after),
-        reference=(0.1, Series("Usual limit", GREY, None, hollow=True)),
+        reference=(0.1, named(REFERENCE, "Usual limit")),
         note_share=0.08,
     ).draw(rows)
 
@@ -37,8 +42,8 @@ def stability_plot(stability: Stability) -> Scene:
     rows = [
         Row(
             f"in {usage.n_trees} of {stability.n_repeats} trees, first in {usage.n_first}",
-            (Mark(_BAR, 100 * usage.n_trees / stability.n_repeats, bar=True),),
-            _where_cut(usage),
+            (Mark(FOUND, 100 * usage.n_trees / stability.n_repeats, bar=True),),
+            where_cut(usage),
             title=usage.label,
         )
         for usage in stability.usages[:MOST_USAGES]
@@ -56,8 +61,8 @@ def stability_plot(stability: Stability) -> Scene:
 
 def false_subgroups_plot(reshuffling: Reshuffling) -> Scene:
     total = reshuffling.n_reshuffles
-    drawn = Series("Subgroups drawn", BLUE, "square", hollow=True)
-    convincing = Series("and they seem to differ (p ≤ 0.05)", BLUE, "square")
+    drawn = named(BESIDE, "Subgroups drawn")
+    convincing = named(FOUND, "and they seem to differ (p ≤ 0.05)")
     rows = [
         Row(
             method_name(found.method),
@@ -82,7 +87,7 @@ def false_subgroups_plot(reshuffling: Reshuffling) -> Scene:
 def null_coverage_plot(reshuffling: Reshuffling, level: float) -> Scene:
     shares = {m.method: m.n_covering / m.n_intervals for m in reshuffling.methods}
     rows = [
-        Row(method_name(method), (Mark(_BAR, 100 * share),), (percent(share),))
+        Row(method_name(method), (Mark(FOUND, 100 * share),), (percent(share),))
         for method, share in shares.items()
     ]
     return RowPlot(
@@ -90,7 +95,7 @@ def null_coverage_plot(reshuffling: Reshuffling, level: float) -> Scene:
         "Intervals that hold the true effect, zero",
         reference=(
             100 * level,
-            Series(f"Promised: {plain(100 * level)}%", GREY, None, hollow=True),
+            named(REFERENCE, f"Promised: {plain(100 * level)}%"),
         ),
         include=(70, 100),
         suffix="%",
@@ -98,9 +103,9 @@ def null_coverage_plot(reshuffling: Reshuffling, level: float) -> Scene:
     ).draw(rows)
 
 
-def _where_cut(usage: Usage) -> tuple[str, ...]:
+def where_cut(usage: Usage) -> tuple[str, ...]:
     if usage.cut_quartiles is None:
-        return (usage.usual_division or "",)
+        return (usage.usual_division,) if usage.usual_division else ()
     low, middle, high = map(plain, usage.cut_quartiles)
-    spread = () if low == high else (f"half the cuts from {low} to {high}",)
-    return (f"{middle} {usage.unit}".rstrip(), *spread)
+    spread = () if low == high else (f"half of them {low} to {high}",)
+    return (f"cut at {middle} {usage.unit}".rstrip(), *spread)

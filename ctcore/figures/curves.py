@@ -8,11 +8,16 @@ from ctcore.effects.kaplan_meier import CURVE_STEPS
 from ctcore.figures.axis import Axis, Series, legend
 from ctcore.figures.grades import stacked_bars
 from ctcore.figures.lettering import set_lines, wrap
+from ctcore.figures.palette import (
+    BESIDE,
+    CONTROL,
+    FOUND,
+    TREATED,
+    named,
+)
 from ctcore.figures.scene import (
-    BLUE,
     FAINT,
     LINE_HEIGHT,
-    ORANGE,
     PAGE_WIDTH,
     Band,
     Box,
@@ -70,9 +75,9 @@ def pruning_curve(curve: PruningCurve) -> Scene:
     across = Axis.around([0, *curve.n_leaves, 6], 90, PAGE_WIDTH - 24)
     up = Axis.around([0, *curve.scores], _BOTTOM, _TOP)
     points = tuple((across(n), up(s)) for n, s in zip(curve.n_leaves, curve.scores, strict=True))
-    chosen, other = Series("Chosen", ORANGE, "diamond"), Series("Not chosen", BLUE, hollow=True)
+    chosen, other = named(FOUND, "Chosen"), named(BESIDE, "Not chosen")
     items = _frame(across, up, "Number of subgroups", "Gain over no split, in held-out patients")
-    items.append(Line(points, BLUE, 1.5))
+    items.append(Line(points, width=1.5))
     items += [(chosen if k == curve.chosen else other).marker(*p) for k, p in enumerate(points)]
     body, key = Band(_BOTTOM + 48, items), legend([chosen, other], PAGE_WIDTH)
     return Scene("Cross-validation score by size of tree", PAGE_WIDTH, [body], key)
@@ -99,7 +104,7 @@ def overlap_plot(result: Result, overlap: Overlap) -> Scene:
 
 
 def _arm_series(treated: str, control: str) -> list[Series]:
-    return [Series(treated, BLUE, None), Series(control, ORANGE, None, hollow=True)]
+    return [named(TREATED, treated), named(CONTROL, control)]
 
 
 def _frame(

@@ -9,18 +9,24 @@ from ctcore.analysis.result import Count
 from ctcore.effects.estimates import ArmSummary, Comparison, Estimate
 from ctcore.figures.axis import Series
 from ctcore.figures.forests import effect_mark
+from ctcore.figures.palette import (
+    BESIDE,
+    EVERYONE,
+    FOUND,
+    UNCORRECTED,
+    named,
+)
 from ctcore.figures.panels import Column, PanelRow, Plot, draw_panels
 from ctcore.figures.rows import Mark, Row, RowPlot
-from ctcore.figures.scene import BLUE, GREY, ORANGE, PAGE_WIDTH, Scene
+from ctcore.figures.scene import PAGE_WIDTH, Scene
 from ctcore.wording import risk
 from ctcore.wording.forest import line_label, observed_effect, part_label
 from ctcore.wording.kinds import Scale
 from ctcore.wording.numbers import p_number
 
-_OBSERVED = Series("Observed", BLUE, "square")
-_SHRUNKEN = Series("Shrunken towards the overall effect", ORANGE, hollow=True)
-_OVERALL = Series("All patients", GREY, "diamond")
-_FIRST, _SECOND = Series("First trial", ORANGE, hollow=True), Series("Second trial", BLUE, "square")
+_OBSERVED = named(UNCORRECTED, "As observed")
+_SHRUNKEN = named(FOUND, "Shrunken towards the overall effect")
+_FIRST, _SECOND = named(BESIDE, "First trial"), named(FOUND, "Second trial")
 
 _Cell = str | tuple[Mark, ...]
 
@@ -47,32 +53,36 @@ def risk_forest(scale: Scale, view: RiskGroups) -> Scene:
         return found
 
     rows = [
-        PanelRow((name.replace(", ", ",\n", 1), *cells(group.comparison, _OBSERVED)))
+        PanelRow((name.replace(", ", ",\n", 1), *cells(group.comparison, FOUND)))
         for name, group in zip(risk.group_names(scale, view), view.groups, strict=True)
     ]
-    rows.append(PanelRow(("All patients", *cells(scale.overall, _OVERALL)), bold=True))
+    rows.append(PanelRow(("All patients", *cells(scale.overall, EVERYONE)), bold=True))
     return draw_panels("The absolute and relative effect by baseline risk", columns, rows)
 
 
 def journal_forest(scale: Scale, view: Forest) -> Scene:
     overall = scale.overall
-    counted = "no. of patients" if overall.treated.events is None else "events / patients"
+    lines = [line for part in view.parts for line in part.lines]
+    shrinks = any(line.shrunken for line in lines)
+    has_events = overall.treated.events is not None and any(line.arms for line in lines)
+    counted = "events / patients" if has_events else "no. of patients"
     plot = Plot(scale.position(overall.estimate.effect), scale.directions, scale.is_ratio)
     columns = [
         Column("Subgroup", 140),
         Column(f"{scale.treated}\n{counted}", 94),
         Column(f"{scale.control}\n{counted}", 94),
-        Column(scale.title, 226 if view.show_p else 316, plot),
+        Column(scale.title, 226 + 90 * (not view.show_p) + 148 * (not shrinks), plot),
         Column(f"Observed\n({scale.ci})", 148),
-        Column(f"Shrunken\n({scale.ci.replace('CI', 'interval')})", 148),
+        *[Column(f"Shrunken\n({scale.ci.replace('CI', 'interval')})", 148)] * shrinks,
         *[Column("p for interaction", 90)] * view.show_p,
     ]
 
     def row(*cells: _Cell, p: str = "", inner: bool = False) -> PanelRow:
-        return PanelRow((*cells, *[p] * view.show_p), not inner, inner)
+        return PanelRow((*cells[: 5 + shrinks], *[p] * view.show_p), not inner, inner)
 
-    arms = _sizes((overall.treated, overall.control), Count(0, 0))
-    mark = effect_mark(scale, overall.estimate, _OVERALL)
+    everyone = Count(overall.treated.n, overall.control.n)
+    arms = _sizes((overall.treated, overall.control) if has_events else None, everyone)
+    mark = effect_mark(scale, overall.estimate, EVERYONE)
     rows = [row("All patients", *arms, (mark,), scale.estimate(overall.estimate), "")]
     for part in view.parts:
         rows.append(row(part_label(part), "", "", (), "", "", p=p_number(part.interaction_p)))
@@ -80,8 +90,8 @@ def journal_forest(scale: Scale, view: Forest) -> Scene:
             row(line_label(part, line), *_line_cells(scale, line), inner=True)
             for line in part.lines
         ]
-    description = "Forest plot of observed and shrunken effects in subgroups"
-    return draw_panels(description, columns, rows, (_OBSERVED, _SHRUNKEN))
+    description = "Forest plot of one characteristic at a time"
+    return draw_panels(description, columns, rows, (_OBSERVED, _SHRUNKEN)[: 1 + shrinks])
 
 
 def _line_cells(scale: Scale, line: ForestLine) -> list[_Cell]:

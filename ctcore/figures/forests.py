@@ -6,34 +6,33 @@ from ctcore.analysis.result import Result, Subgroup, Tree
 from ctcore.analysis.versus import Versus
 from ctcore.effects.estimates import Comparison, Estimate
 from ctcore.figures.axis import Series
+from ctcore.figures.palette import (
+    EVERYONE,
+    FOUND,
+    REFERENCE,
+    UNCORRECTED,
+    named,
+)
 from ctcore.figures.rows import Mark, Row, RowPlot
-from ctcore.figures.scene import BLUE, GREY, ORANGE, Scene
+from ctcore.figures.scene import Scene
 from ctcore.wording.effects import caveats, shown_estimate
 from ctcore.wording.kinds import Scale, scale_of
-from ctcore.wording.numbers import p_value
-from ctcore.wording.trees import answer_name, subgroup_name
-
-_HONEST = Series("Honest tree", BLUE)
-_ADAPTIVE = Series("Adaptive tree", ORANGE, "square", hollow=True)
-_OBSERVED = replace(_ADAPTIVE, name="As observed")
-_CORRECTED = Series("Corrected for the search", BLUE, "square")
-_OVERALL = Series("All patients", GREY, "diamond")
+from ctcore.wording.trees import basis_of, subgroup_name
 
 
 def subgroup_forest(result: Result, tree: Tree) -> Scene:
     scale, rows = scale_of(result), []
     for leaf in tree.leaves if tree.splits else ():
         row = _leaf_row(scale, tree, leaf, shown_estimate(result, leaf))
-        if tree.corrected and leaf.observed:
-            marks = (*row.marks, effect_mark(scale, leaf.observed, _OBSERVED))
-            notes = (*row.notes, f"observed {scale.estimate(leaf.observed)}")
-            row = replace(row, marks=marks, notes=notes)
         rows.append(_with_absolute(scale, row, leaf.comparison))
     plot = forest_plot(result, "Forest plot of the subgroups against the overall effect")
-    if tree.corrected or result.overall.difference:
+    if result.overall.difference:
         plot = replace(plot, note_share=0.31, label_share=0.29)
-    plot = replace(plot, entries=(_CORRECTED, _OBSERVED) * tree.corrected)
     return plot.draw([*rows, _with_absolute(scale, overall_row(result), result.overall)])
+
+
+def series_of(tree: Tree) -> Series:
+    return UNCORRECTED if basis_of(tree).is_exaggerated else FOUND
 
 
 def _with_absolute(scale: Scale, row: Row, comparison: Comparison) -> Row:
@@ -43,32 +42,10 @@ def _with_absolute(scale: Scale, row: Row, comparison: Comparison) -> Row:
     return replace(row, notes=(*row.notes, absolute))
 
 
-def exploratory_forest(result: Result) -> Scene:
-    scale, rows = scale_of(result), [overall_row(result)]
-    for characteristic in result.characteristics:
-        p = characteristic.interaction_p
-        notes = () if p is None else (f"interaction {p_value(p)}",)
-        rows.append(Row("", notes=notes, title=characteristic.label))
-        rows += [
-            Row(
-                f"{piece.label} (n = {piece.patients.treated:,} and {piece.patients.control:,})",
-                (effect_mark(scale, piece.estimate, _HONEST),) if piece.estimate else (),
-                (
-                    "follow-up too short"
-                    if piece.short_follow_up
-                    else scale.estimate(piece.estimate),
-                ),
-                continues=True,
-            )
-            for piece in characteristic.slices
-        ]
-    return forest_plot(result, "Forest plot of one characteristic at a time").draw(rows)
-
-
 def shrinkage_forest(result: Result, versus: Versus) -> Scene:
     scale = scale_of(result)
-    found = replace(_ADAPTIVE, name="Discovery half")
-    fresh = replace(_HONEST, name="Estimation half")
+    found = named(UNCORRECTED, "Discovery half")
+    fresh = named(FOUND, "Estimation half")
     rows = [
         Row(
             look.rule,
@@ -84,7 +61,7 @@ def shrinkage_forest(result: Result, versus: Versus) -> Scene:
 def versus_forest(result: Result, versus: Versus) -> Scene:
     scale, rows = scale_of(result), []
     for tree in versus.trees:
-        rows.append(Row("", title=answer_name(tree)))
+        rows.append(Row("", title=basis_of(tree).rival))
         for leaf in tree.leaves:
             estimate = leaf.comparison.estimate if tree.splits else result.overall.estimate
             row = _leaf_row(scale, tree, leaf, estimate)
@@ -100,17 +77,16 @@ def forest_plot(result: Result, description: str) -> RowPlot:
         description,
         axis_title=f"{scale.title}: {scale.treated} {scale.minus} {scale.control}",
         note_title=f"Effect ({scale.ci})",
-        reference=(overall, Series("Overall effect", GREY, None, hollow=True)),
+        reference=(overall, REFERENCE),
         directions=scale.directions,
         of_ratios=scale.is_ratio,
     )
 
 
 def _leaf_row(scale: Scale, tree: Tree, leaf: Subgroup, estimate: Estimate) -> Row:
-    series = _CORRECTED if tree.corrected else _ADAPTIVE if tree.adaptive else _HONEST
     return Row(
         "No split" if leaf.parent is None else leaf.rule,
-        (effect_mark(scale, estimate, series),),
+        (effect_mark(scale, estimate, series_of(tree)),),
         (scale.estimate(estimate),),
         title=subgroup_name(tree, leaf) + caveats(leaf),
     )
@@ -119,7 +95,7 @@ def _leaf_row(scale: Scale, tree: Tree, leaf: Subgroup, estimate: Estimate) -> R
 def overall_row(result: Result) -> Row:
     scale, estimate = scale_of(result), result.overall.estimate
     return Row(
-        "", (effect_mark(scale, estimate, _OVERALL),), (scale.estimate(estimate),), "All patients"
+        "", (effect_mark(scale, estimate, EVERYONE),), (scale.estimate(estimate),), "All patients"
     )
 
 

@@ -7,11 +7,14 @@ from ctcore.analysis.glance import ByArm, Histogram
 from ctcore.figures.axis import Axis
 from ctcore.figures.curves import arms_figure
 from ctcore.figures.lettering import set_lines, wrap
+from ctcore.figures.palette import (
+    CONTROL,
+    TREATED,
+)
 from ctcore.figures.scene import (
-    BLUE,
     FAINT,
+    GREY,
     LINE_HEIGHT,
-    ORANGE,
     PAGE_WIDTH,
     Band,
     Box,
@@ -24,6 +27,7 @@ from ctcore.wording.kinds import scale_for
 from ctcore.wording.numbers import percent, plain
 
 _LEFT, _RIGHT = 250, PAGE_WIDTH - 30
+_ARMS = (TREATED.colour, CONTROL.colour)
 _TALLEST_BAR, _SHORTEST_BAR = 52, 4  # a lone 999 must show
 
 
@@ -37,7 +41,7 @@ def outcome_figure(by_arm: ByArm) -> Scene:
         return scene
     across = Axis((0, 25, 50, 75, 100), _LEFT, _RIGHT, "%")
     rows = []
-    for name, arm, colour in zip(by_arm.names, arms, (BLUE, ORANGE), strict=True):
+    for name, arm, colour in zip(by_arm.names, arms, _ARMS, strict=True):
         items, height = _heading(name, f"{arm.events:,} of {arm.n:,} ({percent(arm.mean, 1)})", 42)
         items += [
             Box(_LEFT, 10, _RIGHT - _LEFT, 20),
@@ -54,7 +58,7 @@ def histograms(panels: Sequence[tuple[str, Histogram]], title: str) -> Scene:
     edges = panels[0][1].edges
     across = Axis.around([edges[0], edges[-1]], _LEFT, _RIGHT)
     rows = []
-    for (name, found), colour in zip(panels, (BLUE, ORANGE), strict=False):
+    for (name, found), colour in zip(panels, _ARMS if len(panels) > 1 else (GREY,), strict=False):
         heading = f"{name} (n = {sum(found.counts):,})"
         items, height = _heading(heading, range_in_words(found), _TALLEST_BAR + 10)
         for (low, high), count in zip(pairwise(edges), found.counts, strict=True):

@@ -5,7 +5,6 @@ from itertools import accumulate
 from ctcore.effects.estimates import Comparison
 from ctcore.figures.lettering import set_lines, text_width, wrap
 from ctcore.figures.scene import (
-    BLUE,
     GREY,
     LINE_HEIGHT,
     PAGE_WIDTH,
@@ -25,7 +24,7 @@ _BAR, _GAP, _SWATCH = 36, 12, 14
 def stacked_bars(scale: Scale, comparison: Comparison, width: int = PAGE_WIDTH) -> Scene:
     """Lines join each level's edge in the two arms, so that a shift can be seen."""
     grades, room = scale.measure.grades, width - 4
-    shades = [0.04 + 0.5 * k / max(len(grades) - 1, 1) for k in range(len(grades))]
+    shades = [0.04 + 0.6 * k / max(len(grades) - 1, 1) for k in range(len(grades))]
     above, below = wrap(scale.treated, room, True), wrap(scale.control, room, True)
     top = len(above) * LINE_HEIGHT + 3
     bottom = top + 2 * _BAR + _GAP
@@ -37,7 +36,7 @@ def stacked_bars(scale: Scale, comparison: Comparison, width: int = PAGE_WIDTH) 
     for arm, y in ((comparison.treated, top), (comparison.control, top + _BAR + _GAP)):
         edges.append([2 + room * total for total in accumulate(arm.shares, initial=0.0)])
         for grade, share, x, shade in zip(grades, arm.shares, edges[-1], shades, strict=False):
-            items += [Box(x, y, room * share, _BAR, BLUE, shade, 0.5)] if share else []
+            items += [Box(x, y, room * share, _BAR, GREY, shade, 0.5)] if share else []
             middle = x + room * share / 2
             for text, offset, bold in ((grade, 11, True), (percent(share), 26, False)):
                 if text_width(text, bold, 11) + 2 <= room * share:
@@ -61,7 +60,7 @@ def _key(grades: tuple[str, ...], shades: list[float], width: int) -> Band:
         if x > 2 and x + needed > width:
             x, top = 2.0, bottom
         items += [
-            Box(x, top + 2, _SWATCH, _SWATCH - 1, BLUE, shade, 0.5),
+            Box(x, top + 2, _SWATCH, _SWATCH - 1, GREY, shade, 0.5),
             *set_lines(lines, x + _SWATCH + 4, top),
         ]
         x, bottom = x + needed + 12, max(bottom, top + len(lines) * LINE_HEIGHT + 2)

@@ -7,12 +7,14 @@ from statistics import median
 
 from ctcore.figures.axis import Axis, Series, legend
 from ctcore.figures.lettering import set_lines, wrap
+from ctcore.figures.palette import (
+    REFERENCE,
+)
 from ctcore.figures.rows import Mark, drawn_mark
 from ctcore.figures.scene import FAINT, GREY, LINE_HEIGHT, Band, Item, Line, Scene
 
 _GAP, _INDENT, _INSET, _MARK_SPACING = 8, 12, 16, 11
 _WIDEST = 4  # times the median interval; a wider one would squeeze all the others
-OVERALL_LINE = Series("Overall effect", GREY, None, hollow=True)
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,7 @@ def draw_panels(
                 items += _within_axis(mark, axis, y)
         return Band(height, items, row.continues)
 
-    key = legend([*entries, OVERALL_LINE], width)
+    key = legend([*entries, REFERENCE], width)
     titles = [text(k, column.title, True) for k, column in enumerate(columns)]
     bottom = key.height + max(map(len, titles)) * LINE_HEIGHT + 2
     heads = [

@@ -6,13 +6,18 @@ from dataclasses import replace
 from ctcore.analysis.result import Result, Side
 from ctcore.figures.axis import Series
 from ctcore.figures.forests import effect_mark, forest_plot, overall_row
+from ctcore.figures.palette import (
+    BESIDE,
+    FOUND,
+    named,
+)
 from ctcore.figures.rows import Row
-from ctcore.figures.scene import BLUE, GREY, Scene
+from ctcore.figures.scene import Scene
 from ctcore.wording.kinds import Scale, scale_of
 from ctcore.wording.numbers import p_value
 
-_DECLARED = Series("Declared subgroup", BLUE)
-_REST = Series("The rest", GREY, hollow=True)
+_DECLARED = named(FOUND, "Declared subgroup")
+_REST = named(BESIDE, "The rest")
 
 
 def protocol_forest(result: Result, corrected: Sequence[float | None]) -> Scene:

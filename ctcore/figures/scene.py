@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Literal
 
-# Blue and orange from the Okabe–Ito palette stay apart in every common colour blindness. They are
-# lightened a little so that they show on a dark page too.
+# From the Okabe–Ito palette, which stays apart in every common colour blindness, and adjusted to
+# show on a light page and a dark one. `palette.py` says what each means.
 BLUE, ORANGE, GREY, FAINT = "#1f7fc0", "#d9691a", "#808591", "#80859140"
+PURPLE, GREEN = "#b8569b", "#00936b"
 PAGE_WIDTH = 820
 LINE_HEIGHT = 17
 FONT_SIZE = 13

@@ -2,15 +2,20 @@
 
 from collections.abc import Sequence
 
-from ctcore.figures.axis import Series
+from ctcore.figures.palette import (
+    BESIDE,
+    FOUND,
+    REFERENCE,
+    named,
+)
 from ctcore.figures.rows import Mark, Row, RowPlot
-from ctcore.figures.scene import BLUE, GREY, ORANGE, Scene
+from ctcore.figures.scene import Scene
 from ctcore.simulation.paper import LEVEL, Cell
 from ctcore.wording.methods import method_name
 from ctcore.wording.study import PANELS, published_figure, simulated_figure
 
-_HERE = Series("Simulated here, with its 95% interval", BLUE)
-_PAPER = Series("Published", ORANGE, "diamond", hollow=True)
+_HERE = named(FOUND, "Simulated here, with its 95% interval")
+_PAPER = named(BESIDE, "Published")
 
 
 def study_plot(cells: Sequence[Cell]) -> Scene:
@@ -24,7 +29,7 @@ def study_plot(cells: Sequence[Cell]) -> Scene:
             notes.append(f"published {published_figure(cell)}")
         rows.append(Row(method_name(cell.method), tuple(marks), tuple(notes)))
     benchmark = {"coverage": LEVEL, "leaves": None, "mse": None}.get(measure, 1.0)
-    line = Series("Promised" if measure == "coverage" else "Equal", GREY, None, hollow=True)
+    line = named(REFERENCE, "Promised" if measure == "coverage" else "Equal")
     return RowPlot(
         PANELS[measure].title,
         PANELS[measure].title,

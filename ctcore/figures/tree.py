@@ -2,14 +2,17 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import cached_property
 
 from ctcore.analysis.result import Result, Subgroup, Tree
-from ctcore.figures.lettering import set_lines, wrap
+from ctcore.figures.axis import Axis
+from ctcore.figures.forests import effect_mark, series_of
+from ctcore.figures.lettering import set_lines, text_width, wrap
+from ctcore.figures.palette import EVERYONE
+from ctcore.figures.rows import drawn_mark
 from ctcore.figures.scene import (
-    BLUE,
     GREY,
     LINE_HEIGHT,
-    ORANGE,
     PAGE_WIDTH,
     Anchor,
     Band,
@@ -19,15 +22,18 @@ from ctcore.figures.scene import (
     Line,
     Point,
     Scene,
+    Text,
 )
 from ctcore.wording.effects import shown_estimate
 from ctcore.wording.kinds import Scale, scale_of
-from ctcore.wording.trees import is_firm, split_standing, subgroup_name
+from ctcore.wording.trees import is_firm, subgroup_name
 
+TALLEST_TOP_DOWN = 450  # what a laptop's screen has left under the verdict
 _NARROWEST_SLOT = 150
 _WIDEST_BOX = 230
-_PADDING = 7
-_ELBOW = 14
+_PADDING = 5
+_ELBOW = 9
+_STRIP = 18  # the height of a box's interval
 
 _Lines = list[tuple[str, bool]]  # text, and whether it is bold
 
@@ -40,16 +46,21 @@ def tree_scene(
     result: Result,
     tree: Tree,
     width: int = PAGE_WIDTH,
-    as_outline: bool = False,
+    as_outline: bool | None = None,
     lit: Collection[int] = (),
 ) -> Scene:
     """`lit` holds the nodes of a path, which then stands out from the rest."""
-    drawing = _Drawing(result, tree, scale_of(result), width, lit)
-    bands = (
-        drawing.outline() if as_outline or not fits_top_down(tree, width) else drawing.top_down()
-    )
-    n_leaves = len(tree.leaves)
-    return Scene(f"A tree of {n_leaves} subgroup{'s' * (n_leaves > 1)}", width, bands)
+    drawing, n_leaves = _Drawing(result, tree, scale_of(result), width, lit), len(tree.leaves)
+
+    def scene(bands: list[Band]) -> Scene:
+        description = f"A tree of {n_leaves} subgroup{'s' * (n_leaves > 1)}"
+        return Scene(description, width, bands, footer=drawing.key())
+
+    if not as_outline and fits_top_down(tree, width):
+        top_down = scene(drawing.top_down())
+        if as_outline is False or top_down.height <= TALLEST_TOP_DOWN:
+            return top_down
+    return scene(drawing.outline())
 
 
 @dataclass(frozen=True)
@@ -71,41 +82,41 @@ class _Drawing:
         bands = []
         for depth in range(max(node.depth for node in self.tree.nodes) + 1):
             level = [node for node in self.tree.nodes if node.depth == depth]
-            labels = [wrap(node.branch, box_width, bold=True) if depth else [] for node in level]
-            contents = [self._fitted(self._contents(node), box_width) for node in level]
-            top = 2 * _ELBOW + max(map(len, labels)) * LINE_HEIGHT + 3 if depth else 2
-            box_height = max(map(len, contents)) * LINE_HEIGHT + 2 * _PADDING
+            labels = [wrap(node.branch, slot - 8, bold=True) if depth else [] for node in level]
+            contents = [_fitted(self._contents(node), box_width - 4) for node in level]
+            top = 2 * _ELBOW + max(map(len, labels)) * LINE_HEIGHT + 3 if depth else 3
+            box_height = max(map(len, contents)) * LINE_HEIGHT + _STRIP + 2 * _PADDING
             items: list[Item] = []
             for node, label, lines in zip(level, labels, contents, strict=True):
                 x, label_top = centre[node.node], top - 3 - len(label) * LINE_HEIGHT
+                left, foot = x - box_width / 2, top + box_height - _PADDING - _STRIP
                 if node.parent is not None:
                     above = centre[node.parent]
-                    path = ((above, -2), (above, _ELBOW), (x, _ELBOW), (x, label_top - 1))
+                    path = ((above, -3), (above, _ELBOW), (x, _ELBOW), (x, label_top - 1))
                     items.append(self._branch(node.parent, path, node.node in self.lit))
                 items += set_lines(label, x, label_top, "middle", bold=True)
-                items += self._box(node, (x - box_width / 2, top), box_width, box_height)
-                items += _typeset(
-                    lines, x, top + (box_height - len(lines) * LINE_HEIGHT) / 2, "middle"
-                )
-            bands.append(Band(top + box_height + 2, items))
+                items += self._box(node, (left, top), box_width, box_height)
+                items += _typeset(lines, x, foot - len(lines) * LINE_HEIGHT - 1, "middle")
+                items += self._interval(node, left + 12, left + box_width - 12, foot, _STRIP)
+            bands.append(Band(top + box_height + 3, items))
         return bands
 
     def outline(self) -> list[Band]:
-        indent = min(26.0, self.width * 0.35 / max(node.depth for node in self.tree.nodes))
+        indent = min(22.0, self.width * 0.25 / max(1, *(node.depth for node in self.tree.nodes)))
+        strip = 0.76 * self.width
         last_child = {node.parent: node.node for node in self.tree.nodes}
         open_splits: list[Subgroup] = []  # whose second branch is still to come
         bands = []
         for node in self.tree.nodes:
             x = 2 + node.depth * indent
-            name, *facts = self._contents(node)
-            summary = " · ".join(text for text, _ in ([name] if node.leaf else []) + facts)
-            lines = self._fitted([(node.branch, True), (summary, False)], self.width - x - 2)
+            facts = [text for text, _ in self._contents(node)[node.parent is None :] if text]
+            lines = _fitted([(node.branch, True), (" · ".join(facts), False)], strip - x - 16)
             height = len(lines) * LINE_HEIGHT + _PADDING
             items: list[Item] = []
             for split in list(open_splits):
-                stem, middle = 2 + (split.depth + 0.45) * indent, 5 + height / 2
+                stem, middle = 2 + (split.depth + 0.45) * indent, 3 + height / 2
                 ends_here = last_child[split.node] == node.node
-                down = ((stem, -1), (stem, middle if ends_here else height + 6))
+                down = ((stem, -2), (stem, middle if ends_here else height + 3))
                 items.append(self._branch(split.node, down, last_child[split.node] in self.lit))
                 if split.node == node.parent:
                     across = ((stem, middle), (x, middle))
@@ -114,48 +125,68 @@ class _Drawing:
                 if ends_here:
                     open_splits.remove(split)
             open_splits += [node] if node.split else []
-            items += self._box(node, (x, 5), self.width - x - 2, height)
-            items += _typeset(lines, x + _PADDING, 5 + _PADDING / 2, "start")
-            bands.append(Band(height + 7, items))
+            items += self._box(node, (x, 3), self.width - x - 3, height)
+            items += _typeset(lines, x + 7, 3 + _PADDING / 2, "start")
+            items += self._interval(node, strip, self.width - 14, 3, height)
+            bands.append(Band(height + 5, items))
         return bands
 
-    def _contents(self, node: Subgroup) -> _Lines:
-        patients = (f"{node.n_patients:,} patients", False)
-        name = (subgroup_name(self.tree, node), True)
-        if node.split:
-            standing = (f"Split {split_standing(self.result, self.tree, node)}", False)
-            return [name if node.parent is None else ("", False), patients, standing]
-        effect = self.scale.estimate(shown_estimate(self.result, node))
-        thin = [("thin: few to go on", False)] * node.thin
-        beside = []
-        if node.observed and node.parent is not None and not self.tree.adaptive:
-            where = "observed" if self.tree.corrected else "where found"
-            beside = [(f"{where}: {self.scale.number(node.observed.effect, True)}", False)]
-        return [name, (effect, False), *beside, patients, *thin]
+    def key(self) -> Band:
+        items: list[Item] = []
+        x, y = 8.0, 8 + LINE_HEIGHT / 2
+        for name, dashed in (("Overall effect", True), ("No effect", False)):
+            items += [_upright(x, y - 8, 16, dashed), Text(x + 8, y, name)]
+            x += text_width(name) + 30
+        directions = "← {}  |  {} →".format(*self.scale.directions)
+        if text_width(directions) <= self.width - x:
+            return Band(LINE_HEIGHT + 10, [*items, Text(self.width - 4, y, directions, "end")])
+        lines = wrap(directions, self.width - 4)
+        items += set_lines(lines, 2, 8 + LINE_HEIGHT)
+        return Band((1 + len(lines)) * LINE_HEIGHT + 10, items)
 
-    def _fitted(self, contents: _Lines, width: float) -> _Lines:
-        room = width - (2 * _PADDING if width > _WIDEST_BOX else 4)
-        return [(line, bold) for text, bold in contents for line in wrap(text, room, bold) if line]
+    def _contents(self, node: Subgroup) -> _Lines:
+        name = "" if node.split and node.conditions else subgroup_name(self.tree, node)
+        patients = f"{node.n_patients:,} patients{' (thin)' * node.thin}"
+        effect = self.scale.estimate(shown_estimate(self.result, node))
+        return [(name, False), (patients, False), (effect, True)]
+
+    @cached_property
+    def _range(self) -> tuple[float, float]:
+        """Of every box's interval, so that they can be compared."""
+        shown = [shown_estimate(self.result, node) for node in self.tree.nodes]
+        ends = [0.0, *(self.scale.position(end) for e in shown for end in (e.ci_low, e.ci_high))]
+        return min(ends), max(ends)
+
+    def _interval(
+        self, node: Subgroup, start: float, end: float, top: float, height: float
+    ) -> list[Item]:
+        axis, overall = Axis(self._range, start, end), self.result.overall.estimate.effect
+        series = EVERYONE if node.parent is None else series_of(self.tree)
+        mark = effect_mark(self.scale, shown_estimate(self.result, node), series)
+        return [
+            _upright(axis(0), top, height, False),
+            _upright(axis(self.scale.position(overall)), top, height, True),
+            *drawn_mark(mark, axis, top + height / 2),
+        ]
 
     def _branch(self, parent: int, path: tuple[Point, ...], is_lit: bool) -> Line:
-        firm = is_firm(self.result, self.tree, self.tree.nodes[parent])
-        return Line(path, BLUE if is_lit else GREY, 4.5 if is_lit else 1.5, dashed=not firm)
+        firm = is_firm(self.tree, self.tree.nodes[parent])
+        return Line(path, GREY, 4.5 if is_lit else 1.5, dashed=not firm)
 
     def _box(self, node: Subgroup, corner: Point, width: float, height: float) -> list[Item]:
-        colour, opacity = GREY, 0.06
-        effect = node.comparison.estimate.effect
-        is_finding = node.leaf and node.node and not self.result.could_be_chance(self.tree)
-        is_dimmed = bool(self.lit) and node.node not in self.lit
-        if is_finding and not is_dimmed and self.scale.number(effect) != self.scale.number(0):
-            largest = max(abs(leaf.comparison.estimate.effect) for leaf in self.tree.leaves)
-            towards_blue = (effect >= 0) != (self.result.measure.higher_is_better is False)
-            colour, opacity = BLUE if towards_blue else ORANGE, 0.05
-            opacity += 0.27 * abs(effect) / largest
         border = 3.5 if node.node in self.lit else 1
         return [
-            Box(*corner, width, height, colour, opacity, border),
+            Box(*corner, width, height, GREY, 0.1 if node.leaf else 0.02, border),
             Hotspot(*corner, width, height, node.node),
         ]
+
+
+def _upright(x: float, top: float, height: float, dashed: bool) -> Line:
+    return Line(((x, top), (x, top + height)), GREY, 1.5 if dashed else 1, dashed)
+
+
+def _fitted(contents: _Lines, room: float) -> _Lines:
+    return [(line, bold) for text, bold in contents for line in wrap(text, room, bold) if line]
 
 
 def _typeset(lines: _Lines, x: float, top: float, anchor: Anchor) -> list[Item]:

@@ -1,11 +1,11 @@
 """The document model. Every string in it is plain text, never markup."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Literal
 
-from ctcore.figures.scene import Scene
+from ctcore.figures.scene import PAGE_WIDTH, Scene
 
 # The tallest figure that fits an A4 page with its heading and caption, in the scene's pixels.
 FIGURE_PAGE_HEIGHT = 1020
@@ -65,10 +65,37 @@ class Figure:
     def pages(self) -> list[tuple[Scene, float]]:
         """Each printed piece, and the share of the text width at which it fits its page."""
         pieces = self.scene.pages(FIGURE_PAGE_HEIGHT)
-        return [(piece, min(1.0, FIGURE_PAGE_HEIGHT / piece.height)) for piece in pieces]
+        widest = min(1.0, self.scene.width / PAGE_WIDTH)
+        return [(piece, min(widest, FIGURE_PAGE_HEIGHT / piece.height)) for piece in pieces]
 
 
-Block = Heading | Paragraph | Callout | Headline | Facts | Bullets | Table | Figure
+@dataclass(frozen=True)
+class Card:
+    node: int
+    title: str
+    blocks: tuple["Block", ...]
+    is_printed: bool  # the others are seen only by a click
+
+
+@dataclass(frozen=True)
+class Browser:
+    """A tree whose boxes open their cards. On paper, the cards come last."""
+
+    figure: Figure
+    cards: tuple[Card, ...]
+    more: tuple["Block", ...] = ()  # about the whole tree
+
+
+Block = Heading | Paragraph | Callout | Headline | Facts | Bullets | Table | Figure | Browser
+
+
+def printed(blocks: Iterable[Block]) -> Iterator[Block]:
+    for block in blocks:
+        if isinstance(block, Browser):
+            yield from (block.figure, *block.more)
+            yield from (part for card in block.cards if card.is_printed for part in card.blocks)
+        else:
+            yield block
 
 
 @dataclass(frozen=True)
@@ -79,7 +106,8 @@ class Document:
 
     def with_keeps(self) -> Iterator[tuple[Block, bool]]:
         """Each block, and whether it should stay on one page with the next."""
-        for block, following in zip_longest(self.blocks, self.blocks[1:]):
+        blocks = list(printed(self.blocks))
+        for block, following in zip_longest(blocks, blocks[1:]):
             introduces = isinstance(following, Headline | Table | Facts | Figure | Callout)
             is_short = isinstance(block, Table) and len(block.rows) <= SHORT_TABLE
             yield (

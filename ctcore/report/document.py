@@ -1,135 +1,160 @@
-"""The report, from its title to what reproduces it."""
+"""The report: the answer first, and the technical appendix on request."""
 
+from dataclasses import replace
+
+from ctcore.analysis.exploring.forest import Forest
 from ctcore.analysis.record import Record
 from ctcore.analysis.result import Result, Tree
 from ctcore.report.blocks import Block, Bullets, Document, Heading, Paragraph
-from ctcore.report.sections import cards, evidence, honesty, overview, subgroups
+from ctcore.report.sections import answer, cards, evidence, honesty, overview, subgroups
 from ctcore.report.sections.explored import explored_section
-from ctcore.report.sections.protocol import protocol_section
+from ctcore.report.sections.patterns import usual_forest_section
+from ctcore.report.sections.protocol import protocol_pointer, protocol_section
 from ctcore.report.sections.provenance import provenance, shaping_steps
-from ctcore.report.sections.summary import one_page, warnings_overflow
 from ctcore.wording.kinds import scale_of
 from ctcore.wording.methods import limitations, methods_paragraph, protocol_methods
-from ctcore.wording.trees import HOW_THEY_DIFFER, tree_name, why_no_split
+from ctcore.wording.next_steps import next_steps
+from ctcore.wording.trees import CHECK_TITLE, basis_of
 
 PROTOCOL_TITLE = "Subgroups declared from the protocol"
 EXPLORED_TITLE = "Further questions (post hoc)"
-_LONGEST_NOTES = 400  # characters, on the first page
+NEXT_TITLE = "What to do next"
+_LONGEST_NOTES = 400  # characters, above the answer
 
 
-def build_document(record: Record) -> Document:
-    result, stability = record.result, record.stability
-    notes: list[Block] = [Paragraph(line) for line in record.notes.splitlines() if line.strip()]
+def build_document(record: Record, appendix: bool = False) -> Document:
+    result, has_split = record.result, bool(record.result.finding.tree.splits)
+    notes: list[Block] = [
+        Paragraph(line, "small") for line in record.notes.splitlines() if line.strip()
+    ]
     notes_fit = len(record.notes) <= _LONGEST_NOTES and len(notes) <= 3
-    first_page = {"Notes": notes * notes_fit, "Summary": one_page(record)}
-    findings: dict[str, list[Block]] = {
-        "Warnings": [*overview.warnings(result)] if warnings_overflow(result) else [],
+    ranking = answer.what_matters(result, record.resampling)
+    picture: list[Block] = [*ranking, *cards.overall_card(result, subgroups.CARD_WIDTH)]
+    if has_split:
+        more = (*answer.tree_notes(result), *[Heading("What matters", 2)] * bool(ranking), *ranking)
+        picture = [replace(subgroups.tree_with_cards(result, result.finding.tree), more=more)]
+    opening = [
+        *notes * notes_fit,
+        *overview.verdict_callout(result),
+        Paragraph(overview.who_and_what(result)),
+        *overview.overall_effect(result)[:has_split],
+        *protocol_pointer(record, "in a later section"),
+        *overview.warnings(result),
+        *picture,
+    ]
+    files = "; ".join(f"{file.name}, SHA-256 {file.sha256}" for file in result.files)
+    sections: dict[str, list[Block]] = {
         "Notes": notes * (not notes_fit),
+        "The risk score": answer.risk_points(result),
         "How the table was shaped": shaping_steps(result),
-        "Patient flow": overview.patient_flow(result),
-        "Baseline characteristics": overview.baseline_table(result),
         "Weighting": overview.weighting(result),
         PROTOCOL_TITLE: protocol_section(record),
-        **_tree_sections(result),
-        "Each group in detail": [
-            *cards.overall_card(result),
-            *(
-                block
-                for tree in result.trees
-                for leaf in (tree.leaves if tree.splits else ())
-                for block in cards.subgroup_card(result, tree, leaf)
-            ),
-        ],
         EXPLORED_TITLE: explored_section(record),
         "Methods (declared subgroups)": [Paragraph(protocol_methods(record))]
         if result.protocol
         else [],
-        "Methods (post hoc)": [Paragraph(methods_paragraph(record))],
-        "Limitations": [Bullets(tuple(limitations(record)))],
-    }
-    appendix: dict[str, list[Block]] = {
-        "Appendix: technical checks": [
-            *evidence.tests(result),
-            Heading("Why the search stopped", 2),
-            *evidence.why_it_stopped(result),
+        "Methods (post hoc)": [
+            Paragraph(methods_paragraph(record)),
+            Paragraph(f"Data: {files}", "small"),
         ],
-        "Stability": evidence.stability_section(result, stability) if stability else [],
-        "One characteristic at a time": evidence.one_at_a_time(result),
-        "Honest against adaptive": _honest_against_adaptive(record),
-        "What reproduces this report": provenance(record),
+        "Limitations": [Bullets(tuple(limitations(record)))],
+        NEXT_TITLE: [Bullets(tuple(next_steps(result)))],
     }
     return Document(
         record.title,
         f"{result.treated} against {result.control} · {scale_of(result).outcome} · "
         f"{'Declared and post' if result.protocol else 'Post'} hoc subgroup analysis",
-        (
-            *_headed(first_page),
-            *_headed(findings, new_page=True),
-            *_headed(appendix, new_page=True),
-        ),
+        (*opening, *_headed(sections), *(_appendix(record) if appendix else ())),
     )
 
 
-def _headed(sections: dict[str, list[Block]], new_page: bool = False) -> list[Block]:
-    blocks: list[Block] = []
-    for title, body in sections.items():
-        blocks += [Heading(title, new_page=new_page and not blocks), *body] if body else []
-    return blocks
+def build_collection(record: Record) -> Document:
+    """Every table and figure, for the exports that hold them one by one."""
+    document, result = build_document(record, appendix=True), record.result
+    more = usual_forest_section(record) * _has_own_forest(record)
+    if result.finding.tree.splits:
+        more.append(replace(subgroups.forest_figure(result, result.finding.tree), name="Summary"))
+    return replace(document, blocks=(*document.blocks, *more))
 
 
-def summary(result: Result) -> list[Block]:
-    return [*overview.overall_effect(result), *overview.verdict_callout(result)]
+def brief(record: Record) -> list[Block]:
+    """The report's answer without its pictures."""
+    result = record.result
+    return [
+        *overview.verdict_callout(result),
+        *answer.tree_as_table(result),
+        *answer.tree_notes(result),
+        # With no split, the verdict has given the figure.
+        *overview.overall_effect(result)[not result.finding.tree.splits :],
+        Paragraph(overview.who_and_what(result)),
+        *(Paragraph(f"Step {k}. {step}") for k, step in enumerate(result.steps, 1)),
+        *overview.warnings(result),
+        *_headed(
+            {
+                PROTOCOL_TITLE: protocol_section(record),
+                EXPLORED_TITLE: explored_section(record),
+                NEXT_TITLE: [Bullets(tuple(next_steps(result)[:2]))],
+            }
+        ),
+    ]
 
 
-def asked_by_the_user(record: Record) -> list[Block]:
-    sections = {PROTOCOL_TITLE: protocol_section(record), EXPLORED_TITLE: explored_section(record)}
-    return _headed(sections)
+def details(record: Record) -> list[Block]:
+    """What else can be said without pictures."""
+    result = record.result
+    return _headed(
+        {
+            "Patient flow": overview.patient_flow(result),
+            "The risk score": answer.risk_points(result),
+            "What matters": answer.ranking_table(result),
+            **{basis_of(tree).name: _tables(result, tree) for tree in _tabled(result)},
+            CHECK_TITLE: answer.check_introduction(result) * bool(result.finding.aside),
+            "Tests": evidence.tests(result),
+        }
+    )
 
 
-def tree_tables(result: Result) -> list[Block]:
-    """The trees with no figure: the requested one, and the other if it has a split."""
-    blocks: list[Block] = []
-    for tree in result.trees:
-        if tree is result.requested_tree or (tree.corrected and tree.splits):
-            blocks += [Heading(tree_name(tree))] if result.whole_trial else []
-            blocks += _no_split(result, tree) if result.whole_trial and not tree.splits else []
-            blocks += subgroups.subgroup_table(result, tree)
-            blocks += subgroups.second_outcome_table(result, tree)
-    return blocks
-
-
-def _no_split(result: Result, tree: Tree) -> list[Block]:
-    blocks: list[Block] = [Paragraph(why_no_split(result, tree))]
-    if result.candidate and not tree.corrected:
-        blocks += subgroups.candidate_introduction(result, result.candidate)
-    return blocks
-
-
-def _tree_sections(result: Result) -> dict[str, list[Block]]:
-    if result.whole_trial is None:
-        return _one_tree(result, result.tree)
-    sections: dict[str, list[Block]] = {}
-    for tree in result.trees:
-        parts = _one_tree(result, tree)
-        blocks = parts.pop("Tree")
-        # With no split, the tables have only the overall effect, which need not stand twice.
-        for title, body in parts.items() if tree.splits or tree is result.opening_tree else ():
-            blocks += [Heading(title, 2), *body] if body else []
-        sections[tree_name(tree)] = blocks
-    sections[tree_name(result.tree)].insert(0, Paragraph(HOW_THEY_DIFFER, "small"))
-    return sections
-
-
-def _one_tree(result: Result, tree: Tree) -> dict[str, list[Block]]:
-    drawn = [] if tree.splits else _no_split(result, tree)
-    if shown := result.drawn_for(tree):
-        drawn.append(subgroups.tree_figure(result, shown))
-    return {
-        "Tree": drawn,
-        "Forest plot": [subgroups.forest_figure(result, tree)] if tree.splits else [],
-        "Subgroup table": subgroups.subgroup_table(result, tree),
-        "Second outcome": subgroups.second_outcome_table(result, tree),
+def _appendix(record: Record) -> list[Block]:
+    result, stability, aside = record.result, record.stability, record.result.finding.aside
+    check = answer.check_introduction(result) * bool(result.finding.check or aside)
+    check += [subgroups.tree_with_cards(result, aside, with_overall=False)] if aside else []
+    sections: dict[str, list[Block]] = {
+        "Patient flow": overview.patient_flow(result),
+        "Baseline characteristics": overview.baseline_table(result),
+        "Tests": [*evidence.tests(result), *answer.ranking_table(result)],
+        CHECK_TITLE if result.finding.check else "The honest search": check,
+        **{
+            f"{basis_of(tree).name}: the subgroups side by side": [
+                *([subgroups.forest_figure(result, tree)] if tree.splits else []),
+                *_tables(result, tree),
+            ]
+            for tree in _tabled(result)
+        },
+        "Why the search stopped": evidence.why_it_stopped(result),
+        "Stability": evidence.stability_section(result, stability) if stability else [],
+        "One characteristic at a time": usual_forest_section(record)
+        * (not _has_own_forest(record)),
+        "Honest against adaptive": _honest_against_adaptive(record),
+        "What reproduces this report": provenance(record),
     }
+    return [Heading("Appendix: technical checks", new_page=True), *_headed(sections)]
+
+
+def _has_own_forest(record: Record) -> bool:
+    return any(isinstance(view, Forest) for view in record.exploration.in_report)
+
+
+def _tabled(result: Result) -> list[Tree]:
+    """With no split, a table has only the overall effect, which need not stand twice."""
+    return [tree for tree in result.finding.trees if tree.splits] or [result.finding.trees[-1]]
+
+
+def _tables(result: Result, tree: Tree) -> list[Block]:
+    return [*subgroups.subgroup_table(result, tree), *subgroups.second_outcome_table(result, tree)]
+
+
+def _headed(sections: dict[str, list[Block]]) -> list[Block]:
+    return [block for title, body in sections.items() if body for block in (Heading(title), *body)]
 
 
 def _honest_against_adaptive(record: Record) -> list[Block]:

@@ -5,29 +5,38 @@ from dataclasses import dataclass
 
 from ctcore.analysis.record import Record
 from ctcore.analysis.result import Tree
-from ctcore.report.document import build_document
+from ctcore.report.blocks import Document
+from ctcore.report.document import build_collection, build_document
 from ctcore.report.formats.archive import to_archive
 from ctcore.report.formats.html import to_html
 from ctcore.report.formats.pdf import to_pdf
 from ctcore.report.formats.spreadsheets import numbers_csv, to_excel
 from ctcore.report.formats.word import to_word
 from ctcore.report.unrounded import table_numbers
+from ctcore.wording.trees import CHECK_TITLE, file_name
 
 
 @dataclass(frozen=True)
 class Export:
     label: str
     media_type: str
-    render: Callable[[Record], bytes]
+    make: Callable[[Record, bool], bytes]
+
+    def render(self, record: Record, appendix: bool = False) -> bytes:
+        return self.make(record, appendix)
+
+
+def _report(write: Callable[[Document], bytes]) -> Callable[[Record, bool], bytes]:
+    return lambda record, appendix: write(build_document(record, appendix))
 
 
 def _workbook(record: Record) -> bytes:
     result = record.result
     unrounded = {
         f"{'Whole-trial' if tree.corrected else 'Subgroups'} unrounded": table_numbers(result, tree)
-        for tree in result.trees
+        for tree in reversed(result.finding.trees)
     }
-    return to_excel(build_document(record), unrounded)
+    return to_excel(build_collection(record), unrounded)
 
 
 def _tree_csv(record: Record, tree: Tree) -> bytes:
@@ -37,32 +46,39 @@ def _tree_csv(record: Record, tree: Tree) -> bytes:
 _OFFICE = "application/vnd.openxmlformats-officedocument"
 
 EXPORTS = {
-    ".pdf": Export("PDF", "application/pdf", lambda record: to_pdf(build_document(record))),
+    ".pdf": Export("PDF", "application/pdf", _report(to_pdf)),
     ".docx": Export(
         "Word",
         f"{_OFFICE}.wordprocessingml.document",
-        lambda record: to_word(build_document(record)),
+        _report(to_word),
     ),
-    ".html": Export("Web page (HTML)", "text/html", lambda record: to_html(build_document(record))),
+    ".html": Export("Web page (HTML)", "text/html", _report(to_html)),
     ".xlsx": Export(
         "All tables (Excel)",
         f"{_OFFICE}.spreadsheetml.sheet",
-        _workbook,
+        lambda record, _: _workbook(record),
     ),
     ".csv": Export(
         "Subgroup table (CSV)",
         "text/csv",
-        lambda record: _tree_csv(record, record.result.requested_tree),
+        lambda record, _: _tree_csv(record, record.result.requested_tree),
     ),
     ".zip": Export(
         "Figures and tables (SVG, PNG, CSV)",
         "application/zip",
-        lambda record: to_archive(build_document(record)),
+        lambda record, _: to_archive(build_collection(record)),
     ),
 }
-# A file of its own: in one table, the two trees would count every patient twice.
-WHOLE_TRIAL_CSV = Export(
-    "Whole-trial subgroups (CSV)",
-    "text/csv",
-    lambda record: _tree_csv(record, record.result.trees[-1]),
-)
+
+
+def tree_exports(record: Record) -> dict[str, Export]:
+    """By file name, the answer first. In one table, two trees would count every patient twice."""
+
+    def export(tree: Tree, label: str) -> Export:
+        return Export(f"{label} (CSV)", "text/csv", lambda record, _: _tree_csv(record, tree))
+
+    labels = ("Subgroup table", CHECK_TITLE)
+    return {
+        f"{file_name(tree, 'subgroups').lower().replace(' ', '-')}.csv": export(tree, label)
+        for tree, label in zip(record.result.finding.trees, labels, strict=False)
+    }

@@ -5,12 +5,14 @@ from typing import Any
 
 import msgspec
 
+from ctcore.analysis.confirming import patients_to_confirm
 from ctcore.analysis.exploring.own import OwnSubgroup
 from ctcore.analysis.exploring.protocol import corrected_in_family
 from ctcore.analysis.record import Record
-from ctcore.analysis.result import Division, Result, Side, Subgroup, Tree
+from ctcore.analysis.result import Division, Rank, Result, Side, Subgroup, Tree
 from ctcore.effects.comparing import as_reported
 from ctcore.effects.estimates import Comparison
+from ctcore.tree.settings import HONEST, RECOMMENDED
 from ctcore.wording.events import event_count
 from ctcore.wording.kinds import scale_of
 from ctcore.wording.looks import as_expected, own_cautions
@@ -37,14 +39,17 @@ def table_numbers(result: Result, tree: Tree) -> list[Numbers]:
 
 def summary_numbers(record: Record) -> dict[str, Any]:
     result, answer = record.result, verdict(record.result)
+    finding = result.finding
     return {
         "n_analysed": result.flow.analysed.total,
         "overall": comparison_numbers(result.overall, result.measure.scale),
-        "heterogeneity_p": result.evidence.heterogeneity_p,
+        "heterogeneity_p": finding.evidence.heterogeneity_p,
         "leaves": leaf_numbers(result, result.requested_tree),
-        "whole_trial": result.whole_trial and _tree(result, result.whole_trial),
-        "candidate": result.candidate and _tree(result, result.candidate),
-        "finding": result.evidence.finding,
+        "answer": _answer(result),
+        "ranking": [_rank(rank) for rank in finding.evidence.ranking],
+        "whole_trial": _tree(result, finding.tree) if finding.tree.corrected else None,
+        "candidate": finding.candidate and _tree(result, finding.candidate),
+        "finding": finding.evidence.grade,
         "verdict": f"{answer.headline}. {answer.explanation}",
         "treated": result.treated,
         "control": result.control,
@@ -61,6 +66,21 @@ def summary_numbers(record: Record) -> dict[str, Any]:
         "own_subgroups": [_own(record, view) for view in record.exploration.of(OwnSubgroup)],
         "protocol_subgroups": _protocol(record),
     }
+
+
+def _answer(result: Result) -> dict[str, Any]:
+    tree = result.finding.tree
+    return {
+        "tree": HONEST if tree.method == RECOMMENDED else tree.method,
+        **_tree(result, tree),
+        "leaves": table_numbers(result, tree),
+        "risk_score": msgspec.to_builtins(result.finding.risk_score),
+        "patients_to_confirm": patients_to_confirm(tree) if tree.splits else None,
+    }
+
+
+def _rank(rank: Rank) -> dict[str, Any]:
+    return {name: value for name, value in vars(rank).items() if name != "label"}
 
 
 def _own(record: Record, view: OwnSubgroup) -> dict[str, Any]:

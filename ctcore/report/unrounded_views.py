@@ -37,6 +37,7 @@ def second_trial_numbers(result: Result, view: SecondTrial) -> dict[str, Any]:
         "overall": comparison_numbers(view.overall, result.measure.scale),
         "first_overall": comparison_numbers(result.overall, result.measure.scale),
         **(family(result.requested_tree.method) or {}),
+        "answer": family(result.finding.tree.method),
         "whole_trial": family(WHOLE_TRIAL),
         "candidate": family(CANDIDATE),
         "protocol_subgroups": family(PROTOCOL),

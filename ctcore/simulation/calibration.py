@@ -15,7 +15,7 @@ from ctcore.simulation.scenarios import SCENARIOS, Scenario, Shape
 from ctcore.simulation.small_groups import SMALL_GROUPS, interaction_rejects
 from ctcore.tree.fitting import Fit, fit_tree
 from ctcore.tree.heterogeneity import check_all_patients
-from ctcore.tree.settings import SIGNIFICANCE, Settings
+from ctcore.tree.settings import Settings
 from ctcore.tree.trial import Trial
 from ctcore.tree.whole_trial import WholeTrialFit, fit_whole_trial
 
@@ -25,7 +25,7 @@ TRIALS: dict[str, Scenario | DesignedScenario] = {**SCENARIOS, **DESIGNED}
 TITLES = {name: scenario.title for name, scenario in TRIALS.items()}
 TITLES[SMALL_GROUPS] = "10 groups of 12 patients an arm"
 
-_Truth = Callable[[Fit], list[float]]  # each leaf's effect in the population
+_Truth = Callable[..., list[float]]  # each leaf's effect in the population
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ def _run_once(case: tuple[str, Shape], seed: int, number: int) -> dict[str, floa
     figures = {
         "splits": float(len(honest.leaves) > 1),
         "splits_on_x1": float(honest.nodes.covariate[0] == 0),
-        "test_rejects": float(check is not None and check.p_values.min() <= SIGNIFICANCE),
+        "test_rejects": float(check is not None and check.passes),
         "coverage": _honest_coverage(honest, truth),
     }
     if isinstance(scenario, DesignedScenario):
@@ -113,10 +113,11 @@ def _whole_trial_figures(whole: WholeTrialFit, honest: Fit, truth: _Truth) -> di
     figures = {
         "whole_splits": float(len(fit.leaves) > 1),
         "whole_splits_on_x1": float(fit.nodes.covariate[0] == 0),
+        "whole_splits_on_risk": float(whole.risk_score is not None),
     }
     if len(fit.leaves) == 1:
         return figures
-    corrected, truths = whole.leaf_estimates(), truth(fit)
+    corrected, truths = whole.leaf_estimates(), truth(fit, whole.risk_score)
     rows = [whole.corrections.rows(leaf) for leaf in fit.leaves]
     # The same subgroups, had they been measured in the estimation half alone.
     halved = [own[honest.estimation[own]] for own in (whole.order[r] for r in rows)]

@@ -15,16 +15,17 @@ from scipy.special import expit
 from ctcore.effects.comparing import main_effect
 from ctcore.effects.kinds import Count, Ordinal
 from ctcore.effects.outcome import DIFFERENCE, ODDS, RATIO
-from ctcore.engine.nodes import route
 from ctcore.simulation.scenarios import (
     HORIZON,
     POPULATION,
     Shape,
     draw_covariates,
+    leaves_of,
     linear_prognosis,
 )
 from ctcore.tree.fitting import Fit
 from ctcore.tree.inputs import Response
+from ctcore.tree.risk_score import RiskScore
 from ctcore.tree.trial import Trial, make_trial
 
 _OF_THE_CLUSTER = [1, 3, 12]  # covariates; the first is prognostic
@@ -71,11 +72,11 @@ class DesignedScenario:
         response = self._respond(x, shift, arm, shape, random)
         return make_trial(x, response, arm, strata=stratum, cluster=cluster)
 
-    def true_effects(self, shape: Shape, fit: Fit) -> list[float]:
+    def true_effects(self, shape: Shape, fit: Fit, score: RiskScore | None = None) -> list[float]:
         people, overall = _population(self, shape)
         if len(fit.leaves) == 1:
             return [overall]
-        leaf_of = route(fit.nodes, people.x, people.n_levels, np.arange(len(people.rows)))
+        leaf_of = leaves_of(fit, people.x, score)
         return [main_effect(people.outcomes.take(leaf_of == k), 0.95).effect for k in fit.leaves]
 
     def true_effects_by(

@@ -1,6 +1,6 @@
 """Trials with a known effect, constant or with one of a few shapes.
 
-All have 10 standard normal covariates and 5 fair coins.
+All but one have 10 standard normal covariates and 5 fair coins.
 """
 
 from collections.abc import Callable
@@ -17,6 +17,7 @@ from ctcore.engine.nodes import route
 from ctcore.simulation.designs import Draw
 from ctcore.tree.fitting import Fit
 from ctcore.tree.inputs import Response
+from ctcore.tree.risk_score import RiskScore
 from ctcore.tree.settings import Settings
 from ctcore.tree.trial import Trial, make_trial
 
@@ -31,12 +32,19 @@ class Shape(IntEnum):
     STEP = 1  # at x1 = 0.5
     TWO_STEPS = 2  # at x1 = 0, and above it by the coin x12
     SLOPE = 3  # along the rank of x1
+    FOUR_SLOPES = 4  # along x4 to x7, which are not prognostic; each of 0.16 SD in a measurement
+    BY_RISK = 5  # a risk ratio of 0.7 for all, with eight of twelve covariates prognostic
 
     def height(self, x: np.ndarray) -> np.ndarray:
         """How much of the largest extra effect each patient has."""
         if self is Shape.TWO_STEPS:
             return (x[:, 0] > 0) * (0.4 + 0.6 * x[:, 11])
+        if self is Shape.FOUR_SLOPES:
+            return 0.16 / 0.7 * x[:, 3:7].sum(axis=1)
         return ndtr(x[:, 0]) if self is Shape.SLOPE else x[:, 0] > 0.5
+
+
+_OF_X1 = (Shape.CONSTANT, Shape.STEP, Shape.TWO_STEPS, Shape.SLOPE)
 
 
 def draw_covariates(n: int, random: np.random.Generator) -> np.ndarray:
@@ -62,6 +70,8 @@ class Scenario:
     shapes: tuple[Shape, ...] = (Shape.CONSTANT, Shape.STEP)
 
     def draw(self, n: int, shape: int, random: np.random.Generator) -> Draw:
+        if shape == Shape.BY_RISK:
+            return _benefit_by_risk(n, random)
         step = shape != Shape.CONSTANT
         x = draw_covariates(n, random)
         if self.n_sites:
@@ -118,13 +128,26 @@ class Scenario:
         group = group_of(x)
         return (np.bincount(group, effect) / np.bincount(group)).tolist()
 
-    def true_effects(self, shape: Shape, fit: Fit) -> list[float]:
+    def true_effects(self, shape: Shape, fit: Fit, score: RiskScore | None = None) -> list[float]:
         """Each leaf's mean effect in the population, trimmed if the fit's patients were."""
         x, effect = _population(self, shape, trimmed=fit.trial.outcomes.weighted)
-        leaf_of = route(fit.nodes, x, fit.trial.n_levels, np.arange(len(effect)))
+        leaf_of = leaves_of(fit, x, score)
         return (
             np.bincount(leaf_of, effect)[fit.leaves] / np.bincount(leaf_of)[fit.leaves]
         ).tolist()
+
+
+def leaves_of(fit: Fit, x: np.ndarray, score: RiskScore | None) -> np.ndarray:
+    """Of other people, given as (covariates, people)."""
+    if score:
+        x = np.vstack([x, score.of_codes(fit.trial.covariates[:-1], x)])
+    return route(fit.nodes, x, fit.trial.n_levels, np.arange(x.shape[1]))
+
+
+def _benefit_by_risk(n: int, random: np.random.Generator) -> Draw:
+    x, arm = random.standard_normal((n, 12)), random.random(n) < 0.5
+    risk = expit(-1.8 + 0.4 * x[:, :8].sum(axis=1))
+    return Draw(x, random.random(n) < risk * (1 - 0.3 * arm), arm, -0.3 * risk)
 
 
 @cache
@@ -138,7 +161,9 @@ def _population(scenario: Scenario, shape: Shape, trimmed: bool) -> tuple[np.nda
 
 SCENARIOS = {
     "small": Scenario("Continuous, 600 patients", n=600),
-    "continuous": Scenario("Continuous", shapes=tuple(Shape)),
+    "continuous": Scenario("Continuous", shapes=_OF_X1),
+    "four": Scenario("Continuous, 800 patients", 800, shapes=(Shape.FOUR_SLOPES,)),
+    "by-risk": Scenario("Binary, 3,000 patients", 3000, shapes=(Shape.BY_RISK,)),
     "sites": Scenario("Continuous, 40 sites of noise", n_sites=40),
     "curved": Scenario("Continuous, non-linear prognosis", curved=True),
     "curved-small": Scenario("The same, 800 patients", 800, curved=True, shapes=(Shape.STEP,)),
@@ -148,13 +173,13 @@ SCENARIOS = {
     "unequal": Scenario("Continuous, unequal variances", unequal_noise=True),
     "two-to-one": Scenario("Continuous, 2:1 allocation", treated_share=2 / 3),
     "skewed-85-15": Scenario("Continuous, skewed, 85:15", treated_share=0.85, skewed=True),
-    "binary": Scenario("Binary, 35% events", outcome="common", shapes=tuple(Shape)),
+    "binary": Scenario("Binary, 35% events", outcome="common", shapes=_OF_X1),
     "rare": Scenario("Binary, 5% events", outcome="rare"),
     "rare-two-to-one": Scenario("Binary, 5% events, 2:1", outcome="rare", treated_share=2 / 3),
     "rare-three-to-one": Scenario("Binary, 5% events, 3:1, 1,000 patients", 1000, "rare", 3 / 4),
     "rare-85-15": Scenario("Binary, 5% events, 85:15", outcome="rare", treated_share=0.85),
     "prevented": Scenario("Binary, 2% against 8%, 1,000 patients", 1000, "prevented"),
-    "survival": Scenario("Time to event, 40% censored", outcome="survival", shapes=tuple(Shape)),
+    "survival": Scenario("Time to event, 40% censored", outcome="survival", shapes=_OF_X1),
     "confounded": Scenario("Confounded, continuous", confounded=True),
     "confounded-binary": Scenario("Confounded, binary", outcome="common", confounded=True),
     "confounded-survival": Scenario(

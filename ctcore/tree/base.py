@@ -15,6 +15,7 @@ from ctcore.engine.nodes import NO_NODE, Nodes, route
 from ctcore.errors import InputError
 from ctcore.tree.encoding import Covariate, encode, level_counts
 from ctcore.tree.inputs import as_flags
+from ctcore.tree.risk_score import RiskScore
 from ctcore.tree.rules import node_conditions, word_rule
 
 _TEXT = pd.StringDtype(na_value=np.nan)
@@ -24,13 +25,17 @@ class Partition(BaseEstimator):
     """A fitted tree keeps its rules and estimates, and no patient's data."""
 
     leaves_: pd.DataFrame
+    risk_score_: RiskScore | None = None
     _prediction_column: str
 
     def apply(self, X: Any) -> np.ndarray:
         """Each row's leaf id, as in `leaves_["leaf"]`."""
         check_is_fitted(self, "leaves_")
-        x = encode(self._covariates, X)
-        node = route(self._nodes, x, level_counts(self._covariates), np.arange(x.shape[1]))
+        x, n_levels = encode(self._covariates, X), level_counts(self._covariates)
+        if self.risk_score_:
+            x = np.vstack([x, self.risk_score_.of_codes(self._covariates, x)])
+            n_levels = np.append(n_levels, 0)
+        node = route(self._nodes, x, n_levels, np.arange(x.shape[1]))
         return np.cumsum(self._nodes.covariate == NO_NODE)[node]
 
     def predict(self, X: Any) -> np.ndarray:
@@ -39,11 +44,16 @@ class Partition(BaseEstimator):
         return self.leaves_[self._prediction_column].to_numpy()[leaf - 1]
 
     def _keep(
-        self, covariates: tuple[Covariate, ...], nodes: Nodes, columns: dict[str, Any]
+        self,
+        covariates: tuple[Covariate, ...],
+        nodes: Nodes,
+        columns: dict[str, Any],
+        n_given: int | None = None,
     ) -> None:
-        self._covariates, self._nodes = covariates, nodes
-        self.n_features_in_ = len(covariates)
-        self.feature_names_in_ = np.array([c.name for c in covariates], object)
+        """The covariates after the first `n_given` were made by the fit."""
+        self._covariates, self._nodes = covariates[:n_given], nodes
+        self.n_features_in_ = len(self._covariates)
+        self.feature_names_in_ = np.array([c.name for c in self._covariates], object)
         by_name = {covariate.name: covariate for covariate in covariates}
         conditions = node_conditions(nodes, covariates)
         leaves = np.flatnonzero(nodes.covariate == NO_NODE)

@@ -12,7 +12,7 @@ from ctcore.effects.outcome import DIFFERENCE
 from ctcore.tree.base import Partition, as_mask, resolve_seed
 from ctcore.tree.encoding import as_table
 from ctcore.tree.fitting import Fit, fit_tree
-from ctcore.tree.heterogeneity import check_all_patients
+from ctcore.tree.heterogeneity import AllPatients, check_all_patients
 from ctcore.tree.inputs import Response, as_flags, as_grades, as_numbers
 from ctcore.tree.notes import fit_notes
 from ctcore.tree.settings import RECOMMENDED, WHOLE_TRIAL, Settings
@@ -25,10 +25,10 @@ class CausalTree(Partition):
 
     Parameters
     ----------
-    method : "recommended"; "whole-trial", which searches all patients, corrects for the search
-        and uses no seed, buckets or pruning; or one of the paper's "CT-H", "CT-A", "TOT-H",
-        "TOT-A", "F-H", "F-A", "TS-H" and "TS-A". Intervals of the adaptive (-A) methods are too
-        narrow.
+    method : "recommended" or "honest", the honest tree with a chance check; "whole-trial", which
+        searches all patients, corrects for the search and uses no seed, buckets or pruning; or one
+        of the paper's "CT-H", "CT-A", "TOT-H", "TOT-A", "F-H", "F-A", "TS-H" and "TS-A". Intervals
+        of the adaptive (-A) methods are too narrow.
     min_leaf : the fewest discovery patients of each arm in a leaf. TOT: twice this, of either arm.
     max_depth : the most splits on any path, or None.
     bucket_size : patients of each arm between candidate cuts; None tries every cut.
@@ -50,6 +50,9 @@ class CausalTree(Partition):
         p_value, from the estimation half. For "whole-trial" they come from all patients and are
         corrected, with the plain observed_effect beside them. With no split, both it and
         "recommended" give the overall effect.
+    ranking_ : DataFrame of covariate and strength (a z), from all patients, the leader first.
+        "baseline risk" is among them where it was tried. None for the paper's methods.
+    risk_score_ : the points of "baseline risk", if the tree splits on it; otherwise None.
     overall_ : the unadjusted effect in all analysed patients, with the same five statistics.
     estimation_, analysed_ : masks over the rows of X.
     n_excluded_, n_trimmed_ : rows left out for having no outcome or arm, and for having no
@@ -150,14 +153,16 @@ class CausalTree(Partition):
             cluster=cluster,
         )
         mask = None if estimation is None else as_mask(estimation, len(frame))[trial.rows]
+        searched = None if settings.published else check_all_patients(trial, settings)
+        self.ranking_, self.risk_score_ = None if settings.published else _ranking(searched), None
         if settings.method == WHOLE_TRIAL:
-            whole = fit_whole_trial(trial, settings, check_all_patients(trial, settings))
-            fit, columns = whole.fit, _corrected_columns(whole)
+            whole = fit_whole_trial(trial, settings, searched)
+            fit, columns, self.risk_score_ = whole.fit, _corrected_columns(whole), whole.risk_score
         else:
             fit = fit_tree(trial, settings, mask, self.n_jobs)
             columns = _leaf_columns(fit, halves_given=mask is not None)
 
-        self._keep(trial.covariates, fit.nodes, columns)
+        self._keep(fit.trial.covariates, fit.nodes, columns, len(trial.covariates))
         self.overall_ = as_reported(
             main_effect(fit.trial.outcomes, settings.level), trial.outcomes.scale
         )
@@ -168,6 +173,14 @@ class CausalTree(Partition):
         self._count_excluded(len(frame) - len(trial.rows) - self.n_trimmed_, "no outcome or arm")
         self.notes_ = (*trial.notes, *fit_notes(fit))
         return self
+
+
+def _ranking(searched: AllPatients | None) -> pd.DataFrame:
+    rows = []
+    if searched and (standing := searched.standing):
+        tried = searched.tried
+        rows = [(tried[k].name, standing.z[k]) for k in standing.order]
+    return pd.DataFrame(rows, columns=["covariate", "strength"])
 
 
 def _leaf_columns(fit: Fit, halves_given: bool) -> dict[str, Any]:

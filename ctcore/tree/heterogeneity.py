@@ -1,29 +1,68 @@
-"""Does the effect differ at all? The chance check on all patients, which leads the verdict."""
+"""Does the effect differ at all? The test on all patients, which leads the verdict."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from scipy.special import chdtri
 
-from ctcore.engine.sample import Sample
+from ctcore.effects.outcome import DIFFERENCE
+from ctcore.effects.prognosis import cross_fitted_scores, fitted_score, predictive_z
+from ctcore.engine.standing import Standing, observe_all
 from ctcore.engine.whole_sample_check import WholeSampleCheck, check_whole_sample
+from ctcore.tree.encoding import Covariate
 from ctcore.tree.halves import Purpose, draw_seeds
 from ctcore.tree.ordering import order_by_content
 from ctcore.tree.randomisation import has_too_few_clusters
+from ctcore.tree.risk_score import risk_covariate
 from ctcore.tree.searching import Search, prepare_search
 from ctcore.tree.settings import Settings
 from ctcore.tree.trial import Trial
 
+# A score that predicts less is mostly the other patients' noise, which random signs cannot mimic.
+_PREDICTS = 4.0
+
 
 @dataclass(frozen=True)
 class AllPatients:
-    """The check with all that it rests on, so that the whole-trial tree can start from it."""
+    """The test with all that it rests on, so that the whole-trial tree can start from it."""
 
     trial: Trial  # its patients in `order`
     order: np.ndarray
     search: Search
-    sample: Sample
-    seed: int
-    check: WholeSampleCheck | None  # None if no covariate can divide the patients
+    settings: Settings
+    risk: np.ndarray | None  # each patient's, by a model of other patients; None if it is not tried
+
+    @property
+    def seed(self) -> int:
+        return draw_seeds(0 if self.settings.trends else self.settings.seed, Purpose.SIGNS, 1)[0]
+
+    @property
+    def tried(self) -> tuple[Covariate, ...]:
+        """In the order of the check's arrays."""
+        covariates = self.trial.covariates
+        return covariates if self.risk is None else (*covariates, risk_covariate(covariates))
+
+    @cached_property
+    def standing(self) -> Standing | None:
+        """None if no covariate can divide the patients."""
+        return self.standing_among(slice(None))
+
+    @cached_property
+    def check(self) -> WholeSampleCheck | None:
+        standing, summed = self.standing, self.settings.summed_test
+        return check_whole_sample(standing, self.seed, summed) if standing else None
+
+    def standing_among(self, rows: np.ndarray | slice) -> Standing | None:
+        search = self.search if isinstance(rows, slice) else self.search.take(rows)
+        min_leaf, trends = int(self.settings.min_leaf), self.settings.trends
+        sample = search.sample(self.trial.x[:, rows], self.trial.n_levels)
+        if (covariates := observe_all(sample, min_leaf, trends)) is None:
+            return None
+        if self.risk is None:
+            return Standing(covariates)
+        by_risk = search.sample(self.risk[None, rows], np.zeros(1))
+        return Standing(covariates, observe_all(by_risk, min_leaf))
 
 
 def check_all_patients(trial: Trial, settings: Settings) -> AllPatients | None:
@@ -35,7 +74,28 @@ def check_all_patients(trial: Trial, settings: Settings) -> AllPatients | None:
     order = order_by_content(trial) if settings.trends else np.arange(len(trial.rows))
     trial = trial.in_order(order) if settings.trends else trial
     search = prepare_search(trial.x, trial.n_levels, trial.outcomes, settings)
-    sample = search.sample(trial.x, trial.n_levels)
-    seed = draw_seeds(0 if settings.trends else settings.seed, Purpose.SIGNS, 1)[0]
-    check = check_whole_sample(sample, int(settings.min_leaf), seed, settings.trends)
-    return AllPatients(trial, order, search, sample, seed, check)
+    return AllPatients(
+        trial, order, search, settings, _risk(trial) if settings.summed_test else None
+    )
+
+
+def _risk(trial: Trial) -> np.ndarray | None:
+    if trial.outcomes.scale != DIFFERENCE or len(trial.covariates) < 2:
+        return None
+    scores = cross_fitted_scores(trial.x, trial.n_levels, trial.outcomes)
+    predicts = predictive_z(scores, trial.outcomes) >= _PREDICTS
+    return scores if predicts and _is_prognosis(scores, trial) else None
+
+
+def _is_prognosis(scores: np.ndarray, trial: Trial) -> bool:
+    """Strong modifiers predict the treated patients' outcomes, and would pass for baseline risk.
+
+    So the score must predict in the control arm, and a model of that arm alone no better.
+    """
+    control, n_levels = ~trial.outcomes.arm, trial.n_levels
+    x, untreated = trial.x.compress(control, axis=1), trial.outcomes.take(control)
+    if predictive_z(scores[control], untreated) < _PREDICTS / 2:
+        return False
+    models = fitted_score(x, n_levels, untreated), fitted_score(trial.x, n_levels, trial.outcomes)
+    own, blind = (predictive_z(model(x), untreated) for model in models)
+    return bool(own**2 - blind**2 < chdtri(np.maximum(n_levels - 1, 1).sum(), 0.01))

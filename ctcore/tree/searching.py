@@ -26,6 +26,10 @@ class Search:
     weight: np.ndarray | None
     baseline: Baseline | None = None
 
+    def take(self, rows: np.ndarray) -> "Search":
+        weight = None if self.weight is None else self.weight[rows]
+        return Search(self.outcomes.take(rows), self.values[rows], weight)
+
     def sample(self, x: np.ndarray, n_levels: np.ndarray) -> Sample:
         arm, cluster = self.outcomes.arm, self.outcomes.cluster
         return make_sample(x, self.values, arm, self.weight, n_levels, cluster)

@@ -36,6 +36,7 @@ class Trial:
     rows: np.ndarray  # each patient's row in the caller's data
     pool: Pool | None = None
     notes: tuple[str, ...] = ()  # on what was done to its design
+    higher_is_better: bool = False  # of a value or an event; baseline risk is then of a low one
 
     @property
     def propensity(self) -> np.ndarray | float:

@@ -27,7 +27,7 @@ class Drafts:
     # By the column, and the values that make the arm.
     arm_names: dict[tuple[str, tuple[str, ...]], str] = field(default_factory=dict)
     n_declared: int = 0  # in widget keys, so that each protocol subgroup starts with empty ones
-    from_tree: bool = False  # whether an own subgroup starts from a box of the tree
+    from_tree: str = ""  # the method of the tree from whose box an own subgroup starts, if it does
     own_subgroup: str = ""  # the key of the one on show
     risk_groups: tuple[int, OwnScore | None] | None = None  # those that were asked for
     forest_rows: list[RowChoice] | None = None

@@ -55,8 +55,7 @@ class Session:
     analyses: dict[str, tuple[str, ...]] = field(default_factory=dict)  # by the file's hash
     histories: dict[str, History] = field(default_factory=dict)  # likewise
     question: str = ""  # on the Explore page, by its title
-    shown_tree: str = ""  # by name; empty for the one that the result opens on
-    selected_node: int | None = None
+    selected: dict[str, int] = field(default_factory=dict)  # each tree's node, by its method
     study: tuple[int, tuple[Cell, ...]] | None = None  # the number of runs, and the figures
     notices: list[tuple[bool, str]] = field(default_factory=list)  # whether a problem, and its text
     generation: int = 0  # in widget keys, so that new data start with new widgets
@@ -98,7 +97,7 @@ class Session:
         source = example.source()
         data = Data(source, None, example.recipe, load_table(source, example.recipe), example)
         self.saved = None
-        self._start(data, Plan(example.roles))
+        self._start(data, Plan(example.roles, example.settings))
 
     def open_saved(self, content: bytes) -> None:
         self.saved = self._count(reopen(content))
@@ -174,8 +173,7 @@ class Session:
             record = self._with_views_of(self.saved, record)
         elif example := self.data.example:
             record = replace(record, title=example.title, notes=example.credit)
-        self.last_record, self.selected_node, self.saved = self._count(record), None, None
-        self.shown_tree = ""
+        self.last_record, self.selected, self.saved = self._count(record), {}, None
 
     def amend(self, **changes: Any) -> Record:
         assert self.last_record is not None
@@ -205,9 +203,7 @@ class Session:
 
     def _start(self, data: Data | None, plan: Plan) -> None:
         self.data, self.plan, self.drafts = data, plan, Drafts.of(plan)
-        self.refused = self.selected_node = None
-        self.changes = []
-        self.shown_tree = self.question = ""
+        self.refused, self.changes, self.selected, self.question = None, [], {}, ""
         self._forget_widgets()
 
     def _from_baseline(self, table: Table, roles: Roles) -> Roles:

@@ -5,14 +5,14 @@ from ctcore.analysis.exploring.own import OwnSubgroup
 from ctcore.analysis.exploring.protocol import corrected_in_family, count_withdrawn
 from ctcore.analysis.exploring.second.replication import SecondTrial
 from ctcore.analysis.record import Record
-from ctcore.analysis.result import CANDIDATE, ProtocolTest, Result
+from ctcore.analysis.result import ProtocolTest, Result
 from ctcore.data.phrases import counted
 from ctcore.tree.settings import SIGNIFICANCE
 from ctcore.wording.kinds import scale_of
 from ctcore.wording.looks import LATE, difference_in_full, expectation, plain_and_corrected
 from ctcore.wording.numbers import p_value, ratio_number
 from ctcore.wording.second_trial import retest_sentence
-from ctcore.wording.trees import split_verdict, tree_name
+from ctcore.wording.trees import basis_of, split_verdict
 
 NO_SCORE = (
     "There is no score, because these points do not add up: one weak point can outweigh several "
@@ -25,7 +25,7 @@ _NOT_CHECKED = "Not checked: the same patients showed it and measured it."
 def claim_title(claim: Claim) -> str:
     match claim.source:
         case TreeSplit(tree, node):
-            name = "Candidate" if tree.method == CANDIDATE else tree_name(tree)
+            name = basis_of(tree).name
             sides = " against ".join(child.branch for child in tree.children(node))
             return f"{name}: {sides}" + f", within “{node.rule}”" * bool(node.conditions)
         case ProtocolTest() as test:
@@ -81,18 +81,16 @@ def _of_split(record: Record, claim: Claim, source: TreeSplit) -> tuple[str, ...
     name = node.split.covariate
     in_protocol = any(c.column == name for d in result.plan.protocol for c in d.conditions)
     searched = counted(len(result.plan.roles.covariates), "characteristic")
-    if tree.corrected:
-        strength, held_up = ", corrected for the search.", _NOT_CHECKED
-    elif tree.adaptive:
-        strength, held_up = ", as observed: the search has exaggerated it.", _NOT_CHECKED
-    else:
-        strength = ", in the held-back half."
+    basis, held_up = basis_of(tree), _NOT_CHECKED
+    strength = f", {basis.figures}{': the search has exaggerated it' * basis.is_exaggerated}."
+    if node.split.held_up is not None:
         held_up = f"In this trial's held-back half, it {split_verdict(node.split)}."
     if node.chance:
-        where = "in all its patients" if tree.corrected else "in the half that was searched"
         chance = p_value(node.chance.p_value, node.chance.is_bound)
-        strength += f" The chance check {where}, which allows for the search, gave {chance}."
-    if result.could_be_chance(tree):
+        strength += (
+            f" The chance check in {basis.searched}, which allows for the search, gave {chance}."
+        )
+    if tree.could_be_chance:
         strength += " It did not pass this analysis's tests, so it could be chance."
     return (
         "No: a search found it."

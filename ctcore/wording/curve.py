@@ -51,7 +51,7 @@ def place(curve: Curve, point: Point) -> str:
 
 
 def cut_note(result: Result, curve: Curve, cuts: list[float]) -> str:
-    doubt = ", which could be chance" * (not result.evidence.modifiers)
+    doubt = ", which could be chance" * (not result.finding.evidence.modifiers)
     where = f"{joined([plain(cut) for cut in cuts])} {curve.unit}".rstrip()
     return (
         f"A tree cuts {curve.label} at {where}{doubt}. "

@@ -1,5 +1,7 @@
 """One comparison of the arms, in a clinician's words."""
 
+from collections.abc import Sequence
+
 from ctcore.analysis.plan import Plan
 from ctcore.analysis.result import Result, Subgroup
 from ctcore.effects.estimates import ArmSummary, Comparison, Estimate
@@ -23,16 +25,22 @@ def shown_estimate(result: Result, node: Subgroup) -> Estimate:
     return wider or node.comparison.estimate
 
 
+def most_helped(result: Result, groups: Sequence[Subgroup], most: bool = True) -> Subgroup:
+    """Or the least. Where nobody said what is better, by the highest effect."""
+    lower = (result.measure.higher_is_better is False) == most
+    return (min if lower else max)(groups, key=lambda group: group.comparison.estimate.effect)
+
+
 def effect_sentence(scale: Scale, estimate: Estimate) -> str:
     return f"{scale.outcome}: {scale.sentence(estimate.effect)}."
 
 
-def reading(scale: Scale, estimate: Estimate) -> str:
+def reading(scale: Scale, estimate: Estimate, is_one_of_two: bool = False) -> str:
     if estimate.covers(0.0):
         return f"The interval includes {scale.no_effect}, so there may be no effect."
     favoured = scale.favoured(estimate.effect)
     return (
-        f"This favours {favoured}."
+        f"This {'outcome ' * is_one_of_two}favours {favoured}."
         if favoured
         else f"The interval does not include {scale.no_effect}."
     )

@@ -23,9 +23,9 @@ _MOST_NAMED = 25
 
 def method_name(method: str) -> str:
     if method in (RECOMMENDED, HONEST):
-        return "Recommended"
+        return "Honest, with a chance check"
     if method == WHOLE_TRIAL:
-        return "Recommended, led by the whole-trial tree"
+        return "Every patient, corrected for the search"
     family, style = method.split("-")
     return f"{CRITERIA[family][0]}, {'honest' if style == 'H' else 'adaptive'} ({method})"
 
@@ -37,14 +37,13 @@ def methods_paragraph(record: Record) -> str:
     sentences = [
         f"In a post hoc analysis of {result.flow.analysed.total:,} patients, we explored whether "
         f"the effect of {result.treated} versus {result.control} on {scale_of(result).outcome} "
-        f"varied with {len(names)} baseline characteristic{'s' * (len(names) > 1)}{listed}, using "
-        "a causal tree (Athey and Imbens, PNAS 2016;113:7353–7360).",
+        f"varied with {counted(len(names), 'baseline characteristic')}{listed}.",
         *_weighting(result),
         *_randomisation(result),
+        *_test(result),
+        *_whole_trial(result),
         *_search(result),
         *_estimation(result),
-        *_testing(record),
-        *_whole_trial(result),
         *_looks(record),
         f"Analyses used Causal Tree Explorer {record.software_version} with seed "
         f"{result.plan.settings.seed}.",
@@ -70,20 +69,14 @@ def limitations(record: Record) -> list[str]:
     result, n_analyses = record.result, len(record.analyses)
     points = [
         f"{'Apart from the declared subgroups, the' if result.protocol else 'The'} analysis is "
-        "post hoc. It suggests hypotheses, and should not change treatment without confirmation in "
-        "another study.",
-        "A subgroup's effect is an average. Patients within it may still differ, and a cut on a "
-        "number is an approximation, not a biological threshold.",
-        "One subgroup being significant and another not is no evidence that the two differ.",
-        "Another random division of the patients may give another honest tree: see the stability."
-        if result.plan.settings.honest
-        else "The method is adaptive: its intervals are too narrow and its p-values too small.",
+        "post hoc. An effect is its group's average, and a cut is no biological threshold.",
     ]
-    if result.whole_trial and result.whole_trial.splits:
+    if not result.plan.settings.honest:
         points.append(
-            "The whole-trial tree's correction is approximate, and no patients were held back from "
-            "it. The two trees share their patients, so they are not two confirmations."
+            "The method is adaptive: its intervals are too narrow and its p-values too small."
         )
+    if result.finding.check and result.finding.tree.splits:
+        points.append("The correction is approximate, and the honest check uses the same patients.")
     if result.plan.observational:
         points.append(UNCONFOUNDEDNESS)
     if result.flow.exclusions:
@@ -142,46 +135,65 @@ def _randomisation(result: Result) -> list[str]:
     return sentences
 
 
-def _search(result: Result) -> list[str]:
-    settings, flow = result.plan.settings, result.flow
-    if result.tree.nodes[0].stop == "too_small":
-        if result.whole_trial and result.evidence.heterogeneity_p is not None:
-            return ["There were too few patients to grow an honest tree."]
-        return ["There were too few patients to grow a tree, so only the overall effect is given."]
-    halves = (
-        "The same patients served to grow the tree and to estimate effects (adaptive estimation)."
+def _test(result: Result) -> list[str]:
+    evidence, settings = result.finding.evidence, result.plan.settings.for_test
+    if evidence.heterogeneity_p is None:
+        return []
+    scale = scale_of(result)
+    scores = f"{scale.grown_on}, adjusted for prognosis by ridge regression"
+    if scale.is_ratio:
+        scores = f"{scale.link_model} with one common effect and a ridge-penalised prognosis"
+    how = (
+        "adding up the characteristics' evidence" if settings.summed_test else "taking the largest"
     )
+    with_risk = len(evidence.ranking) > len(result.plan.roles.covariates)
+    return [
+        f"Variation was tested in all patients by flipping the signs of interaction scores from "
+        f"{scores}, {how}{' and trying cross-fitted baseline risk' * with_risk}."
+    ]
+
+
+def _whole_trial(result: Result) -> list[str]:
+    finding = result.finding
+    if finding.check is None or not finding.tree.splits:
+        return []
+    return [
+        "All patients were then split on the leading characteristic, and split again while a "
+        f"sign-flip test was significant at 5%{_limits(result.plan.settings)}.",
+        "Each split's contrast was corrected for selection by its likelihood conditional on "
+        "passing the test, with profile intervals; other measures are as observed.",
+    ]
+
+
+def _search(result: Result) -> list[str]:
+    settings, flow, finding = result.plan.settings, result.flow, result.finding
+    if finding.trees[-1].nodes[0].stop == "too_small":
+        grown = "an honest tree" if finding.evidence.heterogeneity_p is not None else "a tree"
+        return [f"There were too few patients to grow {grown}."]
+    halves = "on the patients who also served to estimate effects (adaptive estimation)"
     if flow.discovery and flow.estimation:
         halves = (
-            f"{'Clusters' if flow.clusters else 'Patients'} were divided at random within each "
-            "arm into a discovery sample "
-            f"(n = {flow.discovery.total:,}), used to grow the tree, and an estimation sample "
-            f"(n = {flow.estimation.total:,}), used only to estimate effects (honest estimation)."
+            f"on {flow.discovery.total:,} patients{' in clusters' * bool(flow.clusters)} drawn at "
+            f"random, and its effects estimated in the other {flow.estimation.total:,} (honest "
+            "estimation)"
         )
-    scale = scale_of(result)
-    grown_on = scale.grown_on
-    if scale.is_ratio:
-        grown_on = (
-            f"the scores for an interaction in {scale.link_model} with one common effect and a "
-            "ridge-penalised prognosis"
-        )
-    elif not settings.published:
-        grown_on += ", adjusted for the characteristics by ridge regression"
-        grown_on += " (with forward-selected non-linear terms)" * settings.curved_prognosis
+    criterion = settings.method if settings.published else "CT-H"
+    grown = (
+        f"causal tree ({criterion}; Athey and Imbens, PNAS 2016;113:7353–7360) was grown {halves}"
+    )
+    if finding.check:
+        return [f"As a check, a {grown}."]
+    return [f"A {grown}{_limits(settings)}.", _stopping(settings)]
+
+
+def _limits(settings: Settings) -> str:
     size = (
         f"{2 * settings.min_leaf} patients"
         if settings.family == "TOT"
         else f"{settings.min_leaf} patients of each arm"
     )
     depth = "" if settings.max_depth is None else f" and a depth of at most {settings.max_depth}"
-    criterion = settings.method if settings.published else "CT-H"
-    return [
-        halves,
-        f"The tree was grown with the {criterion} criterion on {grown_on}, with at least {size} "
-        f"in a subgroup{depth}.",
-        _stopping(settings),
-        "Patients with a missing characteristic were kept, and assigned to one side of each split.",
-    ]
+    return f", with at least {size} in a subgroup{depth}"
 
 
 def _stopping(settings: Settings) -> str:
@@ -199,55 +211,22 @@ def _stopping(settings: Settings) -> str:
 def _estimation(result: Result) -> list[str]:
     settings, scale = result.plan.settings, scale_of(result)
     level = f"{plain(100 * settings.level)}%"
-    if result.tree.nodes[-1].comparison.unadjusted is None:
+    tree = result.finding.tree
+    if not (scale.kind.adjustable and tree.splits) or result.flow.clusters:
         effects = scale.estimators(level)
     elif settings.family == "TOT":
         effects = f"means of the transformed outcome with {level} t intervals"
+    elif settings.published:
+        effects = scale.estimators(level)
     else:
         effects = f"differences in mean adjusted outcome with Welch {level} intervals"
         effects += " (no narrower than with a pooled variance)" * settings.refined_estimates
     overall = "weighted but otherwise unadjusted" if result.plan.observational else "unadjusted"
     overall = "stratified but otherwise unadjusted" if result.plan.roles.strata else overall
+    together = ", and their intervals are simultaneous (Šidák)" * result.plan.simultaneous
     return [
-        f"Subgroup effects are {effects}; the overall effect is {overall} and uses all patients."
+        f"Effects are {effects}; the overall effect is {overall} and uses all patients.",
+        *[f"Subgroup p-values are Holm-adjusted{together}."]
+        * (tree.leaves[0].adjusted_p is not None),
+        "Patients with a missing characteristic were kept.",
     ]
-
-
-def _whole_trial(result: Result) -> list[str]:
-    if result.whole_trial is None or result.evidence.heterogeneity_p is None:
-        return []
-    sentences = [
-        "That test on all patients decided whether the effect was reported to vary.",
-        "A second, whole-trial tree was grown on all patients, starting from the same test and "
-        "splitting each group on the characteristic that stood out most for as long as the test "
-        "was significant.",
-    ]
-    if not result.whole_trial.splits:
-        return [*sentences, "It made no split."]
-    return [
-        *sentences,
-        "Its effects were corrected for selection: each split's contrast was replaced by the mean "
-        "of its normalised likelihood conditional on passing the test, with profile intervals and "
-        "p-values from the conditional distribution; its other measures and arm-level figures "
-        "are as observed.",
-    ]
-
-
-def _testing(record: Record) -> list[str]:
-    result, sentences = record.result, []
-    if result.evidence.leaves_p is not None:
-        together = ", and their intervals are simultaneous (Šidák)" * result.plan.simultaneous
-        sentences.append(
-            "Each split was tested for interaction in the estimation sample; subgroup p-values "
-            f"are Holm-adjusted{together}."
-        )
-    if record.stability and result.tree.nodes[0].stop != "too_small":
-        sentences.append(
-            f"Stability was assessed over {record.stability.n_repeats} random divisions."
-        )
-    if result.evidence.heterogeneity_p is not None:
-        sentences.append(
-            "Any heterogeneity was tested in all patients by a sign-flip test of the largest "
-            "standardised interaction score, after baseline adjustment."
-        )
-    return sentences

@@ -4,11 +4,22 @@ from ctcore.analysis.record import Record, same_files, same_numbers
 from ctcore.analysis.result import Result
 from ctcore.data.phrases import listing
 
+OLD_INTERVALS = (
+    "An earlier version saved these corrected intervals, and they can be too narrow. Open the data "
+    "file with this analysis to have them mended."
+)
+
 
 def repeat_note(saved: Record, result: Result) -> str:
     if not same_files(saved.result.files, result.files):
         return other_file_note(saved)
     if same_numbers(saved.result, result):
+        if saved.result.finding.old_intervals:
+            return (
+                "This is the file that the analysis was saved from, and it gives the same numbers, "
+                "apart from the corrected intervals and their p-values. Those could be too "
+                "narrow, and have been mended."
+            )
         return "This is the file that the analysis was saved from, and it gives the same numbers."
     return (
         "This is the file that the analysis was saved from, but the numbers differ from the saved "

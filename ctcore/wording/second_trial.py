@@ -14,7 +14,7 @@ from ctcore.data.phrases import counted, listing
 from ctcore.wording.kinds import scale_of
 from ctcore.wording.looks import difference_in_full
 from ctcore.wording.numbers import p_value, percent
-from ctcore.wording.trees import subgroup_name, tree_name
+from ctcore.wording.trees import basis_of, subgroup_name
 from ctcore.wording.verdict import Verdict
 
 STANDINGS = {
@@ -40,8 +40,8 @@ RULES = (
 
 
 def tree_of(result: Result, family: Family) -> Tree | None:
-    trees = (*result.trees, result.candidate)
-    return next((tree for tree in trees if tree and tree.method == family.name), None)
+    trees = (*result.finding.trees, *result.finding.drawn)
+    return next((tree for tree in trees if tree.method == family.name), None)
 
 
 def family_title(result: Result, family: Family) -> str:
@@ -51,7 +51,7 @@ def family_title(result: Result, family: Family) -> str:
         CANDIDATE: "The candidate that could be chance",
     }
     tree = tree_of(result, family)
-    return titles.get(family.name) or (tree_name(tree) if tree else "")
+    return titles.get(family.name) or (basis_of(tree).name if tree else "")
 
 
 def pair_names(result: Result, family: Family) -> list[str]:
@@ -61,10 +61,8 @@ def pair_names(result: Result, family: Family) -> list[str]:
 
 def first_effects_note(result: Result, family: Family) -> str:
     tree = tree_of(result, family)
-    if tree and tree.corrected:
-        return "The first trial's effects are corrected for the search."
-    if tree and not (tree.adaptive or tree.method == CANDIDATE):
-        return "The first trial's effects come from its estimation half."
+    if tree and not (basis_of(tree).is_exaggerated or family.name == CANDIDATE):
+        return f"The first trial's effects are {basis_of(tree).figures}."
     if family.name == PROTOCOL:
         return "The first trial's effects are as observed."
     where = "in the patients searched" if tree else "after the user chose them"
@@ -80,7 +78,7 @@ def retest_label(retest: Retest) -> str:
 
 
 def second_verdict(result: Result, view: SecondTrial) -> Verdict:
-    """Led by the first split of the tree that the result opens on."""
+    """Led by the first split of the answer."""
     scale = scale_of(result)
     retests = [retest for family in view.families for retest in family.retests]
     if not retests:

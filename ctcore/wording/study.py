@@ -60,6 +60,8 @@ CALIBRATION_SHAPES = {
     "step": "A step at x1 = 0.5",
     "two_steps": "Two steps, one within the other",
     "slope": "A slope along x1",
+    "four_slopes": "Four modest modifiers",
+    "by_risk": "Benefit that follows risk",
 }
 CALIBRATION_MEASURES = {
     "honest trees": {
@@ -75,6 +77,7 @@ CALIBRATION_MEASURES = {
         "test_rejects": "Verdict: varies",
         "whole_splits": "Any split",
         "whole_splits_on_x1": "First split on x1",
+        "whole_splits_on_risk": "First split on risk",
         "corrected_coverage": "Coverage",
         "two_level_coverage": "Coverage, two levels",
         "uncorrected_coverage": "Coverage, uncorrected",

@@ -1,36 +1,91 @@
-"""What each tree is, and how it stands to the other."""
+"""Each kind of tree in words. Readers take their words from here, and do not ask which it is."""
+
+from dataclasses import dataclass, replace
 
 from ctcore.analysis.result import AS_OBSERVED, CANDIDATE, Result, Split, Subgroup, Tree
 from ctcore.tree.halves import patients_needed
-from ctcore.tree.settings import METHODS, SIGNIFICANCE
+from ctcore.tree.settings import METHODS, SIGNIFICANCE, WHOLE_TRIAL
 from ctcore.wording.kinds import scale_of
 from ctcore.wording.methods import method_name
 from ctcore.wording.numbers import p_value
 
-HOW_THEY_DIFFER = (
-    "The honest tree searches half of the patients and measures its subgroups in the other half. "
-    "The whole-trial tree searches all of them, so it finds more, and corrects its effects for the "
-    "search."
+CHECK_TITLE = "Honest check"
+WHAT_THE_CHECK_IS = (
+    "The honest tree of Athey and Imbens searches half of the patients and measures its subgroups "
+    "in the other half. It finds less, so it can confirm the answer but seldom refute it."
 )
 CANDIDATE_TITLE = "The most promising candidate: it could be chance"
 
 
-def tree_name(tree: Tree) -> str:
-    if tree.corrected:
-        return "Whole-trial tree"
-    return "Adaptive tree" if tree.adaptive else "Honest tree"
+@dataclass(frozen=True)
+class Basis:
+    """How a tree's figures were made."""
+
+    name: str
+    rival: str  # its name where trees stand side by side
+    figures: str  # to follow an interval
+    searched: str  # the patients that it was grown on
+    lesson: str  # how far its intervals can be trusted
+    noun: str = "Subgroup"
+    lettered: bool = False  # so that no subgroup's name means two groups
+    prefix: str = ""  # of the names of its files and sheets
+    uncorrected: str = ""  # on the label of a figure that the correction does not reach
+    before: str = "Observed effect"  # the label of a subgroup's `observed` effect
+    is_exaggerated: bool = False
 
 
-def answer_name(tree: Tree) -> str:
-    """Where trees stand side by side."""
-    if tree.method in METHODS[1:]:
-        return method_name(tree.method)
-    return "Corrected" if tree.corrected else "Adaptive, as observed" if tree.adaptive else "Honest"
+_HONEST = Basis(
+    "Honest tree",
+    "Honest",
+    "measured in the held-back half",
+    "the half that was searched",
+    "Found in one half and measured in the other: its intervals can be trusted.",
+)
+_ADAPTIVE = Basis(
+    "Adaptive tree",
+    "Adaptive, as observed",
+    "as observed",
+    "all patients",
+    "Found and measured in all the patients at once: its intervals are too narrow.",
+    is_exaggerated=True,
+)
+_BASES = {
+    WHOLE_TRIAL: Basis(
+        "Whole-trial tree",
+        "Corrected",
+        "corrected for the search",
+        "all patients",
+        "The same subgroups, with the luck that got them picked taken back out.",
+        lettered=True,
+        prefix="Whole-trial",
+        uncorrected=", as observed",
+    ),
+    CANDIDATE: replace(
+        _HONEST,
+        name="Candidate",
+        noun="Candidate",
+        prefix="Candidate",
+        before="In the half searched",
+    ),
+    AS_OBSERVED: replace(_ADAPTIVE, lettered=True),
+    **{
+        method: replace(_HONEST if method.endswith("H") else _ADAPTIVE, rival=method_name(method))
+        for method in METHODS[1:]
+    },
+}
+
+
+def basis_of(tree: Tree) -> Basis:
+    return _BASES.get(tree.method, _HONEST)
+
+
+def file_name(tree: Tree, name: str) -> str:
+    prefix = basis_of(tree).prefix
+    return f"{prefix} {name.lower()}" if prefix else name
 
 
 def leaf_mark(tree: Tree, leaf: int) -> str:
-    """The whole-trial tree's subgroups have letters, so that no name means two groups."""
-    if not (tree.corrected or tree.method == AS_OBSERVED):
+    if not basis_of(tree).lettered:
         return str(leaf)
     earlier, place = divmod(leaf - 1, 26)
     return (leaf_mark(tree, earlier) if earlier else "") + chr(ord("A") + place)
@@ -39,8 +94,14 @@ def leaf_mark(tree: Tree, leaf: int) -> str:
 def subgroup_name(tree: Tree, node: Subgroup) -> str:
     if node.parent is None:
         return "All patients"
-    noun = "Candidate" if tree.method == CANDIDATE else "Subgroup"
-    return f"{noun} {leaf_mark(tree, node.leaf)}" if node.leaf else "Subgroups combined"
+    if node.leaf is None:
+        return "Subgroups combined"
+    return f"{basis_of(tree).noun} {leaf_mark(tree, node.leaf)}"
+
+
+def node_title(tree: Tree, node: Subgroup) -> str:
+    name = subgroup_name(tree, node)
+    return f"{name}: {node.rule}" if node.conditions else name
 
 
 def split_verdict(split: Split) -> str:
@@ -53,36 +114,28 @@ def split_verdict(split: Split) -> str:
     return f"did not hold up ({'it reversed' if split.difference.p_value <= SIGNIFICANCE else p})"
 
 
-def is_firm(result: Result, tree: Tree, node: Subgroup) -> bool:
+def is_firm(tree: Tree, node: Subgroup) -> bool:
     """Whether a node's split passed the check that its tree has."""
-    if node.split is None or result.could_be_chance(tree):
+    if node.split is None or tree.could_be_chance or basis_of(tree).is_exaggerated:
         return False
-    return tree.corrected or bool(node.split.held_up)
+    return node.split.held_up is not False
 
 
-def split_standing(result: Result, tree: Tree, node: Subgroup) -> str:
-    """To follow the word "Split"."""
+def split_standing(tree: Tree, node: Subgroup) -> str:
     assert node.split is not None
-    if result.could_be_chance(tree):
-        return "could be chance"
-    if tree.corrected and node.chance:
+    if node.split.held_up is None and node.chance and is_firm(tree, node):
         return f"passed the chance check ({p_value(node.chance.p_value, node.chance.is_bound)})"
     return split_verdict(node.split)
 
 
 def why_no_split(result: Result, tree: Tree) -> str:
-    if result.whole_trial is None:
-        return "The tree has no split."
-    name, stop = tree_name(tree).lower(), tree.nodes[0].stop
-    if stop == "too_small":
-        settings = result.plan.settings
-        needed = patients_needed(
-            settings.for_answer if tree.corrected else settings.for_honest_tree
-        )
-        return f"The {name} has no split: it needs {needed:,} patients in each arm."
-    where = "all patients" if tree.corrected else "the half of the patients that it searched"
-    reason = f": in {where}, nothing stood out beyond chance" * (stop == "chance")
-    return f"The {name} has no split{reason}."
+    basis, stop = basis_of(tree), tree.nodes[0].stop
+    needed = patients_needed(replace(result.plan.settings, method=tree.method))
+    reasons = {
+        "too_small": f": it needs {needed:,} patients in each arm",
+        "chance": f": in {basis.searched}, nothing stood out beyond chance",
+    }
+    return f"The {basis.name.lower()} has no split{reasons.get(stop, '')}."
 
 
 def candidate_lesson(result: Result, candidate: Tree) -> str:

@@ -1,20 +1,22 @@
-"""The answer in a sentence or two. It never says more than the evidence does."""
+"""The answer in at most 60 words. It never says more than the evidence does."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from ctcore.analysis.result import Result, Subgroup, Tree
+from ctcore.analysis.result import Result, Subgroup
 from ctcore.tree.notes import TOO_FEW, word_patients_needed
 from ctcore.tree.randomisation import TOO_FEW_CLUSTERS, has_too_few_clusters, word_clusters_needed
 from ctcore.tree.settings import SIGNIFICANCE
-from ctcore.wording.kinds import scale_of
+from ctcore.wording.effects import most_helped, shown_estimate
+from ctcore.wording.kinds import Scale, scale_of, second_scale_of
 from ctcore.wording.numbers import joined, p_value
-from ctcore.wording.trees import leaf_mark
+from ctcore.wording.trees import basis_of, leaf_mark
 
-_LONGEST_RULE = 90  # characters; a longer one would bury the verdict
+MOST_WORDS = 60
+_CLOSE = 0.25  # of the leader's z
+# Ways to be briefer, each with those before it. Names are the user's, and can have any length.
+_IN_FULL, _NO_ASIDES, _NO_RULES, _NO_LABELS, _NO_NAMES = range(5)
 _WHY_NO_SPLIT = {
-    "chance": "there are too few patients to draw subgroups reliably. Take it as a lead for a "
-    "larger study",
-    "pruned": "this method kept no split. The recommended method is more sensitive",
+    "pruned": "this method kept no split",
     "too_deep": "the limit on depth allows no subgroups",
 }
 
@@ -23,161 +25,245 @@ _WHY_NO_SPLIT = {
 class Verdict:
     headline: str
     explanation: str
+    is_doubtful: bool = False
 
 
 def verdict(result: Result) -> Verdict:
-    evidence, splits = result.evidence, result.tree.splits
-    used = _labels(result, [split.covariate for split in splits])
-    overall_test = "" if evidence.heterogeneity_p is None else p_value(evidence.heterogeneity_p)
-    modifiers = _labels(result, list(evidence.modifiers))
-    if evidence.modifiers and result.whole_trial and result.whole_trial.splits:
-        return _led_by_all_patients(result, result.whole_trial)
-    match evidence.finding:
-        case "confirmed":
-            return _confirmed(result)
-        case "unconfirmed":
-            rest = (
-                f"A test on all patients does suggest that the effect varies with {modifiers} "
-                f"({overall_test}), but do not rely on these particular subgroups."
-                if modifiers
-                else "They may well be chance: the overall effect remains the best guide."
-            )
-            return Verdict(
-                "Subgroups were found, but not confirmed",
-                f"Subgroups by {used} stood out in one half of the patients, and the other half "
-                f"did not clearly bear them out. {rest}",
-            )
-        case "unchecked":
-            return Verdict(
-                "Subgroups were found, but nothing has checked them",
-                f"This adaptive tree found subgroups by {used} and measured them in the same "
-                "patients, so the differences are exaggerated and the intervals are too narrow. "
-                "Fit with an honest method before relying on any of them.",
-            )
-        case "varies":
-            why = _WHY_NO_SPLIT.get(result.tree.nodes[0].stop, _WHY_NO_SPLIT["chance"])
-            return Verdict(
-                f"The effect seems to vary with {modifiers}, but no subgroups can be drawn",
-                "A test on all patients suggests that not everyone responds alike "
-                f"({overall_test}), but {why}.",
-            )
-        case "no_evidence":
-            size = scale_of(result).gap(evidence.detectable or 0.0)
-            clear = "clear " * ((evidence.heterogeneity_p or 1.0) <= 2 * SIGNIFICANCE)
-            overruled = f" The honest tree's subgroups by {used} could be chance." * bool(splits)
-            untested = f", and {untested_note(result)}" * bool(evidence.untested)
-            return Verdict(
-                f"No {clear}evidence that the effect differs between patients",
-                f"No characteristic stood out beyond chance ({overall_test}), so the overall "
-                "effect is the best guide for everyone. This is not proof that it is the same for "
-                f"all: a difference below about {size} between two equally large subgroups could "
-                f"have been missed{untested}.{overruled}",
-            )
-    return _not_searched(result)
+    for brevity in range(_NO_NAMES + 1):
+        answer = _Writer(result, brevity).verdict()
+        if len(f"{answer.headline} {answer.explanation}".split()) <= MOST_WORDS:
+            break
+    return answer
 
 
 def untested_note(result: Result) -> str:
-    return f"the groups by {_labels(result, list(result.evidence.untested))} were too small to test"
+    labels = _Writer(result, _IN_FULL).labels(list(result.finding.evidence.untested))
+    return f"The groups by {labels} were too small to test."
 
 
 def baseline_risk_note(result: Result) -> str | None:
-    if result.evidence.constant_ratio_p is None:
+    if (p := result.finding.evidence.constant_ratio_p) is None:
         return None
     name = scale_of(result).ratio_name.lower()
     return (
-        f"These subgroups differ in their risk without treatment, and one {name} fits them all "
-        f"({p_value(result.evidence.constant_ratio_p)}). The treatment may work alike in relative "
-        "terms, and differ in absolute terms only because some patients have more at stake."
+        f"One {name} fits all these subgroups ({p_value(p)}). The treatment may work alike in "
+        "all, and do more where patients have more at stake."
         + " To ask that, choose the ratio in Set-up."
         * (not result.plan.settings.published)
     )
 
 
-def _led_by_all_patients(result: Result, tree: Tree) -> Verdict:
-    scale, first = scale_of(result), tree.splits[0]
-    found = [split.covariate for split in tree.splits]
-    held = [s.covariate for s in result.tree.splits if s.held_up and s.covariate in found]
-    named = held if held and result.evidence.finding == "confirmed" else []
-    headline = f"The effect differs by {_labels(result, named)}" if named else ""
-    gap = first.difference if first.difference.effect >= 0 else first.difference.reversed()
-    deeper = _labels(result, [name for name in found if name != first.covariate])
-    sentences = [
-        f"A test on all patients suggests that the effect varies with "
-        f"{result.label(first.covariate)} ({p_value(result.evidence.heterogeneity_p or 0.0)}).",
-        _extremes(result, tree, tree.children(tree.nodes[0])),
-        f"Corrected for the search, the difference is probably about {scale.gap(gap.effect)}"
-        + f" ({scale.ci} {scale.interval(gap)})"
-        + (", though it could be next to nothing." if gap.covers(0.0) else "."),
-        *[f"Within these groups, it also varies with {deeper}."] * bool(deeper),
-        f"{_held_back(result, [first.covariate, *named])}; {_caveat(result)}.",
-    ]
-    return Verdict(
-        headline or f"The effect seems to vary with {result.label(first.covariate)}",
-        " ".join(sentences),
-    )
+@dataclass(frozen=True)
+class _Writer:
+    result: Result
+    brevity: int
 
+    def verdict(self) -> Verdict:
+        finding = self.result.finding
+        if finding.tree.splits:
+            return self._subgroups()
+        if finding.evidence.grade == "too_few":
+            answer = _not_searched(self.result)
+            return replace(answer, explanation=_said(answer.explanation, self._second_outcome()))
+        return self._varies() if finding.evidence.modifiers else self._no_evidence()
 
-def _held_back(result: Result, covariates: list[str]) -> str:
-    """What the honest search, which the held-back patients never saw, says of these covariates."""
-    splits = (result.candidate or result.tree).splits
-    if not splits:
-        return "No held-back patients could check it"
-    ours = [split for split in splits if split.covariate in covariates]
-    if not ours:
+    def labels(self, names: list[str]) -> str:
+        labels = [self.result.label(name) for name in dict.fromkeys(names)]
+        if self.brevity >= _NO_LABELS:
+            return f"{len(labels)} characteristics" if labels[1:] else "one characteristic"
+        most = 3 if self.brevity < _NO_RULES else 1
+        if len(labels) > most + 1:
+            labels = [*labels[:most], f"{len(labels) - most} others"]
+        return joined(labels)
+
+    def _scale(self, scale: Scale | None = None) -> Scale:
+        scale = scale or scale_of(self.result)
+        if self.brevity < _NO_NAMES:
+            return scale
+        measure = replace(scale.measure, label="the second outcome", unit="", event="1")
+        return replace(scale, measure=measure, treated="treatment", control="control")
+
+    def _aside(self, sentence: str) -> str:
+        return sentence * (self.brevity < _NO_ASIDES)
+
+    @property
+    def _test(self) -> str:
+        return p_value(self.result.finding.evidence.heterogeneity_p or 0.0)
+
+    def _subgroups(self) -> Verdict:
+        finding = self.result.finding
+        tree, grade = finding.tree, finding.evidence.grade
+        found = [split.covariate for split in tree.splits]
+        if basis_of(tree).is_exaggerated:
+            return Verdict(
+                f"Subgroups by {self.labels(found)} were found, but nothing has checked them",
+                _said(
+                    "The same patients showed them and measured them, so the differences are "
+                    "exaggerated and the intervals are too narrow. Choose an honest method first.",
+                    self._second_outcome(),
+                ),
+                is_doubtful=True,
+            )
+        # An honest answer is its own check.
+        held = [s.covariate for s in finding.trees[-1].splits if s.held_up and s.covariate in found]
+        is_confirmed = grade == "confirmed" and bool(held)
+        if finding.check:
+            groups, support = tree.leaves, _said(self._strength(), self._check(found))
+        elif is_confirmed:
+            groups, support = tree.confirmed_groups(), self._held_up()
+        else:
+            return self._unconfirmed(found)
+        named = held if is_confirmed else found
+        lead = "The effect differs by" if is_confirmed else "The effect seems to vary with"
+        caveat = "Hidden confounding could explain it." * self.result.plan.observational
+        return Verdict(
+            f"{lead} {self.labels(named)}",
+            _said(
+                self._extremes(groups),
+                self._second_outcome(),
+                support,
+                self._runners_up(found),
+                caveat or self._aside("It needs another trial."),
+            ),
+        )
+
+    def _strength(self) -> str:
+        is_unsure = self.result.finding.tree.splits[0].difference.covers(0.0)
+        unsure = ", but the gap could be nil" * is_unsure
+        return f"Chance seldom gives such variation ({self._test}){unsure}."
+
+    def _runners_up(self, found: list[str]) -> str:
+        """A near tie: another trial could as well name one of these."""
+        evidence = self.result.finding.evidence
+        if evidence.grade == "confirmed" or not evidence.ranking or self.brevity >= _NO_RULES:
+            return ""
+        least = (evidence.ranking[0].strength or 0.0) - _CLOSE
+        close = [r for r in evidence.ranking[1:3] if (r.strength or 0.0) >= least]
+        names = [rank.covariate for rank in close if rank.covariate not in found]
+        return f"Close behind: {self.labels(names)}." * bool(names)
+
+    def _check(self, found: list[str]) -> str:
+        aside = self.result.finding.aside
+        if aside is None:
+            return "No honest check was possible."
+        ours = [split for split in aside.splits if split.covariate in found]
+        if any(split.held_up for split in ours):
+            return "The honest check bore it out."
+        if any(split.difference.p_value <= SIGNIFICANCE for split in ours):
+            return "The honest check showed the reverse."
+        return "The honest check could not confirm it."
+
+    def _held_up(self) -> str:
+        splits = self.result.finding.tree.splits
+        n_held = sum(bool(split.held_up) for split in splits)
+        tally = {1: "The split", 2: "Both splits"}.get(len(splits), f"All {len(splits)} splits")
+        tally = tally if n_held == len(splits) else f"{n_held} of {len(splits)} splits"
+        return f"{tally} held up in held-back patients."
+
+    def _extremes(self, groups: tuple[Subgroup, ...]) -> str:
+        scale, better = self._scale(), self.result.measure.higher_is_better
+        most = most_helped(self.result, groups)
+        least = most_helped(self.result, [g for g in groups if g is not most], most=False)
+        best, worst = (group.comparison.estimate.effect for group in (most, least))
+        treated = scale.treated if self.brevity < _NO_NAMES else "Treatment"
+        lead = "The effect is highest" if better is None else f"{treated} does best"
+        rest = "in the rest" if len(groups) == 2 else self._where(least)
         return (
-            "Held-back patients could not check it, as a search of the other half alone pointed "
-            f"to {result.label(splits[0].covariate)}"
+            f"{lead} {self._where(most)}: {scale.amount(best, True)}, against "
+            f"{scale.number(worst, True)} {rest}."
         )
-    split = next((split for split in ours if split.held_up), ours[0])
-    p, label = p_value(split.difference.p_value), result.label(split.covariate)
-    found = f"A search of half the patients also found {label}"
-    if split.held_up:
-        return f"{found}, and the held-back half bore it out ({p})"
-    how = (
-        "showed the reverse"
-        if split.difference.p_value <= SIGNIFICANCE
-        else "did not clearly bear it out"
-    )
-    return f"{found}, but the held-back half {how} ({p})"
 
+    def _where(self, group: Subgroup) -> str:
+        if self.brevity < _NO_RULES:
+            return f"where {group.rule}"
+        tree = self.result.finding.tree
+        first, *others = (leaf_mark(tree, number) for number in tree.leaf_numbers(group))
+        return f"in subgroups {first}–{others[-1]}" if others else f"in subgroup {first}"
 
-def _extremes(result: Result, tree: Tree, groups: tuple[Subgroup, ...]) -> str:
-    scale, better = scale_of(result), result.measure.higher_is_better
-    least, *_, most = sorted(
-        groups, key=lambda leaf: leaf.comparison.estimate.effect * (-1 if better is False else 1)
-    )
-
-    def of(group: Subgroup) -> str:
-        marks = [leaf_mark(tree, number) for number in tree.leaf_numbers(group)]
-        named = (
-            f"in subgroups {marks[0]} to {marks[-1]}" if marks[1:] else f"in subgroup {marks[0]}"
+    def _overall(self) -> str:
+        scale, estimate = self._scale(), self.result.overall.estimate
+        favoured = None if estimate.covers(0.0) else scale.favoured(estimate.effect)
+        return (
+            f"The best guide for everyone is the overall effect: {scale.in_full(estimate)}"
+            + f", favouring {favoured}" * bool(favoured)
+            + "."
         )
-        where = f"where {group.rule}" if len(group.rule) <= _LONGEST_RULE else named
-        return f"{where}, at {scale.amount(group.comparison.estimate.effect, True)}"
 
-    lead = "In the whole-trial tree" if tree.corrected else f"Against {scale.control}"
-    if better is None:
-        return f"{lead}, the effect looks highest {of(most)}, and lowest {of(least)}."
-    return f"{lead}, {scale.treated} does best {of(most)}, and worst {of(least)}."
+    def _unconfirmed(self, found: list[str]) -> Verdict:
+        modifiers = list(self.result.finding.evidence.modifiers)
+        hint = f"A test on all patients does point to {self.labels(modifiers)} ({self._test})."
+        return Verdict(
+            f"Subgroups by {self.labels(found)} were found, but not confirmed",
+            _said(
+                "The held-back half did not clearly bear them out.",
+                hint if modifiers else self._overall(),
+                self._second_outcome(),
+            ),
+            is_doubtful=True,
+        )
+
+    def _varies(self) -> Verdict:
+        finding = self.result.finding
+        why = _WHY_NO_SPLIT.get(finding.tree.nodes[0].stop, "too few patients were searched")
+        return Verdict(
+            f"The effect seems to vary with {self.labels(list(finding.evidence.modifiers))}, but "
+            "no subgroups can be drawn",
+            _said(
+                f"A test on all patients suggests it ({self._test}), but {why}.",
+                self._second_outcome(),
+                self._aside("It is a lead for another trial."),
+            ),
+        )
+
+    def _no_evidence(self) -> Verdict:
+        finding = self.result.finding
+        evidence, check = finding.evidence, ""
+        clear = "clear " * ((evidence.heterogeneity_p or 1.0) <= 2 * SIGNIFICANCE)
+        if finding.check and finding.check.splits:
+            used = self.labels([split.covariate for split in finding.check.splits])
+            check = f"The honest check's split by {used} could be chance."
+        elif finding.check and finding.check.nodes[0].stop == "chance":
+            check = self._aside("The honest check agrees.")
+        return Verdict(
+            f"No {clear}evidence that the effect differs between patients",
+            _said(
+                self._overall(),
+                self._second_outcome(),
+                f"Nothing stood out ({self._test}), but a gap under "
+                f"{self._scale().gap(evidence.detectable or 0.0)} could be missed.",
+                check,
+                self._aside(untested_note(self.result)) * bool(evidence.untested),
+            ),
+        )
+
+    def _second_outcome(self) -> str:
+        """If it clearly differs, in all patients or in those who gain most, and may offset that."""
+        result, second = self.result, second_scale_of(self.result)
+        if second is None:
+            return ""
+        first, scale, tree = self._scale(), self._scale(second), result.finding.tree
+        best = most_helped(result, tree.leaves)
+        effects = (result.overall.estimate.effect, shown_estimate(result, best).effect)
+        favoured = set(map(first.favoured, effects))
+        places = [("", result.second_overall)]
+        places += [(f" in subgroup {leaf_mark(tree, best.leaf or 0)}", best.second)] * bool(
+            tree.splits
+        )
+        for where, found in places:
+            if found is None or found.estimate.covers(0.0):
+                continue
+            amount = f"{scale.amount(found.estimate.effect, True)} with {scale.treated}{where}"
+            winner = scale.favoured(found.estimate.effect)
+            if winner is None or favoured == {None}:
+                return f"Weigh it against {scale.outcome}: {amount}."
+            if favoured != {winner}:
+                worse = "worse" if winner == scale.control else "better"
+                return f"But {scale.outcome} is {worse}: {amount}."
+        return ""
 
 
-def _caveat(result: Result) -> str:
-    if result.plan.observational:
-        return "hidden confounding could still explain it"
-    return "as a post hoc finding, it still needs another trial"
-
-
-def _confirmed(result: Result) -> Verdict:
-    splits = result.tree.splits
-    held = [split.covariate for split in splits if split.held_up]
-    extremes = _extremes(result, result.tree, result.tree.confirmed_groups())
-    tally = {1: "The split", 2: "Both splits"}.get(len(splits), f"All {len(splits)} splits")
-    tally = tally if len(held) == len(splits) else f"{len(held)} of {len(splits)} splits"
-    return Verdict(
-        f"The effect differs by {_labels(result, held)}",
-        f"{extremes} {tally} held up in patients who played no part in the search; "
-        f"{_caveat(result)}.",
-    )
+def _said(*sentences: str) -> str:
+    return " ".join(filter(None, sentences))
 
 
 def _not_searched(result: Result) -> Verdict:
@@ -186,15 +272,10 @@ def _not_searched(result: Result) -> Verdict:
         counts := (clusters.treated, clusters.control)
     ):
         return Verdict(TOO_FEW_CLUSTERS, word_clusters_needed(counts))
-    if result.trees[-1].nodes[0].stop == "too_small":
+    if result.finding.tree.nodes[0].stop == "too_small":
         return Verdict(TOO_FEW, word_patients_needed(settings, analysed.treated, analysed.control))
     return Verdict(
         "These characteristics give nothing to search",
         f"None divides the patients into two groups with {settings.min_leaf} of each arm and "
         "outcomes that vary. The overall effect still holds.",
     )
-
-
-def _labels(result: Result, names: list[str]) -> str:
-    labels = [result.label(name) for name in dict.fromkeys(names)]
-    return joined(labels if len(labels) <= 4 else [*labels[:3], f"{len(labels) - 3} others"])

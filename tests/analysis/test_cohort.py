@@ -30,7 +30,7 @@ def test_the_analysis_and_the_library_agree():
     leaves = (
         CausalTree(max_depth=4).fit(**fit_arguments(FRAME), patient_id=FRAME.patient_id).leaves_
     )
-    found = analyse(TABLE, plan_for()).tree.leaves
+    found = analyse(TABLE, plan_for()).requested_tree.leaves
     assert [leaf.rule for leaf in found] == list(leaves.rule)
     assert [leaf.comparison.estimate.effect for leaf in found] == pytest.approx(list(leaves.effect))
 
@@ -93,12 +93,12 @@ def test_cdisc_censoring_flags_mean_the_opposite_of_a_status():
 def test_a_second_outcome_is_measured_in_the_same_patients_and_never_shapes_the_tree():
     frame = FRAME.assign(improved=FRAME.improved.mask(FRAME.index < 100))
     result = analyse(table_of(frame), plan_for(second=Endpoint("improved", "binary", event="1")))
-    assert [replace(n, second=None) for n in result.tree.nodes] == list(
-        analyse(TABLE, plan_for()).tree.nodes
+    assert [replace(n, second=None) for n in result.requested_tree.nodes] == list(
+        analyse(TABLE, plan_for()).requested_tree.nodes
     )
     tree = CausalTree(max_depth=4).fit(**fit_arguments(frame), patient_id=frame.patient_id)
     first = frame[tree.estimation_ & (tree.apply(frame) == 1) & (frame.arm == 1)].improved
-    treated = result.tree.leaves[0].second.treated
+    treated = result.requested_tree.leaves[0].second.treated
     assert (treated.events, treated.n) == (first.sum(), first.count())
 
 
@@ -131,7 +131,7 @@ def test_doubts_about_a_column_stay_with_the_result():
 
 def test_patients_numbered_within_sites_can_be_in_any_order():
     frame = FRAME.assign(patient_id=FRAME.index // 3, site=FRAME.index % 3)
-    first, second = (analyse(table_of(f), plan_for()).tree for f in (frame, frame[::-1]))
+    first, second = (analyse(table_of(f), plan_for()).requested_tree for f in (frame, frame[::-1]))
     assert first == second
 
 

@@ -27,49 +27,53 @@ def step_by_half(in_discovery, in_estimation):
     ("table", "settings", "finding", "words"),
     [
         (STEP, {}, "confirmed", "does best where age > "),
-        (step_by_half(2, 0), {"max_depth": 1}, "unconfirmed", "did not clearly bear it out"),
+        (step_by_half(2, 0), {"max_depth": 1}, "unconfirmed", "check could not confirm it"),
         (step_by_half(2, 0), {"max_depth": 1, "method": "honest"}, "unconfirmed", "bear them out"),
         (step_by_half(0, 2), {}, "varies", "seems to vary with age"),
-        (FLAT, {}, "no_evidence", "not proof"),
+        (FLAT, {}, "no_evidence", "could be missed"),
         (STEP, {"method": "CT-A"}, "unchecked", "intervals are too narrow"),
         (table_of(trial(60)), {}, "too_few", "at least 100 (50 in each arm)"),
-        (table_of(trial(180, step=4)), {}, "varies", "the held-back half bore it out"),
+        (table_of(trial(180, step=4)), {}, "varies", "check bore it out"),
         (table_of(trial(180, step=4)), {"method": "honest"}, "varies", "too few patients"),
     ],
 )
 def test_each_state_of_the_evidence_has_its_verdict(table, settings, finding, words):
     result = analyse(table, plan_for(**settings))
-    assert result.evidence.finding == finding
-    assert words in " ".join(vars(verdict(result)).values())
+    assert result.finding.evidence.grade == finding
+    answer = verdict(result)
+    assert words in f"{answer.headline} {answer.explanation}"
+    assert len(f"{answer.headline} {answer.explanation}".split()) <= 60
 
 
 def test_a_split_that_reverses_in_fresh_patients_did_not_hold_up():
     result = analyse(step_by_half(2, -2), plan_for(max_depth=1))
-    assert result.evidence.leaves_p < 0.001
-    assert result.evidence.finding == "no_evidence"
-    assert split_verdict(result.tree.splits[0]) == "did not hold up (it reversed)"
+    assert result.finding.evidence.leaves_p < 0.001
+    assert result.finding.evidence.grade == "no_evidence"
+    assert split_verdict(result.requested_tree.splits[0]) == "did not hold up (it reversed)"
 
 
 def test_with_two_leaves_the_three_tests_of_their_difference_agree():
     result = analyse(table_of(trial(step=0.9)), plan_for(max_depth=1, prune=False))
-    first, second = (leaf.comparison.estimate for leaf in result.tree.leaves)
+    first, second = (leaf.comparison.estimate for leaf in result.requested_tree.leaves)
     p = 2 * stats.norm.sf(abs(first.effect - second.effect) / np.hypot(first.se, second.se))
-    assert result.tree.splits[0].difference.p_value == pytest.approx(p)
-    assert result.tree.leaves[0].versus_rest.p_value == pytest.approx(p)
+    assert result.requested_tree.splits[0].difference.p_value == pytest.approx(p)
+    assert result.requested_tree.leaves[0].versus_rest.p_value == pytest.approx(p)
     # The interaction test refers the same statistic to t, with about 600 degrees of freedom.
     t = stats.norm.isf(p / 2)
-    assert 2 * stats.t.sf(t, 596) <= result.evidence.leaves_p <= 2 * stats.t.sf(t, 500)
-    for leaf in result.tree.leaves:
+    assert 2 * stats.t.sf(t, 596) <= result.finding.evidence.leaves_p <= 2 * stats.t.sf(t, 500)
+    for leaf in result.requested_tree.leaves:
         assert leaf.simultaneous.ci_low < leaf.comparison.estimate.ci_low
-    assert min(leaf.adjusted_p for leaf in result.tree.leaves) == pytest.approx(
+    assert min(leaf.adjusted_p for leaf in result.requested_tree.leaves) == pytest.approx(
         2 * min(first.p_value, second.p_value)
     )
 
 
 def test_the_detectable_difference_is_detected_about_four_times_in_five():
-    size = analyse(FLAT, plan_for()).evidence.detectable
+    size = analyse(FLAT, plan_for()).finding.evidence.detectable
     found = [
-        analyse(table_of(trial(step=size, seed=seed)), plan_for(max_depth=0)).evidence.modifiers
+        analyse(
+            table_of(trial(step=size, seed=seed)), plan_for(max_depth=0)
+        ).finding.evidence.modifiers
         for seed in range(1, 61)
     ]
     assert 0.65 < np.mean([bool(modifiers) for modifiers in found]) < 0.97
@@ -82,12 +86,12 @@ def test_subgroups_that_one_risk_ratio_explains_are_said_to_be_so(ratio_in_young
     risk = np.where(old, 0.7, 0.1) * np.where(old, 0.5, ratio_in_young) ** frame.arm
     table = table_of(frame.assign(improved=(random.random(6000) < risk) * 1))
     result = analyse(table, plan_for(Endpoint("improved", "binary", event="1"), max_depth=1))
-    assert result.tree.splits
+    assert result.requested_tree.splits
     assert (baseline_risk_note(result) is not None) == noted
 
 
 def test_every_patient_has_one_path_to_one_leaf():
-    frame, tree = trial(), analyse(STEP, plan_for(method="CT-H", prune=False)).tree
+    frame, tree = trial(), analyse(STEP, plan_for(method="CT-H", prune=False)).requested_tree
     patients = frame.astype(object).where(frame.notna(), None).to_dict("records")
     paths = [tree.path(patient) for patient in patients]
     assert all([node.depth for node in path] == list(range(len(path))) for path in paths)
@@ -129,7 +133,7 @@ def test_reshuffling_shows_that_only_adaptive_false_subgroups_look_convincing():
 def test_a_category_whose_levels_are_all_small_is_named_as_untested():
     frame = trial(step=0).assign(clinic=[f"clinic {k % 30}" for k in range(1200)])
     result = analyse(table_of(frame), plan_for(covariates=["age", "clinic"], max_depth=0))
-    assert result.evidence.untested == ("clinic",)
+    assert result.finding.evidence.untested == ("clinic",)
     assert "groups by clinic were too small to test" in verdict(result).explanation
 
 

@@ -34,7 +34,7 @@ def test_colon_cancer():
 
 def test_the_simulated_trials_true_subgroups_are_the_confirmed_ones():
     record = example_record("simulated")
-    groups = record.result.tree.confirmed_groups()
+    groups = record.result.requested_tree.confirmed_groups()
     assert [group.rule for group in groups] == [
         "Age ≤ 64 years and Diabetes is No",
         "Age ≤ 64 years and Diabetes is Yes",

@@ -34,6 +34,14 @@ def is_kept(old, record):
     settings = old["result"]["plan"]["settings"]
     if settings.pop("edition", 1) == 1:
         settings["method"] = "honest"
+    result = old["result"]
+    trees = [tree for name in ("whole_trial", "tree") if (tree := result.pop(name, None))]
+    evidence = result.pop("evidence")
+    evidence["grade"] = evidence.pop("finding")
+    result["finding"] = dict(zip(("tree", "check"), trees, strict=False)) | {
+        "evidence": evidence,
+        "candidate": result.pop("candidate", None),
+    }
     return is_contained(old | {"format_version": 3}, json.loads(save(record)))
 
 
@@ -58,10 +66,19 @@ def test_a_version_2_file_opens_whole_and_repeats_on_its_data():
     saved = reopen(content)
     assert is_kept(json.loads(content), saved)
     assert len(saved.exploration.in_report) == 3
-    assert saved.result.whole_trial.splits
+    assert saved.result.finding.tree.splits
     assert saved.notes.encode() in EXPORTS[".html"].render(saved)
     result = analyse(load_table(Source("version-2.csv", data), saved.recipe), saved.result.plan)
-    assert "gives the same numbers" in repeat_note(saved, result)
+    assert "same numbers, apart from the corrected intervals" in repeat_note(saved, result)
+    assert b"can be too narrow" in EXPORTS[".html"].render(reopen(save(saved)))
+    repeated = saved.repeated_as(result)
+    assert repeated.stability == saved.stability
+    assert repeated.exploration.views == saved.exploration.views
+    assert b"can be too narrow" not in EXPORTS[".html"].render(repeated)
+    moved = replace(
+        result, overall=replace(result.overall, estimate=result.finding.tree.leaves[0].observed)
+    )
+    assert not same_numbers(saved.result, moved)
 
 
 @pytest.mark.parametrize(

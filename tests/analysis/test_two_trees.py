@@ -1,6 +1,5 @@
 import csv
 import io
-from dataclasses import replace
 
 import pytest
 
@@ -10,7 +9,7 @@ from ctcore.analysis.run import analyse
 from ctcore.data.recipe import Recipe
 from ctcore.data.roles import Endpoint
 from ctcore.figures.scene import Hotspot
-from ctcore.report.exports import EXPORTS, WHOLE_TRIAL_CSV
+from ctcore.report.exports import EXPORTS, tree_exports
 from ctcore.report.formats.html import to_fragment
 from ctcore.report.sections import cards, honesty
 from ctcore.report.unrounded import summary_numbers
@@ -40,14 +39,16 @@ def test_the_analysis_and_the_library_give_the_same_whole_trial_tree():
 def test_the_verdict_says_that_the_effect_varies_only_when_the_test_on_all_patients_does():
     # The halves disagree so that only the honest search sees anything.
     result = analyse(step_by_half(1.2, -1.2), plan_for())
-    assert result.tree.splits
-    assert (result.evidence.finding, result.whole_trial.splits) == ("no_evidence", ())
-    assert "subgroups by age could be chance" in verdict(result).explanation
-    assert result.could_be_chance(result.tree)
+    assert result.requested_tree.splits
+    assert (result.finding.evidence.grade, result.finding.tree.splits) == ("no_evidence", ())
+    assert "split by age could be chance" in verdict(result).explanation
+    assert result.finding.check.could_be_chance
 
 
 def test_the_candidate_is_chosen_without_the_held_back_half():
-    first, second = (analyse(step_by_half(0, step), plan_for()).candidate for step in (0, 3))
+    first, second = (
+        analyse(step_by_half(0, step), plan_for()).finding.candidate for step in (0, 3)
+    )
     assert [leaf.rule for leaf in first.leaves] == [leaf.rule for leaf in second.leaves]
     assert first.splits[0].observed == second.splits[0].observed
     assert first.splits[0].difference != second.splits[0].difference
@@ -55,10 +56,10 @@ def test_the_candidate_is_chosen_without_the_held_back_half():
 
 def test_a_trial_too_small_for_an_honest_tree_has_a_search_and_a_candidate():
     result = analyse(table_of(trial(150, step=0)), plan_for())
-    assert result.evidence.heterogeneity_p is not None
+    assert result.finding.evidence.heterogeneity_p is not None
     assert result.warnings == ()
     assert result.flow.estimation is None
-    assert len(result.candidate.leaves) == 2
+    assert len(result.finding.candidate.leaves) == 2
 
 
 @pytest.mark.parametrize("method", ["recommended", "whole-trial", "CT-H"])
@@ -68,12 +69,17 @@ def test_a_reader_meets_one_overall_effect(method, depth):
     result, scale = record.result, scale_of(record.result)
     overall = scale.amount(result.overall.estimate.effect, True)
     assert all(
-        overall in to_fragment(cards.subgroup_card(result, t, t.nodes[0])) for t in result.trees
+        overall in to_fragment(cards.subgroup_card(result, t, t.nodes[0]))
+        for t in result.finding.trees
     )
     if depth == 0:
         (row,) = csv.DictReader(io.StringIO(EXPORTS[".csv"].render(record).decode("utf-8-sig")))
         assert float(row["effect"]) == pytest.approx(result.overall.estimate.effect)
-    halved = analyse(STEP, plan_for(method="CT-H", max_depth=0)).tree.nodes[0].comparison.estimate
+    halved = (
+        analyse(STEP, plan_for(method="CT-H", max_depth=0))
+        .requested_tree.nodes[0]
+        .comparison.estimate
+    )
     assert scale.estimate(halved) not in read_back(".html", EXPORTS[".html"].render(record))
 
 
@@ -85,8 +91,8 @@ def test_with_no_split_the_json_and_the_library_give_the_overall_effect():
 
 def test_the_prostate_example_opens_on_a_whole_trial_split_by_age():
     result = example("prostate").result
-    assert result.whole_trial.splits[0].covariate == "age"
-    younger, older = result.whole_trial.leaves
+    assert result.finding.tree.splits[0].covariate == "age"
+    younger, older = result.finding.tree.leaves
     effects = [
         younger.observed,
         younger.comparison.estimate,
@@ -94,10 +100,6 @@ def test_the_prostate_example_opens_on_a_whole_trial_split_by_age():
         older.observed,
     ]
     assert sorted(effects, key=lambda estimate: -estimate.effect) == effects
-    unsplit = replace(
-        result, tree=replace(result.tree, nodes=(replace(result.tree.nodes[0], split=None),))
-    )
-    assert (result.opening_tree, unsplit.opening_tree) == (result.tree, result.whole_trial)
 
 
 @pytest.mark.parametrize("suffix", DOCUMENTS)
@@ -105,26 +107,26 @@ def test_every_export_has_the_whole_trial_tree(suffix):
     record = example("prostate")
     scale, text = (
         scale_of(record.result),
-        squeezed(read_back(suffix, EXPORTS[suffix].render(record))),
+        squeezed(read_back(suffix, EXPORTS[suffix].render(record, appendix=True))),
     )
-    for leaf in record.result.whole_trial.leaves:
+    for leaf in record.result.finding.tree.leaves:
         for shown in (leaf.comparison.estimate, leaf.observed):
             # The zip has a numeric column for each part.
             parts = f"'{shown.effect:.1f}','{shown.ci_low:.1f}','{shown.ci_high:.1f}'"
             assert (parts if suffix == ".zip" else squeezed(scale.estimate(shown))) in text
     assert "Hazardratio,asobserved" in text
-    assert b"observed_ratio" in WHOLE_TRIAL_CSV.render(record)
+    assert b"observed_ratio" in tree_exports(record)["whole-trial-subgroups.csv"].render(record)
 
 
 def test_a_corrected_card_marks_what_is_only_observed():
     plan = plan_for(Endpoint("improved", "binary", event="1"), second=Endpoint("score"))
     result = analyse(STEP, plan)
-    frame, leaf = trial(), result.whole_trial.leaves[0]
-    card = to_fragment(cards.subgroup_card(result, result.whole_trial, leaf))
+    frame, leaf = trial(), result.finding.tree.leaves[0]
+    card = to_fragment(cards.subgroup_card(result, result.finding.tree, leaf))
     for label in ("Risk ratio, as observed", "to treat, corrected", "Second outcome, as observed"):
         assert label in card
     patients = frame.astype(object).where(frame.notna(), None).to_dict("records")
-    inside = frame[[result.whole_trial.path(patient)[-1] is leaf for patient in patients]]
+    inside = frame[[result.finding.tree.path(patient)[-1] is leaf for patient in patients]]
     means = inside.groupby("arm").score.mean()
     assert leaf.second.estimate.effect == pytest.approx(means[1] - means[0])
 

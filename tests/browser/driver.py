@@ -188,12 +188,13 @@ class Dashboard:
         self.main.locator(f".st-key-example-{name} button").click()
         self.on("Subgroups")
 
-    def fit(self):
+    def fit(self, honest=False):
         self.go("Set-up")
+        if honest:
+            self.click_text("The honest tree of Athey and Imbens")
         self.press("Next: fit")
         self.on("Fit")  # or on a busy machine, the next line finds this button again
-        self.press("Fit the tree")
-        self.press("Next: see the")
+        self.main.get_by_role("button", name="Fit the tree").click()
         self.on("Subgroups")
 
     def click_leaf(self, number):

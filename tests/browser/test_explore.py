@@ -17,7 +17,7 @@ def test_own_subgroups_are_counted_reported_and_saved(new_tab):
     dashboard, frame = new_tab(), trial()
     dashboard.open_file("trial.csv", as_file(frame))
     dashboard.fit()
-    dashboard.press("Explore")
+    dashboard.go("Explore")
     dashboard.shows("No looks yet")
     dashboard.choose("Patients whose", "age")
     for cut, message in (("200", "No patient is in this subgroup"), ("84", "Too few patients")):
@@ -39,7 +39,7 @@ def test_own_subgroups_are_counted_reported_and_saved(new_tab):
     dashboard.choose("Patients whose", "region")
     dashboard.add("Any of these values", "north")
     dashboard.press("Show its effect")
-    dashboard.shows("Look 2: region is north, within “age ≤")
+    dashboard.shows("Look 2: region is north, within “age >")
     dashboard.shows("corrected for 2 looks")
 
     later = new_tab()

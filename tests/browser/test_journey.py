@@ -25,7 +25,7 @@ def test_from_a_file_to_a_report_with_no_patient_on_disk(dashboard, server):
     dashboard.press("Next: set up")
     dashboard.click_text("Higher is better")
     dashboard.type("Unit", "points")
-    dashboard.fit()
+    dashboard.fit(honest=True)
     dashboard.click_leaf(2)
 
     tree = CausalTree(max_depth=4).fit(**fit_arguments(frame), patient_id=frame.patient_id)
@@ -59,13 +59,6 @@ def test_every_part_of_the_subgroups_page_answers(dashboard):
     dashboard.open_example("simulated")
     dashboard.shows("The effect differs by Age and Diabetes")
     dashboard.click_leaf(2)
-    chooser = dashboard.main.get_by_role("combobox", name="Click a box")
-    chooser.focus()
-    for key in ("ArrowDown", "End", "Home", "Enter"):
-        dashboard.page.keyboard.press(key, delay=150)
-    expect(dashboard.card.locator("h3")).to_have_text("Subgroup 1")
-    dashboard.settle()
-    dashboard.click_leaf(2)  # the same box as the last click, after the keyboard moved away
     boxes = dashboard.page.locator(".st-key-hotspots")
     for name in ("Subgroup 1", "All patients"):  # with no pause between them
         boxes.get_by_role("button", name=name).press("Enter")
@@ -73,22 +66,48 @@ def test_every_part_of_the_subgroups_page_answers(dashboard):
     expect(boxes.get_by_role("button", pressed=True)).to_be_focused()
 
     for tab, text in (
-        ("Can I believe this?", "Does the effect differ at all?"),
-        ("Stability", "100 of the 100 trees"),
+        ("What matters", "leads in 100%"),
+        ("Evidence", "100 of the 100 trees"),
         ("Table", "Dizziness, in the same subgroups"),
-        ("One characteristic at a time", "interaction p"),
+        ("Tree", "Click a box"),
     ):
         dashboard.click_text(tab)
         dashboard.shows(text)
+    dashboard.press("Forest plot")
+    dashboard.on("Explore")
+    dashboard.shows("p for interaction")
 
 
-def test_a_new_user_browses_a_real_tree_and_exports_the_pdf(dashboard):
+def assert_on_the_first_screen(dashboard):
+    for part in (".st-key-verdict .callout", ".st-key-figure-Tree", ".st-key-card .headline"):
+        box = dashboard.page.locator(part).first.bounding_box()
+        assert box["y"] >= 0 and box["y"] + box["height"] <= 768, part
+    assert len(dashboard.page.locator(".st-key-verdict .callout").first.inner_text().split()) <= 60
+
+
+@pytest.mark.parametrize("is_chain", [False, True])
+def test_a_tree_of_four_subgroups_fits_the_first_screen(dashboard, is_chain):
+    frame = trial(2400, step=8)
+    old, severe = frame.age > 60, frame.stage == "III"
+    deeper = old * severe * (frame.region == "north") * 3 if is_chain else ~old * severe * 4
+    frame["score"] += frame.arm * (4 * old * severe + deeper)
+    dashboard.open_file("trial.csv", as_file(frame))
+    dashboard.fit()
+    expect(dashboard.page.locator(".st-key-hotspots button")).to_have_count(7)
+    assert_on_the_first_screen(dashboard)
+
+
+def test_a_new_user_browses_a_real_tree_and_exports_the_pdf(dashboard, browser):
     dashboard.press("Open my data file")
     dashboard.press("Use this example")  # the first one offered
     dashboard.shows("Oestrogen for advanced prostate cancer: 502 rows")
     dashboard.fit()
     dashboard.shows("The effect seems to vary with Age")
-    dashboard.click_text("Whole-trial tree")
+    assert_on_the_first_screen(dashboard)
+    dashboard.click_text("Honest check")
+    dashboard.click_leaf(2)
+    expect(dashboard.card).to_contain_text("held-back half")
+    dashboard.click_text("Tree")
     dashboard.click_leaf("B")
     expect(dashboard.card).to_contain_text("corrected for the search")
     expect(dashboard.card).to_contain_text("Observed effect")
@@ -98,8 +117,21 @@ def test_a_new_user_browses_a_real_tree_and_exports_the_pdf(dashboard):
     dashboard.go("Report")
     pages = pypdf.PdfReader(io.BytesIO(dashboard.download("PDF"))).pages
     text = " ".join(page.extract_text() for page in pages)
-    assert all(part in text for part in ("Whole-trial tree", "Subgroup B", headline))
-    assert b"observed_effect" in dashboard.download("Whole-trial subgroups")
+    assert all(part in text for part in ("Subgroup B", headline, "What to do next"))
+    assert b"observed_effect" in dashboard.download("Subgroup table")
+    report = dashboard.download("Web page")
+    assert b"Appendix" not in report
+    dashboard.main.get_by_text("Add the technical appendix").click()
+    dashboard.settle()
+    assert b"Appendix" in dashboard.download("Web page")
+
+    with browser.new_context(java_script_enabled=False) as colleague:
+        page = colleague.new_page()
+        page.set_content(report.decode())
+        cards = page.locator(".card h3").locator("visible=true")
+        assert cards.all_inner_texts() == ["Subgroup A", "Subgroup B", "All patients"]
+        page.get_by_role("radio", name="Subgroup B").click()
+        assert cards.all_inner_texts() == ["Subgroup B"]
 
 
 def test_a_trial_with_no_subgroup_still_has_a_result_and_a_comparison(dashboard):
@@ -109,10 +141,11 @@ def test_a_trial_with_no_subgroup_still_has_a_result_and_a_comparison(dashboard)
         "No evidence that the effect differs",
         "0.69 (0.55 to 0.87)",
         "At risk",
-        "could be chance",
-        "In the held-back half they were",
+        "Evidence that it changes the effect",
     ):
         dashboard.shows(text)
+    dashboard.click_text("Honest check")
+    dashboard.shows("In the held-back half they were")
     dashboard.go("Honest vs adaptive")
     dashboard.shows("Estimation half")
     dashboard.press("Reshuffle the arms")
@@ -172,8 +205,10 @@ def test_five_tabs_fitting_at_once_each_get_their_own_result(new_tab):
     for tab in tabs:
         tab.main.get_by_role("button", name="Fit the tree").dispatch_event("click")
     for tab, frame in zip(tabs, frames, strict=True):
-        tab.shows("Who was analysed")
-        saved = json.loads(tab.download("Save this analysis"))["result"]["tree"]["nodes"]
+        tab.on("Subgroups")
+        saved = json.loads(tab.download("Save this analysis"))["result"]["finding"]["check"][
+            "nodes"
+        ]
         tree = CausalTree(max_depth=4).fit(**fit_arguments(frame), patient_id=frame.patient_id)
         effects = [node["comparison"]["estimate"]["effect"] for node in saved if node["leaf"]]
         assert effects == pytest.approx(list(tree.leaves_.effect))

@@ -6,6 +6,7 @@ from ctcore.engine.chance import tail_bound
 from ctcore.engine.chance_groups import observe
 from ctcore.engine.chance_ledger import make_ledger
 from ctcore.engine.sample import arrange, make_sample
+from ctcore.engine.standing import Standing, observe_all
 from ctcore.engine.whole_sample_check import check_whole_sample
 from ctcore.simulation.scenarios import SCENARIOS
 from tests import naive
@@ -20,12 +21,47 @@ def messy_trial(seed, step):
     return x, np.array([0, 0, 0, 4]), y, arm
 
 
+def strongest_alone(sample, seed, trends):
+    return check_whole_sample(Standing(observe_all(sample, 25, trends)), seed, summed=False)
+
+
+@pytest.mark.parametrize("with_risk", [False, True])
+@pytest.mark.parametrize(("seed", "step"), [(0, 0), (1, 0.3), (2, 0.6), (3, 0.7)])
+def test_the_summed_test_equals_a_naive_one(seed, step, with_risk):
+    x, n_levels, y, arm = messy_trial(seed, step)
+    signs = np.column_stack([np.ones(500), np.random.default_rng(9).choice([-1, 1], (500, 20_000))])
+
+    def both(x, n_levels):
+        owners, handicaps, terms = naive.chance_terms(x, n_levels, y, arm, 25, trends=True)
+        z = np.abs(terms @ signs) - handicaps[:, None]
+        each = np.array([z[owners == k].max(axis=0).clip(0) for k in range(len(x))])
+        total = np.log(1 - 1 / len(x) + np.exp(each**2 / 2) / 4 / len(x)).sum(axis=0)
+        return observe_all(make_sample(x, y, arm, None, n_levels), 25), np.mean(total >= total[0])
+
+    covariates, expected = both(x, n_levels)
+    risk, risk_p = both(x[[0]] + x[[2]], np.zeros(1, int)) if with_risk else (None, 1)
+    expected = min(expected / 0.75, risk_p / 0.25, 1) if with_risk else expected
+    error = np.sqrt((4 if with_risk else 1) * expected / (1024 if expected > 0.1 else 4096))
+    found = check_whole_sample(Standing(covariates, risk), seed).p_value
+    assert found == pytest.approx(expected, abs=3.5 * error + 0.001)
+
+
+def test_adding_up_hears_modest_modifiers_more_often():
+    random, found = np.random.default_rng(0), np.zeros(2)
+    for _ in range(80):
+        x, arm = random.normal(size=(12, 400)), np.arange(400) % 2 == 0
+        y = 0.16 * (arm - 0.5) * x[:8].sum(axis=0) + random.normal(size=400)
+        standing = Standing(observe_all(make_sample(x, y, arm, None, np.zeros(12)), 25))
+        found += [check_whole_sample(standing, 0, summed).passes for summed in (False, True)]
+    assert found[1] > 1.1 * found[0]
+
+
 @pytest.mark.parametrize("trends", [False, True])
 @pytest.mark.parametrize(("seed", "step"), [(0, 0), (1, 0.3), (2, 0.6), (3, 0.8)])
 def test_the_statistic_and_its_p_value_equal_naive_ones(seed, step, trends):
     x, n_levels, y, arm = messy_trial(seed, step)
     sample = make_sample(x, y, arm, None, n_levels)
-    check = check_whole_sample(sample, 25, seed, trends)
+    check = strongest_alone(sample, seed, trends)
     owners, handicaps, terms = naive.chance_terms(x, n_levels, y, arm, 25, trends)
     z = np.abs(terms.sum(axis=1)) - handicaps
     assert check.z == pytest.approx([max(z[owners == k].max(), 0) for k in range(4)], abs=1e-6)
@@ -38,7 +74,7 @@ def test_the_statistic_and_its_p_value_equal_naive_ones(seed, step, trends):
         assert check.p_values.min() == pytest.approx(expected, abs=3.5 * error + 0.0003)
     else:
         assert check.p_values.min() == pytest.approx(expected, rel=0.12, abs=0.003)
-    assert check.threshold == pytest.approx(np.quantile(maxima, 0.95), abs=0.13)
+    assert check.limits[0] == pytest.approx(np.quantile(maxima, 0.95), abs=0.13)
     ledger = make_ledger(sample, 0, trends)
     observe(sample, 25, arrange(sample, np.ones(500, bool)), ledger)
     assert tail_bound(z.max(), ledger) >= expected
@@ -62,7 +98,7 @@ def test_trends_find_a_slope_more_often():
     for _ in range(60):
         x, arm = random.random((10, 400)), np.arange(400) % 2 == 0
         sample = make_sample(x, arm * x[0] + random.normal(size=400), arm, None, np.zeros(10))
-        found += [check_whole_sample(sample, 25, 0, t).p_values[0] <= 0.05 for t in (False, True)]
+        found += [strongest_alone(sample, 0, t).p_values[0] <= 0.05 for t in (False, True)]
     assert found[1] > 1.15 * found[0]
 
 

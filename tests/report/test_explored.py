@@ -11,8 +11,8 @@ from ctcore.analysis.record import make_record
 from ctcore.analysis.run import analyse
 from ctcore.data.recipe import Recipe, RowFilter
 from ctcore.data.roles import Endpoint, Roles
-from ctcore.figures.scene import BLUE, Line
-from ctcore.report.blocks import Figure, Heading, Table
+from ctcore.figures.scene import Line
+from ctcore.report.blocks import Figure, Heading, Table, printed
 from ctcore.report.document import build_document
 from ctcore.report.exports import EXPORTS
 from ctcore.report.sections.patient import patient_card, patient_path
@@ -54,11 +54,11 @@ def test_every_format_has_the_views_and_every_look_with_users_text_as_it_is(suff
 
 
 def test_declared_subgroups_stand_apart_and_no_two_tables_share_a_name():
-    blocks = build_document(explored()).blocks
+    blocks = build_document(explored(), appendix=True).blocks
     titles = [block.text for block in blocks if isinstance(block, Heading) and block.level == 1]
-    assert titles.index("Subgroups declared from the protocol") < titles.index("Honest tree")
+    assert titles.index("Subgroups declared from the protocol") < titles.index("Methods (post hoc)")
     assert "The user declared" in str(blocks)
-    names = [(type(b), b.name) for b in blocks if isinstance(b, Table | Figure) and b.name]
+    names = [(type(b), b.name) for b in printed(blocks) if isinstance(b, Table | Figure) and b.name]
     assert len(names) == len(set(names))
 
 
@@ -67,11 +67,9 @@ def test_a_patients_path_is_lit_as_far_as_it_is_known(width):
     result = explored().result
     lit = []
     for patient in ({}, {BOLD: MATHS}, {BOLD: MATHS, GERMAN: 1.0, RUSSIAN: BOLD}):
-        scene = patient_path(result, result.tree, patient, width)[0].scene
-        lit.append(
-            sum(isinstance(item, Line) and item.colour == BLUE for item, _ in scene.placed())
-        )
-        card = str(patient_card(result, result.tree, patient, width))
+        scene = patient_path(result, patient, width)[0].scene
+        lit.append(sum(isinstance(item, Line) and item.width > 4 for item, _ in scene.placed()))
+        card = str(patient_card(result, patient, width))
         assert ("to go further" in card) == (len(patient) < 3)
     assert 0 == lit[0] < lit[1] < lit[2]
     assert "an average, not a forecast" in card

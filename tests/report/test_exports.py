@@ -76,7 +76,9 @@ def awkward_record():
 def test_every_format_has_the_numbers_of_the_json(name, factor, digits, suffix):
     record = example(name)
     numbers = summary_numbers(record)
-    text = squeezed(read_back(suffix, EXPORTS[suffix].render(record))).replace("−", "-")
+    text = squeezed(read_back(suffix, EXPORTS[suffix].render(record, appendix=True))).replace(
+        "−", "-"
+    )
     subgroups = [leaf for leaf in numbers["leaves"] if leaf["rule"] != "All patients"]
     assert len(subgroups) == (3 if name == "simulated" else 0)
     # The zip has a numeric column for each part.
@@ -124,7 +126,10 @@ def test_users_text_never_becomes_a_formula_or_markup():
     assert "<script" not in page
     assert "<b>x" not in page
     archive = zipfile.ZipFile(io.BytesIO(EXPORTS[".zip"].render(record)))
-    assert "<b>x</b> is $a$" in ElementTree.fromstring(archive.read("figures/tree.svg")).itertext()
+    assert any(
+        "<b>x</b> is $a$" in line
+        for line in ElementTree.fromstring(archive.read("figures/tree.svg")).itertext()
+    )
     assert archive.read("figures/tree.png").startswith(b"\x89PNG")
 
 
@@ -170,28 +175,47 @@ def test_a_tiny_trial_still_has_a_report(n):
 
 
 @pytest.mark.parametrize("name", ["prostate", "simulated", "colon", "crowded"])
-def test_the_report_opens_with_a_page_that_stands_alone(name):
+def test_the_report_opens_with_the_answer_and_ends_with_what_to_do(name):
     record = example(name) if name != "crowded" else record_of(*long_named_trial(2))
     if name == "crowded":
         result = replace(record.result, warnings=("A long warning. " * 20,) * 3)
         record = replace(record, result=result, notes="A line of notes.\n" * 30)
-    pdf = pypdf.PdfReader(io.BytesIO(EXPORTS[".pdf"].render(record)))
-    pages = [squeezed(page.extract_text()) for page in pdf.pages]
-    for part in ("Overall effect in", verdict(record.result).headline, "technical checks."):
-        assert squeezed(part) in pages[0]
-    assert "Patientflow" not in pages[0]
-    assert (
-        ("3warningsonthenextpage" in pages[0])
-        == ("Alongwarning" in pages[1])
-        == (name == "crowded")
+    short, full = (
+        [squeezed(page.extract_text()) for page in pypdf.PdfReader(io.BytesIO(pdf)).pages]
+        for pdf in (EXPORTS[".pdf"].render(record, appendix) for appendix in (False, True))
     )
-    (appendix,) = (k for k, page in enumerate(pages) if page.startswith("Appendix"))
-    assert "Limitations" in "".join(pages[:appendix])
-    assert "Stability" in "".join(pages[appendix:])
+    assert squeezed(verdict(record.result).explanation) in short[0]
+    assert ("Alongwarning" in short[0]) == (name == "crowded")
+    assert "Whattodonext" in "".join(short[-2:])
+    assert full[len(short)].startswith("Appendix")
+    for title in ("Stability", "Patientflow", "Baselinecharacteristics"):
+        assert title in "".join(full) and title not in "".join(short)
+
+
+def test_the_prostate_report_is_short():
+    pages = pypdf.PdfReader(io.BytesIO(EXPORTS[".pdf"].render(example("prostate")))).pages
+    assert len(pages) <= 5
+    assert len(" ".join(page.extract_text() for page in pages).split()) <= 1500
+
+
+def test_the_collections_keep_the_names_that_programs_know():
+    record = example("prostate")
+    names = zipfile.ZipFile(io.BytesIO(EXPORTS[".zip"].render(record))).namelist()
+    figures = "summary tree forest-plot whole-trial-tree whole-trial-forest-plot stability"
+    figures += " survival-subgroup-1 survival-subgroup-a one-characteristic-at-a-time"
+    tables = "patient-flow baseline subgroups whole-trial-subgroups splits stopping settings"
+    assert len(names) == len(set(names))
+    assert {f"figures/{name}.svg" for name in figures.split()} <= set(names)
+    assert {f"tables/{name}.csv" for name in tables.split()} <= set(names)
+    honest = record.result.finding.check.leaves[0].rule
+    assert csv_rows(EXPORTS[".csv"].render(record))[1][1] == honest
+    workbook = openpyxl.load_workbook(io.BytesIO(EXPORTS[".xlsx"].render(record)))
+    assert workbook["Subgroups unrounded"]["B2"].value == honest
+    assert workbook["Whole-trial unrounded"]["B2"].value.startswith("Age ≤ 64")
 
 
 def test_a_groups_curves_are_printed_on_the_page_of_its_figures():
-    pages = pypdf.PdfReader(io.BytesIO(EXPORTS[".pdf"].render(example("prostate")))).pages
+    pages = pypdf.PdfReader(io.BytesIO(EXPORTS[".pdf"].render(example("prostate"), True))).pages
     texts = [squeezed(page.extract_text()) for page in pages]
     n_curves = [text.count("areabetweenthecurves") for text in texts]
     assert n_curves == [text.count("Meanevent-freetime,months") for text in texts]

@@ -2,12 +2,16 @@ from itertools import combinations
 
 import pytest
 
+from ctcore.analysis.exploring.forest import usual_forest
 from ctcore.analysis.run import analyse
-from ctcore.figures.forests import exploratory_forest, subgroup_forest
+from ctcore.figures.explored import journal_forest
+from ctcore.figures.forests import subgroup_forest
 from ctcore.figures.lettering import text_width
+from ctcore.figures.ranking import ranking_plot
 from ctcore.figures.scene import Hotspot, Text
 from ctcore.figures.tree import tree_scene
 from ctcore.report.blocks import FIGURE_PAGE_HEIGHT
+from ctcore.wording.kinds import scale_of
 from tests.trials import long_named_trial
 
 
@@ -22,10 +26,20 @@ def extents(scene):
 @pytest.mark.parametrize("depth", range(5))
 def test_no_label_is_cropped_or_overlaps_another(depth):
     result = analyse(*long_named_trial(depth))
-    assert [len(tree.leaves) for tree in result.trees] == [2**depth] * 2
-    trees = [tree_scene(result, tree, width) for tree in result.trees for width in (340, 600, 820)]
-    forests = [subgroup_forest(result, tree) for tree in result.trees]
-    for scene in (*trees, *forests, exploratory_forest(result)):
+    assert [len(tree.leaves) for tree in result.finding.trees] == [2**depth] * 2
+    trees = [
+        tree_scene(result, tree, width)
+        for tree in result.finding.trees
+        for width in (340, 600, 820)
+    ]
+    forests = [subgroup_forest(result, tree) for tree in result.finding.trees]
+    rankings = [ranking_plot(result.finding.evidence.ranking, width=w) for w in (620, 820)]
+    for scene in (
+        *trees,
+        *forests,
+        journal_forest(scale_of(result), usual_forest(result)),
+        *rankings,
+    ):
         boxes = list(extents(scene))
         assert all(0 <= a < b <= scene.width and 0 <= c < d <= scene.height for a, b, c, d in boxes)
         for one, other in combinations(boxes, 2):
@@ -37,4 +51,4 @@ def test_no_label_is_cropped_or_overlaps_another(depth):
         assert [row for page in pages for row in page.rows] == scene.rows
     for scene in trees:
         clickable = [item.node for item, _ in scene.placed() if isinstance(item, Hotspot)]
-        assert sorted(clickable) == list(range(len(result.tree.nodes)))
+        assert sorted(clickable) == list(range(len(result.requested_tree.nodes)))

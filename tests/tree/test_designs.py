@@ -14,6 +14,7 @@ from ctcore.effects.contrasts import contrast, equal_effects_p
 from ctcore.effects.kinds import kind_of
 from ctcore.effects.relative import relative_scores
 from ctcore.engine.sample import make_sample
+from ctcore.engine.standing import Standing, observe_all
 from ctcore.engine.whole_sample_check import check_whole_sample
 from ctcore.simulation.calibration import run_calibration
 from ctcore.simulation.designed import DESIGNED
@@ -151,7 +152,9 @@ def test_the_clustered_check_equals_a_naive_one():
     x = np.array([random.normal(size=40)[cluster], random.normal(size=800), cluster // 2 % 3])
     arm, n_levels = cluster % 2 == 0, np.array([0, 0, 3])
     y = random.normal(size=40)[cluster] + random.normal(size=800)
-    check = check_whole_sample(make_sample(x, y, arm, None, n_levels, cluster), 25, 0)
+    check = check_whole_sample(
+        Standing(observe_all(make_sample(x, y, arm, None, n_levels, cluster), 25)), 0, summed=False
+    )
     owners, handicaps, terms = naive.chance_terms(x, n_levels, y, arm, 25, trends=True)
     terms = terms @ np.eye(40)[cluster]
     terms /= np.linalg.norm(terms, axis=1, keepdims=True).clip(1)

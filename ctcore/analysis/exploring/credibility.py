@@ -58,7 +58,7 @@ class Checklist(View, frozen=True, tag="checklist"):
 
 
 def claims_of(result: Result, own: Sequence[OwnSubgroup]) -> list[Claim]:
-    drawn = filter(None, map(result.drawn_for, result.trees))
+    drawn = result.finding.drawn
     return [
         *(_of_split(result, tree, node) for tree in drawn for node in tree.nodes if node.split),
         *(_of_division(t.declared.key, t, t.division) for t in result.protocol if t.division),
@@ -87,14 +87,14 @@ def on_other_scale(claim: Claim, level: float) -> Estimate | None:
 def _of_split(result: Result, tree: Tree, node: Subgroup) -> Claim:
     assert node.split is not None
     first, second = tree.children(node)
-    described = next(c for c in result.characteristics if c.name == node.split.covariate)
-    levels = [row for row in described.baseline if row.level != MISSING]
+    described = next((c for c in result.characteristics if c.name == node.split.covariate), None)
+    levels = [row for row in described.baseline if row.level != MISSING] if described else []
     return Claim(
         f"{tree.method}: {conditions_key(first.conditions)}",
         TreeSplit(tree, node),
         (first.comparison, second.comparison),
         node.split.difference,
-        len(levels) > 2 or any(row.level is None for row in levels),
+        described is None or len(levels) > 2 or any(row.level is None for row in levels),
     )
 
 

@@ -74,7 +74,7 @@ def curve_along(ground: Ground, column: str) -> Curve:
 
 def tree_cuts(result: Result, column: str) -> list[float]:
     """Where any tree that is drawn cuts the number."""
-    trees = filter(None, map(result.drawn_for, result.trees))
+    trees = result.finding.drawn
     conditions = (c for tree in trees for node in tree.nodes for c in node.conditions)
     return sorted({c.up_to for c in conditions if c.covariate == column and c.up_to is not None})
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from ctcore.analysis.cohort import Cohort, role_columns
 from ctcore.analysis.endpoints import settled_column
@@ -22,6 +23,7 @@ from ctcore.effects.contrasts import Measured, contrast
 from ctcore.effects.estimates import Estimate, t_estimate
 from ctcore.effects.outcome import Outcomes
 from ctcore.errors import InputError
+from ctcore.tree.risk_score import RiskScore
 from ctcore.tree.rules import Condition
 
 FEWEST_PATIENTS = 5  # in each arm of each side
@@ -65,11 +67,12 @@ def find_sides(
     plan: Plan,
     conditions: Sequence[RowFilter],
     within: Sequence[Condition] = (),
+    score: RiskScore | None = None,
 ) -> Sides:
     """Among all patients, or those of a tree's node."""
     _check_columns(table, plan, conditions)
     rows, met = cohort.trial.rows, rows_meeting(table, conditions)
-    among = rows_admitted(table, within)[rows]
+    among = rows_admitted(table, within, score)[rows]
     inside, rest = among & met.yes[rows], among & met.no[rows]
     names = dict.fromkeys(condition.column for condition in conditions)
     vetted = {*plan.roles.covariates, *plan.roles.strata, plan.roles.cluster}
@@ -120,16 +123,16 @@ def gap_between(first: Measured, second: Measured, level: float) -> Estimate:
     return t_estimate(gap.effect, se, 1 / doubt, level)
 
 
-def rows_admitted(table: Table, conditions: Sequence[Condition]) -> np.ndarray:
+def rows_admitted(
+    table: Table, conditions: Sequence[Condition], score: RiskScore | None = None
+) -> np.ndarray:
     """The table's rows that belong to a tree's node."""
     admitted = np.ones(len(table.frame), bool)
     for condition in conditions:
-        described, values = column(table, condition.covariate), table.frame[condition.covariate]
-        if (condition.levels is None) != (described.kind == "number"):
-            raise InputError(
-                f"{quoted(described.name)} is no longer of the type that the tree split it as. "
-                "Change its type back."
-            )
+        if score and condition.covariate == score.name:
+            values = pd.Series(score.of_frame(table.frame))
+        else:
+            values = _as_split(table, condition)
         if condition.levels is not None:
             passes = values.isin(condition.levels).to_numpy()
         else:
@@ -138,6 +141,16 @@ def rows_admitted(table: Table, conditions: Sequence[Condition]) -> np.ndarray:
             passes = values.between(low, high, "right").to_numpy() & condition.known
         admitted &= np.where(values.isna().to_numpy(), condition.missing, passes)
     return admitted
+
+
+def _as_split(table: Table, condition: Condition) -> pd.Series:
+    described = column(table, condition.covariate)
+    if (condition.levels is None) != (described.kind == "number"):
+        raise InputError(
+            f"{quoted(described.name)} is no longer of the type that the tree split it as. "
+            "Change its type back."
+        )
+    return table.frame[condition.covariate]
 
 
 def _taken_columns(plan: Plan) -> dict[str, str]:

@@ -31,7 +31,7 @@ class History:
 
     def with_result(self, result: Result) -> "History":
         declared = tuple(test.declared.key for test in result.protocol)
-        return self.joined(History((), declared, any(map(result.drawn_for, result.trees))))
+        return self.joined(History((), declared, bool(result.finding.drawn)))
 
     def joined(self, other: "History") -> "History":
         looks = list(self.looks)
@@ -82,6 +82,13 @@ class Exploration:
             views=tuple(views.values()),
             reported=tuple(key for key in keys if reported or key != view.key),
         )
+
+    def with_estimates_of(self, result: Result) -> "Exploration":
+        """For the same result worked out again, whose intervals a second trial quotes."""
+        views = (
+            v.quoting(result.finding.tree) if isinstance(v, SecondTrial) else v for v in self.views
+        )
+        return replace(self, views=tuple(views))
 
     def asked_again(self, ground: Ground) -> tuple["Exploration", list[str]]:
         """For a new result, with the reason for each view that had to leave the report.

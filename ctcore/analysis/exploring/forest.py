@@ -9,7 +9,7 @@ import numpy as np
 from ctcore.analysis.characteristics import conventional_groups, describe_slice
 from ctcore.analysis.exploring.columns import read_characteristic
 from ctcore.analysis.exploring.view import Ground, Look, View
-from ctcore.analysis.result import MISSING, Slice
+from ctcore.analysis.result import MISSING, Result, Slice
 from ctcore.data.phrases import quoted
 from ctcore.effects.contrasts import equal_effects_p
 from ctcore.effects.design import within_strata
@@ -64,6 +64,21 @@ class Forest(View, frozen=True, tag="forest"):
 
     def again(self, ground: Ground) -> "Forest":
         return forest_of(ground, [part.choice for part in self.parts], self.show_p)
+
+
+def usual_forest(result: Result) -> Forest:
+    """From the result alone, which has no shrunken effects."""
+    parts = (
+        ForestPart(
+            RowChoice(c.name),
+            c.label,
+            tuple(ForestLine(piece, None, None) for piece in c.slices),
+            c.interaction_p,
+            None,
+        )
+        for c in result.characteristics
+    )
+    return Forest(tuple(parts))
 
 
 def forest_of(ground: Ground, choices: list[RowChoice], show_p: bool = True) -> Forest:

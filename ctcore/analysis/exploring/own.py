@@ -52,7 +52,8 @@ class OwnSubgroup(View, frozen=True, tag="own subgroup"):
 
 def own_sides(ground: Ground, conditions: tuple[RowFilter, ...], within: Within | None) -> Sides:
     among = within.conditions if within else ()
-    return find_sides(ground.table, ground.cohort, ground.result.plan, conditions, among)
+    plan, score = ground.result.plan, ground.result.finding.risk_score
+    return find_sides(ground.table, ground.cohort, plan, conditions, among, score)
 
 
 def own_subgroup(

@@ -7,6 +7,7 @@ from importlib.resources import files
 from ctcore.data.recipe import Recipe
 from ctcore.data.roles import Roles
 from ctcore.data.table import Source
+from ctcore.tree.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class Example:
     roles: Roles
     file_name: str
     generate: Callable[[], bytes] | None = field(default=None, repr=False)
+    settings: Settings = field(default_factory=Settings)
 
     def source(self) -> Source:
         if self.generate:

@@ -6,6 +6,7 @@ import pandas as pd
 from ctcore.data.examples.example import Example
 from ctcore.data.recipe import ColumnSettings, Recipe
 from ctcore.data.roles import Endpoint, Roles
+from ctcore.tree.settings import HONEST, Settings
 
 _NOISE_MMHG = 7.0
 _BASELINE = {
@@ -95,4 +96,5 @@ SIMULATED = Example(
     ),
     file_name="simulated-blood-pressure.csv",
     generate=_as_csv,
+    settings=Settings(HONEST),
 )

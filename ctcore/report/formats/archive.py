@@ -4,7 +4,7 @@ import io
 import zipfile
 
 from ctcore.figures.svg import to_png, to_svg
-from ctcore.report.blocks import Document, Figure
+from ctcore.report.blocks import Document, Figure, printed
 from ctcore.report.formats.numeric import with_numbers
 from ctcore.report.formats.spreadsheets import named_tables, to_csv
 
@@ -12,7 +12,7 @@ from ctcore.report.formats.spreadsheets import named_tables, to_csv
 def to_archive(document: Document) -> bytes:
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-        for figure in (block for block in document.blocks if isinstance(block, Figure)):
+        for figure in (b for b in printed(document.blocks) if isinstance(b, Figure)):
             archive.writestr(f"figures/{_file_name(figure.name)}.svg", to_svg(figure.scene))
             archive.writestr(f"figures/{_file_name(figure.name)}.png", to_png(figure.scene))
         for table in named_tables(document):

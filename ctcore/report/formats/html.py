@@ -1,4 +1,4 @@
-"""HTML: a self-contained page, or a fragment for the dashboard."""
+"""HTML: a self-contained page that needs no script, or a fragment for the dashboard."""
 
 from collections.abc import Iterable
 from importlib.resources import files
@@ -7,6 +7,7 @@ from jinja2 import Environment, PackageLoader
 from markupsafe import Markup
 
 from ctcore.figures.lettering import printable
+from ctcore.figures.scene import Hotspot, Scene
 from ctcore.figures.svg import to_svg
 from ctcore.report.blocks import Block, Document
 
@@ -20,6 +21,19 @@ _templates = Environment(
 )
 _templates.filters["kind"] = lambda block: type(block).__name__
 _templates.filters["svg"] = lambda scene: Markup(to_svg(scene))  # which escapes its own text
+
+
+def _places(scene: Scene) -> dict[int, str]:
+    """Where each box of a tree lies, as a style that scales with the picture."""
+    return {
+        spot.node: f"left: {spot.x / scene.width:.2%}; top: {(spot.y + top) / scene.height:.2%}; "
+        f"width: {spot.width / scene.width:.2%}; height: {spot.height / scene.height:.2%}"
+        for spot, top in scene.placed()
+        if isinstance(spot, Hotspot)
+    }
+
+
+_templates.filters["places"] = _places
 
 
 def to_fragment(blocks: Iterable[Block]) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 import xlsxwriter
 
 from ctcore.figures.lettering import printable
-from ctcore.report.blocks import Callout, Document, Table
+from ctcore.report.blocks import Callout, Document, Table, printed
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
@@ -17,7 +17,7 @@ Cell = str | float | int | None
 
 
 def named_tables(document: Document) -> list[Table]:
-    return [block for block in document.blocks if isinstance(block, Table) and block.name]
+    return [b for b in printed(document.blocks) if isinstance(b, Table) and b.name]
 
 
 def to_excel(document: Document, unrounded: Mapping[str, Sequence[Mapping[str, Cell]]]) -> bytes:

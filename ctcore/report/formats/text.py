@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterable
 
 from ctcore.figures.lettering import printable
-from ctcore.report.blocks import Block, Callout, Heading, Paragraph, Table
+from ctcore.report.blocks import Block, Bullets, Callout, Facts, Heading, Paragraph, Table
 
 
 def to_text(blocks: Iterable[Block]) -> str:
@@ -17,6 +17,12 @@ def _text(block: Block) -> str:
             return block.text.upper() if block.level == 1 else block.text
         case Paragraph():
             return textwrap.fill(block.text, 100)
+        case Facts():
+            return "\n".join(textwrap.fill(f"{label} {value}", 100) for label, value in block.pairs)
+        case Bullets():
+            return "\n".join(
+                textwrap.fill(f"- {p}", 100, subsequent_indent="  ") for p in block.points
+            )
         case Callout():
             lead = f"{block.title}." if block.title else "Note:"
             return textwrap.fill(f"{lead} {block.text}", 100)

@@ -1,15 +1,16 @@
 """Everything about one group of patients."""
 
-from ctcore.analysis.result import CANDIDATE, Result, Subgroup, Tree
+from ctcore.analysis.result import Result, Subgroup, Tree
 from ctcore.analysis.subgroups import THIN_CLUSTERS, THIN_EVENTS, THIN_PATIENTS
 from ctcore.effects.estimates import Comparison, Estimate
 from ctcore.figures.curves import arms_figure
 from ctcore.figures.scene import PAGE_WIDTH
 from ctcore.report.blocks import Block, Callout, Facts, Figure, Heading, Headline, Paragraph, Table
 from ctcore.wording import effects
+from ctcore.wording.events import event_sentences
 from ctcore.wording.kinds import Scale, scale_of, second_scale_of
 from ctcore.wording.numbers import p_value, percent
-from ctcore.wording.trees import split_standing, split_verdict, subgroup_name
+from ctcore.wording.trees import basis_of, split_standing, subgroup_name
 
 _ARM_WIDTHS = (2, 1.5, 1.5)
 
@@ -20,6 +21,7 @@ def overall_card(result: Result, width: int = PAGE_WIDTH, tree: Tree | None = No
     return [
         Heading("All patients", 2),
         _headline(scale, overall.estimate),
+        Paragraph(_in_words(result, overall.estimate)),
         _arms(result, overall),
         Facts(
             (
@@ -29,6 +31,7 @@ def overall_card(result: Result, width: int = PAGE_WIDTH, tree: Tree | None = No
             )
         ),
         *_cautions_and_curves(scale, overall, "All patients", width),
+        *(Paragraph(sentence, "small") for sentence in event_sentences(result)),
         *_second_outcome(result, result.second_overall),
     ]
 
@@ -39,25 +42,29 @@ def subgroup_card(
     if node.parent is None:
         return overall_card(result, width, tree)
     scale, comparison, name = scale_of(result), node.comparison, subgroup_name(tree, node)
-    estimate = effects.shown_estimate(result, node)
+    estimate, basis = effects.shown_estimate(result, node), basis_of(tree)
     together = ", for all subgroups at once" * (estimate is not comparison.estimate)
-    together += ", corrected for the search" * tree.corrected
+    doubt = " That this group differs from the rest could be chance." * tree.could_be_chance
+    words = _in_words(result, estimate) + doubt
+    if basis.is_exaggerated:
+        words = f"{effects.effect_sentence(scale, estimate)} This interval is too narrow."
+    corrected = bool(basis.uncorrected)
     return [
         Heading(name, 2),
         Paragraph(node.rule, "strong"),
-        _headline(scale, estimate, together),
-        Paragraph(f"{effects.effect_sentence(scale, estimate)} {_reading(result, tree, estimate)}"),
+        _headline(scale, estimate, f"{together}, {basis.figures}"),
+        Paragraph(words),
         *[_thin(comparison)] * node.thin,
         _arms(result, comparison),
         Paragraph(_share(result, tree, node), "small"),
         Facts(
             (
                 *_checks(result, tree, node),
-                *scale.facts(comparison, estimate, tree.corrected),
+                *scale.facts(comparison, estimate, corrected),
             )
         ),
-        *_cautions_and_curves(scale, comparison, name, width, tree.corrected),
-        *_second_outcome(result, node.second, tree.corrected),
+        *_cautions_and_curves(scale, comparison, name, width, corrected),
+        *_second_outcome(result, node.second, corrected),
     ]
 
 
@@ -78,7 +85,7 @@ def group_card(
         Heading(name, 2),
         Paragraph(rule, "strong"),
         _headline(scale, estimate),
-        Paragraph(f"{effects.effect_sentence(scale, estimate)} {effects.reading(scale, estimate)}"),
+        Paragraph(_in_words(result, estimate)),
         *[_thin(comparison)] * thin,
         _arms(result, comparison),
         Paragraph(f"{n_patients:,} patients, {share} of all.", "small"),
@@ -98,23 +105,19 @@ def _thin(comparison: Comparison) -> Callout:
     )
 
 
-def _reading(result: Result, tree: Tree, estimate: Estimate) -> str:
-    if tree.adaptive:
-        return "The tree is adaptive, so this interval is too narrow."
-    reading = effects.reading(scale_of(result), estimate)
-    doubt = " That this group differs from the rest could be chance."
-    return reading + doubt * result.could_be_chance(tree)
+def _in_words(result: Result, estimate: Estimate) -> str:
+    scale = scale_of(result)
+    reading = effects.reading(scale, estimate, result.second_measure is not None)
+    return f"{effects.effect_sentence(scale, estimate)} {reading}"
 
 
 def _share(result: Result, tree: Tree, node: Subgroup) -> str:
     share = percent(node.n_patients / result.flow.analysed.total)
     size = f"{node.n_patients:,} patients, {share} of all."
-    if tree.corrected:
-        return f"{size} The arms' figures are as observed."
-    if tree.adaptive:
-        return size
-    held_back = node.comparison.treated.n + node.comparison.control.n
-    return f"{size} The figures come from the {held_back:,} of them in the estimation half."
+    measured = node.comparison.treated.n + node.comparison.control.n
+    if measured < node.n_patients:
+        return f"{size} The figures come from the {measured:,} of them who were held back."
+    return size + " The arms' figures are as observed." * bool(basis_of(tree).uncorrected)
 
 
 def _arms(result: Result, comparison: Comparison) -> Table:
@@ -123,30 +126,24 @@ def _arms(result: Result, comparison: Comparison) -> Table:
 
 
 def _checks(result: Result, tree: Tree, node: Subgroup) -> list[tuple[str, str]]:
-    scale, facts, corrected = scale_of(result), [], ", corrected" * tree.corrected
+    scale, facts, basis = scale_of(result), [], basis_of(tree)
     if node.observed and node.parent is not None:
-        where = "In the half searched" if tree.method == CANDIDATE else "Observed effect"
-        facts.append((where, scale.estimate(node.observed)))
+        facts.append((basis.before, scale.estimate(node.observed)))
     if node.split:
-        standing = (
-            split_standing(result, tree, node) if tree.corrected else split_verdict(node.split)
-        )
         gap = f"the first side {scale.minus} the second is {scale.estimate(node.split.difference)}"
-        facts.append(
-            (f"Split by {result.label(node.split.covariate)}", f"{standing}; {gap}{corrected}")
-        )
-    if node.adjusted_p is not None:
-        allowed = "corrected for the search and" if tree.corrected else "adjusted"
-        adjusted = f"{p_value(node.adjusted_p)}, {allowed} for {len(tree.leaves)} subgroups"
-        facts.append(("Against no effect", adjusted))
+        label = result.label(node.split.covariate)
+        facts.append((f"Split by {label}", f"{split_standing(tree, node)}; {gap}"))
     if node.versus_rest:
         rest = node.versus_rest
         by = "a factor of " * scale.is_ratio + scale.estimate(rest)
         against = f"{p_value(rest.p_value)}; the effect differs by {by}"
         facts.append(("Against all other patients", against))
-    if tree.corrected and node.parent is not None and (split := tree.nodes[node.parent].split):
+    elif node.parent is not None and (split := tree.nodes[node.parent].split):
         gap_here = split.difference if node.node == node.parent + 1 else split.difference.reversed()
-        facts.append(("Against the other side of its split", scale.estimate(gap_here) + corrected))
+        facts.append(("Against the other side of its split", scale.estimate(gap_here)))
+    if node.adjusted_p is not None:
+        adjusted = f"{p_value(node.adjusted_p)}, adjusted for {len(tree.leaves)} subgroups"
+        facts.append(("Against no effect", adjusted))
     return facts
 
 
@@ -159,7 +156,9 @@ def _second_outcome(
     if comparison is None:
         return [Paragraph(f"{scale.outcome} is known for too few patients here.")]
     estimate, caution = comparison.estimate, " ".join(effects.cautions(scale, comparison))
-    sentence = f"{effects.effect_sentence(scale, estimate)} {effects.reading(scale, estimate)}"
+    sentence = (
+        f"{effects.effect_sentence(scale, estimate)} {effects.reading(scale, estimate, True)}"
+    )
     arms = (scale.arm_cell(arm) for arm in (comparison.treated, comparison.control))
     return [
         Paragraph(f"Second outcome{', as observed' * corrected}: {scale.outcome}", "strong"),

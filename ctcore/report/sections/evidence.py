@@ -1,21 +1,19 @@
-"""Can I believe this? The tests, why the tree stopped, stability, and the conventional analysis."""
+"""Can I believe this? The tests, why the tree stopped, and stability."""
 
 from ctcore.analysis.result import Result, Subgroup, Tree
 from ctcore.analysis.stability import Stability
 from ctcore.figures.checks import MOST_USAGES, stability_plot
 from ctcore.figures.curves import pruning_curve
-from ctcore.figures.forests import exploratory_forest
-from ctcore.report.blocks import Block, Callout, Facts, Figure, Paragraph, Table
-from ctcore.report.sections.overview import unlisted_note
+from ctcore.report.blocks import Block, Facts, Figure, Paragraph, Table
 from ctcore.wording.kinds import scale_of
 from ctcore.wording.methods import method_name
 from ctcore.wording.numbers import NOT_AVAILABLE, joined, p_value
-from ctcore.wording.trees import split_verdict, tree_name
+from ctcore.wording.trees import basis_of, file_name, split_verdict
 from ctcore.wording.verdict import untested_note
 
 
 def tests(result: Result) -> list[Block]:
-    evidence, scale = result.evidence, scale_of(result)
+    evidence, scale = result.finding.evidence, scale_of(result)
     answer = "Could not be tested: too few patients."
     if evidence.heterogeneity_p is not None:
         modifiers = joined([result.label(name) for name in evidence.modifiers])
@@ -23,48 +21,48 @@ def tests(result: Result) -> list[Block]:
             f"There is evidence that it varies with {modifiers}" if modifiers else "No evidence"
         )
         answer += (
-            f" ({p_value(evidence.heterogeneity_p)}). This test uses all patients, and is "
-            "corrected for every characteristic and cut that was looked at."
+            f" ({p_value(evidence.heterogeneity_p)}). This test uses all patients, and allows for "
+            "every characteristic and cut that was looked at."
         )
     facts = [("Does the effect differ at all?", answer)]
     if evidence.untested:
-        facts.append(("Was anything left untested?", f"Yes: {untested_note(result)}."))
+        facts.append(("Was anything left untested?", untested_note(result)))
     if evidence.detectable is not None:
         size = f"About {scale.gap(evidence.detectable)} between two equally large subgroups"
         facts.append(("What difference could this test detect?", f"{size}, four times in five."))
     if evidence.leaves_p is not None:
         across = f"{p_value(evidence.leaves_p)}, by one test across them in the estimation half."
-        whose = "the honest tree's" if result.whole_trial else "these"
+        whose = "the honest tree's" if result.finding.check else "these"
         facts.append((f"Do {whose} subgroups differ from each other?", across))
     blocks: list[Block] = [Facts(tuple(facts))]
-    for tree in (tree for tree in result.trees if tree.splits):
+    for tree in (tree for tree in result.finding.trees if tree.splits):
         blocks += [*_whose(result, tree), _splits_table(result, tree)]
     return blocks
 
 
 def _splits_table(result: Result, tree: Tree) -> Table:
-    scale = scale_of(result)
+    scale, corrected = scale_of(result), bool(basis_of(tree).uncorrected)
     rows = tuple(
         (
             node.rule,
             " against ".join(child.branch for child in tree.children(node)),
             scale.estimate(node.split.difference),
-            scale.estimate(node.split.observed) if tree.corrected else split_verdict(node.split),
+            scale.estimate(node.split.observed) if corrected else split_verdict(node.split),
         )
         for node in tree.nodes
         if node.split
     )
     difference = "ratio of effects" if scale.is_ratio else "difference in effect"
-    difference = ("corrected " * tree.corrected + difference).capitalize()
-    last = "As observed" if tree.corrected else "In fresh patients"
-    name = "Whole-trial splits" if tree.corrected else "Splits"
+    difference = ("corrected " * corrected + difference).capitalize()
+    last = "As observed" if corrected else "In fresh patients"
+    name = file_name(tree, "Splits")
     return Table(
         name, ("Among", "Split", f"{difference} ({scale.ci})", last), rows, (3, 3, 2.2, 2.2)
     )
 
 
 def _whose(result: Result, tree: Tree) -> list[Block]:
-    return [Paragraph(tree_name(tree), "strong")] if result.whole_trial else []
+    return [Paragraph(basis_of(tree).name, "strong")] if result.finding.check else []
 
 
 def why_it_stopped(result: Result) -> list[Block]:
@@ -80,33 +78,31 @@ def why_it_stopped(result: Result) -> list[Block]:
             )
         ]
     blocks: list[Block] = []
-    if any(node.chance for tree in result.trees for node in tree.nodes):
+    if any(node.chance for tree in result.finding.trees for node in tree.nodes):
         intro = (
             "Before each split, a chance check in the patients searched asks whether any "
             "characteristic stands out more than luck would explain. The group is split only at "
             "p ≤ 0.05."
         )
         blocks.append(Paragraph(intro))
-    for tree in result.trees:
+    for tree in result.finding.trees:
         checked = any(node.chance for node in tree.nodes)
         rows = tuple(
             (node.rule, *([_chance(result, node)] if checked else []), _decision(result, node))
             for node in tree.nodes
         )
         header = ("Group", *["Stood out most (chance check)"] * checked, "Decision")
-        name = "Whole-trial stopping" if tree.corrected else "Stopping"
+        name = file_name(tree, "Stopping")
         blocks += [*_whose(result, tree), Table(name, header, rows, (3,) * len(header))]
     return blocks
 
 
 def stability_section(result: Result, stability: Stability) -> list[Block]:
     twin = ""
-    if stability.method != result.tree.method:
+    if stability.method != result.finding.trees[-1].method:
         twin = f" An adaptive tree has no halves, so this uses: {method_name(stability.method)}."
-    if result.whole_trial:
-        twin = " This is about the honest tree: the whole-trial tree has no halves, and no seed."
     summary = Paragraph(
-        f"The whole search was repeated {stability.n_repeats} times, each with a different random "
+        f"The honest search was repeated {stability.n_repeats} times, each with a different random "
         f"half of the patients. {stability.n_with_split} of the {stability.n_repeats} trees had at "
         f"least one split.{twin}"
     )
@@ -120,25 +116,6 @@ def stability_section(result: Result, stability: Stability) -> list[Block]:
     )
     caption += f" {unshown} less used ones are not shown." if unshown > 0 else ""
     return [summary, Figure("Stability", stability_plot(stability), caption)]
-
-
-def one_at_a_time(result: Result) -> list[Block]:
-    n_tests = sum(c.interaction_p is not None for c in result.characteristics)
-    return [
-        Callout(
-            "Exploratory",
-            "This is the conventional analysis: each characteristic alone, on all patients, with "
-            f"numbers cut at the median. No correction is made for its {n_tests} "
-            f"test{'s' * (n_tests != 1)}: one in 20 gives p ≤ 0.05 by chance alone.",
-        ),
-        Figure(
-            "One characteristic at a time",
-            exploratory_forest(result),
-            f"n counts {result.treated} and {result.control} patients. The interaction p-value "
-            "tests whether the effect differs between a characteristic's rows.",
-        ),
-        *unlisted_note(result),
-    ]
 
 
 def _chance(result: Result, node: Subgroup) -> str:

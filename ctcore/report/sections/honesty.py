@@ -13,7 +13,7 @@ from ctcore.figures.tree import fits_top_down, tree_scene
 from ctcore.report.blocks import Block, Callout, Figure, Heading, Paragraph
 from ctcore.wording.kinds import scale_of
 from ctcore.wording.methods import method_name
-from ctcore.wording.trees import answer_name
+from ctcore.wording.trees import basis_of
 
 _TOO_FEW = Paragraph("There are too few patients to grow a tree that would show this.")
 _FORCED = "No split survived, so splits were forced here to show the idea. They are not findings."
@@ -34,7 +34,7 @@ def winners_curse(result: Result, versus: Versus) -> list[Block]:
     if versus.looks_forced:
         forced = _CANDIDATE if versus.corrected else _FORCED
         blocks.append(Callout("For illustration only", forced))
-    elif versus.looks_method != result.tree.method:
+    elif versus.looks_method != result.finding.trees[-1].method:
         blocks.append(_other_tree(versus.looks_method))
     caption = (
         f"The two most different subgroups were {scale.gap(found)} apart where they were "
@@ -53,23 +53,15 @@ def rival_trees(result: Result, versus: Versus, width: int = PAGE_WIDTH) -> list
     as_outline = not all(fits_top_down(tree, width) for tree in versus.trees)
     return [
         [
-            Heading(answer_name(tree), 2),
+            Heading(basis_of(tree).rival, 2),
             Figure(
                 f"Tree {tree.method}",
                 tree_scene(result, tree, width, as_outline=as_outline),
-                _how_measured(tree),
+                basis_of(tree).lesson,
             ),
         ]
         for tree in versus.trees
     ]
-
-
-def _how_measured(tree: Tree) -> str:
-    if tree.adaptive:
-        return "Found and measured in all the patients at once: its intervals are too narrow."
-    if tree.corrected:
-        return "The same subgroups, with the luck that got them picked taken back out."
-    return "Found in one half and measured in the other: its intervals can be trusted."
 
 
 def rivals_introduction(versus: Versus) -> list[Block]:
@@ -99,12 +91,12 @@ def rivals_forest(result: Result, versus: Versus) -> list[Block]:
 
     def width(tree: Tree) -> str:
         estimates = [leaf.comparison.estimate for leaf in tree.leaves]
-        kind = "corrected" if tree.corrected else "adaptive" if tree.adaptive else "honest"
-        return f"{kind}, {scale.gap(median(e.ci_high - e.ci_low for e in estimates))}"
+        typical = scale.gap(median(e.ci_high - e.ci_low for e in estimates))
+        return f"{basis_of(tree).rival}: {typical}"
 
     widths = "; ".join(width(tree) for tree in versus.trees if tree.splits)
     caption = (
-        f"A typical subgroup's interval is this wide: {widths}. "
+        f"A typical subgroup's interval is this wide. {widths}. "
         * bool(widths)
         + "Adaptive subgroups tend to lie further from the overall effect, as the luck that got "
         "them picked is still in their estimates."
@@ -121,7 +113,7 @@ def nothing_to_find(result: Result, reshuffling: Reshuffling) -> list[Block]:
             false_subgroups_plot(reshuffling),
             "With the arms reshuffled, every subgroup is false. "
             f"In {total} tries the adaptive tree drew subgroups {_fooled(adaptive)}; the honest "
-            f"tree {_fooled(honest)}; the recommended method {_fooled(recommended)}. Fresh "
+            f"tree {_fooled(honest)}; with a chance check, {_fooled(recommended)}. Fresh "
             "patients expose most false subgroups, and the chance check draws few.",
         ),
         Figure(

@@ -1,6 +1,7 @@
 """The verdict, and who was analysed."""
 
 from ctcore.analysis.result import BaselineRow, Count, Result
+from ctcore.data.phrases import counted
 from ctcore.figures.checks import balance_plot
 from ctcore.figures.curves import overlap_plot
 from ctcore.report.blocks import Block, Callout, Figure, Paragraph, Table
@@ -8,32 +9,55 @@ from ctcore.wording.effects import effect_sentence, reading
 from ctcore.wording.events import event_sentences
 from ctcore.wording.kinds import scale_of
 from ctcore.wording.methods import UNCONFOUNDEDNESS
-from ctcore.wording.numbers import NOT_AVAILABLE, decimals_for, fixed, percent
-from ctcore.wording.verdict import baseline_risk_note, verdict
+from ctcore.wording.numbers import NOT_AVAILABLE, decimals_for, fixed, joined, percent
+from ctcore.wording.saved import OLD_INTERVALS
+from ctcore.wording.verdict import verdict
 
 
 def overall_effect(result: Result) -> list[Block]:
     scale, estimate = scale_of(result), result.overall.estimate
+    has_second = result.second_measure is not None
     return [
         Paragraph(
             f"Overall effect in {result.flow.analysed.total:,} patients: {scale.in_full(estimate)}",
             "strong",
         ),
-        Paragraph(f"{effect_sentence(scale, estimate)} {reading(scale, estimate)}"),
+        Paragraph(f"{effect_sentence(scale, estimate)} {reading(scale, estimate, has_second)}"),
         *(Paragraph(sentence, "small") for sentence in event_sentences(result)),
     ]
 
 
 def verdict_callout(result: Result) -> list[Block]:
     answer = verdict(result)
-    doubtful = result.evidence.finding in ("unconfirmed", "unchecked")
-    return [Callout(answer.headline, answer.explanation, "caution" if doubtful else "result")]
+    return [
+        Callout(answer.headline, answer.explanation, "caution" if answer.is_doubtful else "result")
+    ]
 
 
 def warnings(result: Result) -> list[Callout]:
-    texts = [*result.warnings, baseline_risk_note(result)]
+    texts = [*result.warnings, OLD_INTERVALS * result.finding.old_intervals]
     texts += [UNCONFOUNDEDNESS] * result.plan.observational
     return [Callout("", text) for text in texts if text]
+
+
+def warnings_pointer(result: Result) -> list[Block]:
+    count = len(warnings(result))
+    pointer = f"⚠ Before using this, read the {counted(count, 'warning')} under the picture."
+    return [Paragraph(pointer, "strong")] if count else []
+
+
+def who_and_what(result: Result) -> str:
+    flow, roles, scale = result.flow, result.plan.roles, scale_of(result)
+    design = "not randomised" if result.plan.observational else "randomised"
+    design += f" in {counted(flow.clusters.total, 'cluster')}" if flow.clusters else ""
+    design += " within strata" * bool(roles.strata)
+    reasons = joined([f"{e.count:,} ({e.reason})" for e in flow.exclusions if e.count])
+    return (
+        f"{scale.outcome}{scale.span}: {flow.analysed.treated:,} patients on {result.treated} "
+        f"against {flow.analysed.control:,} on {result.control}, {design}."
+        + f" Left out: {reasons}."
+        * bool(reasons)
+    )
 
 
 def patient_flow(result: Result) -> list[Block]:

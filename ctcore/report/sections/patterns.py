@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from ctcore.analysis.exploring.curve import Curve, tree_cuts
-from ctcore.analysis.exploring.forest import Forest
+from ctcore.analysis.exploring.forest import Forest, usual_forest
 from ctcore.analysis.exploring.risk import RiskGroups
 from ctcore.analysis.record import Record
 from ctcore.analysis.result import Count, Result
@@ -11,6 +11,7 @@ from ctcore.effects.estimates import Comparison
 from ctcore.figures.along import curve_figure
 from ctcore.figures.explored import journal_forest, risk_forest
 from ctcore.report.blocks import Block, Callout, Figure, Paragraph, Table
+from ctcore.report.sections.overview import unlisted_note
 from ctcore.wording import curve as curve_words
 from ctcore.wording import forest as forest_words
 from ctcore.wording import risk as risk_words
@@ -100,6 +101,14 @@ def forest_section(record: Record, view: Forest) -> list[Block]:
         forest_figure(record, view),
         *([Paragraph(note, "small")] if note else []),
     ]
+
+
+def usual_forest_section(record: Record) -> list[Block]:
+    """The same plot where the data are not at hand, or the user has not made their own."""
+    result, view = record.result, usual_forest(record.result)
+    caption = f"Numbers are cut at the median. {forest_words.interaction_note(record, view)}"
+    figure = Figure("One characteristic at a time", journal_forest(scale_of(result), view), caption)
+    return [figure, *unlisted_note(result)]
 
 
 def _unvetted(result: Result, columns: Iterable[tuple[str, str]]) -> list[Block]:

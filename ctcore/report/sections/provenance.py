@@ -38,7 +38,7 @@ def provenance(record: Record) -> list[Block]:
         ("Characteristics", ", ".join(roles.covariates)),
         ("Patient ID column", roles.patient_id or "None, so the order of the rows matters"),
         ("Design", design),
-        ("Method", method_name(settings.method)),
+        ("Method", method_name(settings.for_answer.method)),
         *[("Search", "As in the version that saved it")] * (settings != settings.up_to_date),
         ("Smallest subgroup, per arm", str(settings.min_leaf)),
         ("Greatest depth", "No limit" if settings.max_depth is None else str(settings.max_depth)),

@@ -2,42 +2,51 @@
 
 from collections.abc import Sequence
 
-from ctcore.analysis.result import CANDIDATE, Result, Side, Subgroup, Tree
+from ctcore.analysis.result import Result, Side, Subgroup, Tree
 from ctcore.effects.estimates import Comparison, Estimate
 from ctcore.figures.forests import subgroup_forest
 from ctcore.figures.scene import PAGE_WIDTH
 from ctcore.figures.tree import tree_scene
-from ctcore.report.blocks import Block, Figure, Heading, Paragraph, Table
+from ctcore.report.blocks import Block, Browser, Card, Figure, Heading, Paragraph, Table
+from ctcore.report.sections.cards import subgroup_card
 from ctcore.wording.effects import cautions, caveats, shown_estimate
 from ctcore.wording.kinds import Scale, scale_of, second_scale_of
 from ctcore.wording.numbers import NOT_AVAILABLE, p_number, ratio
-from ctcore.wording.trees import CANDIDATE_TITLE, candidate_lesson, leaf_mark
+from ctcore.wording.trees import (
+    CANDIDATE_TITLE,
+    basis_of,
+    candidate_lesson,
+    file_name,
+    is_firm,
+    leaf_mark,
+    node_title,
+)
 
+TREE_WIDTH, CARD_WIDTH = 680, 500  # in a report
 _WEIGHTED = "Means, risks and effects are weighted; counts are not."
 
 
 def tree_figure(result: Result, tree: Tree, width: int = PAGE_WIDTH) -> Figure:
     scale = scale_of(result)
-    shows = f"effect in {scale.unit}" if scale.unit else "effect"
-    shows = scale.effect_name.lower() if scale.is_ratio else shows
-    caption = (
-        f"Each subgroup shows its {shows} ({scale.ci}), "
-        f"{scale.treated} {scale.minus} {scale.control}"
-        f"{', corrected for the search' * tree.corrected}"
-        f"{', in the held-back half' * (tree.method == CANDIDATE)}."
-    )
-    if result.could_be_chance(tree):
-        caption += " The branches are dashed and the boxes grey because this is not a finding."
-    else:
-        blue, orange = scale.directions[:: 1 if result.measure.higher_is_better is False else -1]
-        caption += (
-            f" Blue: {_uncapitalised(blue)}; orange: {_uncapitalised(orange)}; the deeper the "
-            "colour, the larger the effect."
+    caption = f"{scale.title} ({scale.ci}); in subgroups, {basis_of(tree).figures}."
+    if tree.could_be_chance:
+        caption += " The branches are dashed because this is not a finding."
+    elif not all(is_firm(tree, node) for node in tree.nodes if node.split):
+        caption += " Dashed branches were not borne out in fresh patients."
+    return Figure(file_name(tree, "Tree"), tree_scene(result, tree, width), caption)
+
+
+def tree_with_cards(result: Result, tree: Tree, with_overall: bool = True) -> Browser:
+    cards = (
+        Card(
+            node.node,
+            node_title(tree, node),
+            tuple(subgroup_card(result, tree, node, CARD_WIDTH)),
+            with_overall if node.parent is None else node.leaf is not None,
         )
-        if not (tree.corrected or all(split.held_up for split in tree.splits)):
-            fate = "were not checked" if tree.adaptive else "did not hold up"
-            caption += f" Dashed branches {fate} in fresh patients."
-    return Figure(_file_name(tree, "Tree"), tree_scene(result, tree, width), caption)
+        for node in (*tree.leaves, *(node for node in tree.nodes if node.split))
+    )
+    return Browser(tree_figure(result, tree, TREE_WIDTH), tuple(cards))
 
 
 def candidate_introduction(result: Result, candidate: Tree) -> list[Block]:
@@ -47,7 +56,7 @@ def candidate_introduction(result: Result, candidate: Tree) -> list[Block]:
 def forest_figure(result: Result, tree: Tree) -> Figure:
     null = scale_of(result).no_effect
     return Figure(
-        _file_name(tree, "Forest plot"),
+        file_name(tree, "Forest plot"),
         subgroup_forest(result, tree),
         f"Compare each subgroup with the dashed overall effect, not with {null}: one interval that "
         f"misses {null} and another that does not is no evidence that the two subgroups differ.",
@@ -55,16 +64,15 @@ def forest_figure(result: Result, tree: Tree) -> Figure:
 
 
 def subgroup_table(result: Result, tree: Tree) -> list[Block]:
-    scale = scale_of(result)
+    scale, basis = scale_of(result), basis_of(tree)
+    corrected = bool(basis.uncorrected)
     adjusted = bool(tree.splits) and tree.nodes[-1].comparison.unadjusted is not None
-    extra = ["Observed effect"] * tree.corrected + ["Plain difference"] * adjusted
-    extra += [
-        name + ", as observed" * tree.corrected for name in _other_scale(scale, result.overall)
-    ]
+    extra = ["Observed effect"] * corrected + ["Plain difference"] * adjusted
+    extra += [name + basis.uncorrected for name in _other_scale(scale, result.overall)]
 
     def beside(comparison: Comparison, observed: Estimate | None) -> list[str]:
         plain = observed or comparison.unadjusted or comparison.estimate
-        shown = [scale.estimate(plain)] * (tree.corrected or adjusted)
+        shown = [scale.estimate(plain)] * (corrected or adjusted)
         return shown + list(_other_scale(scale, comparison).values())
 
     rows = [
@@ -86,20 +94,16 @@ def subgroup_table(result: Result, tree: Tree) -> list[Block]:
         )
     )
     header, notes = (*_header(scale), *extra, "p-value"), []
-    if tree.splits and not tree.adaptive:
-        notes.append(
-            "Subgroup effects, intervals and p-values are corrected for the search."
-            if tree.corrected
-            else "Subgroup rows use the estimation half only; the last row uses both halves."
-        )
+    if tree.splits and not basis.is_exaggerated:
+        notes.append(f"Subgroups' effects are {basis.figures}; the last row uses everyone.")
         notes.append("Subgroup p-values test against no effect, adjusted for their number (Holm).")
         notes += ["Their intervals hold for all subgroups at once."] * result.plan.simultaneous
-        notes += ["The differences between them could be chance."] * result.could_be_chance(tree)
+        notes += ["The differences between them could be chance."] * tree.could_be_chance
     if result.plan.observational or result.plan.roles.strata:
         notes.append(_WEIGHTED)
     notes += filter(None, [scale.table_note, scale.adjustment_note])
     widths = (3.2, 2, 2, 2.3, *[2.3] * len(extra), 1.5)
-    table = Table(_file_name(tree, "Subgroups"), header, tuple(rows), widths)
+    table = Table(file_name(tree, "Subgroups"), header, tuple(rows), widths)
     return [table, Paragraph(" ".join(notes), "small")] if notes else [table]
 
 
@@ -144,10 +148,10 @@ def second_outcome_table(result: Result, tree: Tree) -> list[Block]:
             f"{scale.outcome}{scale.span}, in the same subgroups. It played no part in finding "
             "them, and patients for whom it is missing are left out of this table only."
             + " Its effects are as observed: if it goes with the first outcome, the search has "
-            "exaggerated their differences too." * tree.corrected
+            "exaggerated their differences too." * bool(basis_of(tree).uncorrected)
         ),
         Table(
-            _file_name(tree, "Second outcome"), header, rows, (3.2, 2, 2, 2.3, *[2.3] * len(others))
+            file_name(tree, "Second outcome"), header, rows, (3.2, 2, 2, 2.3, *[2.3] * len(others))
         ),
         *(Paragraph(f"In at least one row: {_uncapitalised(text)}", "small") for text in doubts),
     ]
@@ -171,12 +175,6 @@ def _listed(tree: Tree) -> tuple[Subgroup, ...]:
 
 def _name(tree: Tree, leaf: Subgroup) -> str:
     return f"{leaf_mark(tree, leaf.leaf or 0)}. {leaf.rule}{caveats(leaf)}"
-
-
-def _file_name(tree: Tree, name: str) -> str:
-    if tree.method == CANDIDATE:
-        return f"Candidate {name.lower()}"
-    return f"Whole-trial {name.lower()}" if tree.corrected else name
 
 
 def _header(scale: Scale) -> tuple[str, ...]:

@@ -7,13 +7,24 @@ from typing import Any
 import streamlit as st
 
 from ctcore.analysis.plan import Plan
-from ctcore.tree.settings import RECOMMENDED, Settings
+from ctcore.tree.settings import HONEST, RECOMMENDED, Settings
 from ctcore.ui.display import note, problem
 from ctcore.ui.session import Data, Session
 from ctcore.ui.views.picking import pick_column
 from ctcore.wording.methods import CRITERIA, UNCONFOUNDEDNESS
 from ctcore.wording.numbers import plain
 
+_METHODS = {
+    True: (
+        "Search every patient, and correct for it (recommended)",
+        "Finds the most. The honest tree is grown too, as a check.",
+    ),
+    False: (
+        "The honest tree of Athey and Imbens",
+        "Searches half of the patients, and measures the subgroups in the rest.",
+    ),
+}
+_CHECKED = ("Causal tree, with a chance check", "Splits only where chance is an unlikely cause.")
 _LISTED: dict[str, tuple[str, tuple[Any, ...], Callable[[Any], str]]] = {
     "level": ("Confidence level", (0.8, 0.9, 0.95, 0.99), lambda level: f"{plain(100 * level)}%"),
     "max_depth": (
@@ -69,33 +80,43 @@ def choose_design(session: Session, data: Data, plan: Plan) -> Plan:
 
 
 def choose_method(session: Session, plan: Plan) -> Plan:
-    settings = plan.settings
-    kinds = {True: "Recommended", False: "One of the eight published methods"}
-    recommended = st.radio(
-        "Method",
-        kinds,
-        format_func=kinds.__getitem__,
-        label_visibility="collapsed",
-        captions=(
-            "An honest tree, found in half of the patients and measured in the rest, and a tree "
-            "from all of them. Both split only where a difference is unlikely to be chance.",
-            "From Athey and Imbens. They often split even where everyone benefits alike.",
-        ),
-        key=session.key("recommended", not settings.published),
-    )
-    if recommended:
-        settings = replace(settings, method=RECOMMENDED) if settings.published else settings
-        return replace(plan, settings=_offer_update(session, settings))
-    left, right = st.columns(2)
-    family = left.radio(
+    settings = _offer_update(session, plan.settings)
+    with st.container(key="methods"):
+        searches_all = st.radio(
+            "Method",
+            _METHODS,
+            format_func=lambda choice: _METHODS[choice][0],
+            label_visibility="collapsed",
+            captions=[explanation for _, explanation in _METHODS.values()],
+            horizontal=True,
+            width="stretch",
+            key=session.key("searches-all", settings.searches_all),
+        )
+    if searches_all:
+        method = settings.method if settings.searches_all else RECOMMENDED
+    else:
+        with st.columns(2)[1]:
+            method = _choose_criterion(session, settings)
+    return replace(plan, settings=replace(settings, method=method))
+
+
+def _choose_criterion(session: Session, settings: Settings) -> str:
+    criteria = {HONEST: _CHECKED} | {
+        name: (f"{title}, as published", explanation)
+        for name, (title, explanation) in CRITERIA.items()
+    }
+    family = st.radio(
         "What makes a good split",
-        CRITERIA,
-        format_func=lambda name: CRITERIA[name][0],
-        captions=[explanation for _, explanation in CRITERIA.values()],
-        key=session.key("family", settings.family),
+        criteria,
+        format_func=lambda name: criteria[name][0],
+        captions=[explanation for _, explanation in criteria.values()],
+        key=session.key("family", settings.family if settings.published else HONEST),
     )
+    if family == HONEST:
+        return HONEST
+    note("As published, these often split even where everyone benefits alike.")
     styles = {True: "Honest", False: "Adaptive"}
-    honest = right.radio(
+    honest = st.radio(
         "Who measures the effects",
         styles,
         format_func=styles.__getitem__,
@@ -105,7 +126,7 @@ def choose_method(session: Session, plan: Plan) -> Plan:
         ),
         key=session.key("honest", settings.honest),
     )
-    return replace(plan, settings=replace(settings, method=f"{family}-{'H' if honest else 'A'}"))
+    return f"{family}-{'H' if honest else 'A'}"
 
 
 def _offer_update(session: Session, settings: Settings) -> Settings:
@@ -134,7 +155,7 @@ def choose_advanced(session: Session, data: Data, plan: Plan) -> Plan:
             placeholder=worded(None) if None in shown else None,
         )
     for name, label, least in (
-        ("min_leaf", "Smallest subgroup: discovery patients of each arm", 2),
+        ("min_leaf", "Smallest subgroup: searched patients of each arm", 2),
         ("seed", "Random seed, which decides the halves", 0),
     ):
         key = session.key(name, getattr(settings, name))

@@ -1,15 +1,12 @@
 """The report's title and notes, and its downloads."""
 
 from functools import partial
-from pathlib import PurePath
 
 import streamlit as st
 
 from ctcore.analysis.record import DEFAULT_TITLE, Record
-from ctcore.report.exports import EXPORTS, WHOLE_TRIAL_CSV
+from ctcore.report.exports import EXPORTS, Export, tree_exports
 from ctcore.ui.session import Session
-
-WHOLE_TRIAL_FILE = "whole-trial-subgroups.csv"
 
 
 # In a dialog, so that nobody can download while text is typed but not yet in the report.
@@ -23,12 +20,28 @@ def edit_title_and_notes(session: Session, record: Record) -> None:
             st.rerun()
 
 
-def downloads(session: Session, record: Record, *file_names: str, lead: bool = False) -> None:
+def report_downloads(session: Session, record: Record, appendix: bool) -> None:
+    exports = {f"report{suffix}": EXPORTS[suffix] for suffix in (".pdf", ".html", ".docx")}
+    _downloads(session, record, exports, appendix, lead=True)
+
+
+def table_downloads(session: Session, record: Record) -> None:
+    others = {"tables.xlsx": EXPORTS[".xlsx"], "figures-and-tables.zip": EXPORTS[".zip"]}
+    _downloads(session, record, tree_exports(record) | others)
+
+
+def _downloads(
+    session: Session,
+    record: Record,
+    exports: dict[str, Export],
+    appendix: bool = False,
+    lead: bool = False,
+) -> None:
     """Made in advance: a download made on the click is lost to any rerun, without a word."""
     with st.container(horizontal=True):
-        for position, name in enumerate(file_names):
-            export = WHOLE_TRIAL_CSV if name == WHOLE_TRIAL_FILE else EXPORTS[PurePath(name).suffix]
-            content = session.remember(name, record, partial(export.render, record))
+        for position, (name, export) in enumerate(exports.items()):
+            render = partial(export.render, record, appendix)
+            content = session.remember(name, (record, appendix), render)
             st.download_button(
                 export.label,
                 content,

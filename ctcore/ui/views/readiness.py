@@ -86,7 +86,8 @@ def plan_summary(session: Session, data: Data) -> None:
         "Comparison": f"{label(roles.treatment)}: {treated} against {control}",
         "Outcome": label(roles.outcome.column if roles.outcome else None),
         "Characteristics": joined(names + [f"{unlisted:,} more"] * bool(unlisted)),
-        "Method": method_name(plan.settings.method) + ", with weights" * plan.observational,
+        "Method": method_name(plan.settings.for_answer.method)
+        + ", with weights" * plan.observational,
     }
     if roles.strata:
         facts["Strata"] = joined([label(name) for name in roles.strata])

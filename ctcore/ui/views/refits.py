@@ -6,8 +6,9 @@ from typing import TypeVar
 
 import streamlit as st
 
+from ctcore.analysis.record import Record
 from ctcore.analysis.reshuffle import N_RESHUFFLES, Reshuffling, reshuffle_arms
-from ctcore.analysis.stability import N_REPEATS, Stability, assess_stability
+from ctcore.analysis.stability import N_REPEATS, Stability, assess_stability, resample_patients
 from ctcore.analysis.versus import Versus, compare_honest_with_adaptive
 from ctcore.ui.display import note
 from ctcore.ui.frame import need_record, wait_for_engine
@@ -37,14 +38,22 @@ def stability(session: Session) -> Stability | None:
     record = need_record(session)
     if record.stability or session.data is None:
         return _as_saved(record.stability)
-    size = record.result.flow.analysed.total * len(session.plan.roles.covariates)
-    if size > STARTS_BY_ITSELF and not st.button(
-        f"Check stability ({N_REPEATS} refits; may take minutes)"
-    ):
+    if not _may_start(record, "Check stability"):
         return None
     with progress_bar(f"Repeating the search on {N_REPEATS} random divisions") as advance:
         found = assess_stability(session.data.table, session.plan, advance)
     return session.amend(stability=found).stability
+
+
+def resampling(session: Session) -> Stability | None:
+    record = need_record(session)
+    if record.resampling or session.data is None or not record.result.finding.tree.splits:
+        return record.resampling
+    if not _may_start(record, "Resample the patients"):
+        return None
+    with progress_bar(f"Resampling the patients {N_REPEATS} times") as advance:
+        found = resample_patients(session.data.table, session.plan, advance)
+    return session.amend(resampling=found).resampling
 
 
 def versus(session: Session) -> Versus | None:
@@ -68,6 +77,11 @@ def reshuffling(session: Session) -> Reshuffling | None:
         found = reshuffle_arms(session.data.table, session.plan, advance)
     place.empty()
     return session.amend(reshuffling=found).reshuffling
+
+
+def _may_start(record: Record, label: str) -> bool:
+    size = record.result.flow.analysed.total * len(record.result.plan.roles.covariates)
+    return size <= STARTS_BY_ITSELF or st.button(f"{label} ({N_REPEATS} refits; may take minutes)")
 
 
 def _as_saved(check: Check | None) -> Check | None:

@@ -94,7 +94,7 @@ def test_every_node_of_both_trees_can_be_split_by_hand():
     frame = FRAME.assign(score=FRAME.score + 3 * FRAME.arm * ~(FRAME.weight < 80))
     frame["score"] += 3 * frame.arm * (frame.stage == "III")
     ground = grounded(frame, plan_for())
-    nodes = [node for tree in ground.result.trees for node in tree.nodes]
+    nodes = [node for tree in ground.result.finding.trees for node in tree.nodes]
     assert {c.covariate for node in nodes for c in node.conditions} >= {"age", "weight", "stage"}
     for node in nodes:
         assert rows_admitted(ground.table, node.conditions).sum() == node.n_patients
@@ -123,7 +123,7 @@ def test_a_subgroup_that_cannot_be_tested_gets_a_plain_message(text, message):
 
 def test_a_trial_too_small_for_a_search_can_be_asked():
     ground = grounded(trial(50, step=4), plan_for())
-    assert ground.result.evidence.finding == "too_few"
+    assert ground.result.finding.evidence.grade == "too_few"
     assert look(ground, "age>60").division.difference.covers(4)
 
 
@@ -187,7 +187,7 @@ def test_one_risk_ratio_over_a_steep_prognosis_shows_on_one_scale_only():
 
 def test_a_subgroup_within_a_box_of_the_tree_owns_up_to_the_trees_cut():
     ground = grounded(FRAME.assign(north=FRAME.region == "north"), plan_for())
-    box = ground.result.tree.leaves[0]
+    box = ground.result.requested_tree.leaves[0]
     for within, answer in ((None, "No: there was none"), (Within.of(box), "Yes: a tree chose")):
         view = look(ground, "north=Yes", within)
         record = make_record(Recipe(), ground.result).showing(view)

@@ -33,9 +33,8 @@ class Matching:
 
 
 def tested_trees(result: Result) -> list[Tree]:
-    """Those with a split, or else the candidate; the one that the result opens on first."""
-    trees = sorted(result.trees, key=lambda tree: tree is not result.opening_tree)
-    return [tree for tree in trees if tree.splits] or list(filter(None, [result.candidate]))
+    """Those with a split, the answer first; or else the candidate."""
+    return [tree for tree in result.finding.trees if tree.splits] or list(result.finding.drawn)
 
 
 def needed_columns(result: Result) -> dict[str, str]:
@@ -49,7 +48,7 @@ def needed_columns(result: Result) -> dict[str, str]:
         roles.outcome.exposure: "exposure time",
         plan.propensity if plan.observational else None: "propensity",
     }
-    used = [split.covariate for tree in tested_trees(result) for split in tree.splits]
+    used = [name for tree in tested_trees(result) for name in result.finding.columns_of(tree)]
     used += roles.covariates if plan.observational and not plan.propensity else ()
     return {n: part for n, part in parts.items() if n} | dict.fromkeys(used, "characteristic")
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar, Literal
 
+import msgspec
 import numpy as np
 from scipy.special import ndtr
 
@@ -110,10 +111,25 @@ class SecondTrial(View, frozen=True, tag="second trial"):
                     return retest
         return None
 
+    def quoting(self, tree: Tree) -> "SecondTrial":
+        """With the first trial's estimates as this tree has them."""
+
+        def refreshed(family: Family) -> Family:
+            pairs = zip(family.groups, tree.leaves, strict=True)
+            retests = zip(family.retests, tree.splits, strict=True)
+            return replace(
+                family,
+                groups=tuple(replace(p, first=leaf.comparison.estimate) for p, leaf in pairs),
+                retests=tuple(replace(r, first=split.difference) for r, split in retests),
+            )
+
+        families = (refreshed(f) if f.name == tree.method else f for f in self.families)
+        return msgspec.structs.replace(self, families=tuple(families))
+
     def again(self, ground: Ground) -> "SecondTrial":
         """The second file is not kept, so this stands only while the first result does."""
         result = ground.result
-        trees = {tree.method: tree for tree in (*result.trees, result.candidate) if tree}
+        trees = {tree.method: tree for tree in (*result.finding.trees, *result.finding.drawn)}
         same = math.isclose(self.first_overall.se, result.overall.estimate.se, rel_tol=1e-5)
         for family in (f for f in self.families if f.name not in (PROTOCOL, OWN)):
             leaves = trees[family.name].leaves if family.name in trees else ()
@@ -197,9 +213,11 @@ class Retester:
             if c.slices and c.slices[-1].label == MISSING
         }
         strict = [replace(c, missing=c.missing and c.covariate in with_blanks) for c in conditions]
-        admitted = rows_admitted(self.table, strict)
-        for condition in conditions:
-            admitted &= ~self.strange[condition.covariate]
+        score = self.result.finding.risk_score
+        admitted = rows_admitted(self.table, strict, score)
+        for name in (condition.covariate for condition in conditions):
+            for column in score.columns if score and name == score.name else [name]:
+                admitted &= ~self.strange[column]
         return admitted[self.cohort.trial.rows]
 
     def _is_enough(self, members: np.ndarray) -> bool:

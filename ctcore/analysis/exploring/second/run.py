@@ -53,7 +53,9 @@ def named_subgroups(record: Record) -> dict[str, list[Named]]:
 def optional_columns(record: Record) -> list[str]:
     """Those that only a person's own subgroups need."""
     named = (n for family in named_subgroups(record).values() for s in family for n in s.columns)
-    return [name for name in dict.fromkeys(named) if name not in needed_columns(record.result)]
+    score = record.result.finding.risk_score
+    known = {*needed_columns(record.result), score and score.name}
+    return [name for name in dict.fromkeys(named) if name not in known]
 
 
 def second_plan(result: Result, matching: Matching) -> Plan:
@@ -99,9 +101,9 @@ def retest_in_second_trial(
     """With `first`, the two files are also compared patient by patient."""
     result, table = record.result, second.table
     cohort = _second_cohort(result, table, matching)
-    # The requested tree is there even with no split, for programs that read its leaves.
-    trees = {tree.method: tree for tree in (*tested_trees(result), result.requested_tree)}
-    used = [split.covariate for tree in trees.values() for split in tree.splits]
+    # A tree is there even with no split, for programs that read its leaves.
+    trees = {tree.method: tree for tree in (*tested_trees(result), *result.finding.trees)}
+    used = [name for tree in trees.values() for name in result.finding.columns_of(tree)]
     named = named_subgroups(record)
     used += [n for family in named.values() for subgroup in family for n in subgroup.columns]
     used = [name for name in dict.fromkeys(used) if name in matching.columns]

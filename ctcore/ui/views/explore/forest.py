@@ -20,8 +20,6 @@ from ctcore.ui.session import Session
 from ctcore.ui.views.columns import column_title
 from ctcore.ui.views.explore.presenting import ground_for, present
 
-FIRST_ROWS = 8
-
 
 def ask(session: Session, record: Record) -> None:
     data, drafts = need_data(session), session.drafts
@@ -31,7 +29,7 @@ def ask(session: Session, record: Record) -> None:
     titles = {name: column_title(data, name) for name in usable}
     if drafts.forest_rows is None:
         saved = next(iter(record.exploration.of(Forest)), None)
-        usual = [RowChoice(c.name) for c in record.result.characteristics[:FIRST_ROWS]]
+        usual = [RowChoice(c.name) for c in record.result.characteristics]
         drafts.forest_rows = [part.choice for part in saved.parts] if saved else usual
         drafts.forest_shows_p = saved.show_p if saved else True
     rows = drafts.forest_rows = [row for row in drafts.forest_rows if row.column in titles]

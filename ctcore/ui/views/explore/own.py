@@ -6,7 +6,7 @@ from ctcore.analysis.exploring.dividing import Sides, open_columns
 from ctcore.analysis.exploring.own import OwnSubgroup, Within, own_sides, own_subgroup
 from ctcore.analysis.exploring.view import Ground
 from ctcore.analysis.record import Record
-from ctcore.analysis.result import Result
+from ctcore.analysis.result import Result, Tree
 from ctcore.data.advice.doubts import subgroup_doubts
 from ctcore.data.phrases import counted
 from ctcore.data.recipe import RowFilter
@@ -27,10 +27,10 @@ CARD_WIDTH = 480
 _FROM_TREE, _EARLIER = "from-tree", "earlier-subgroup"
 
 
-def offer_split_by_hand(session: Session) -> None:
+def offer_split_by_hand(session: Session, tree: Tree) -> None:
     """Under a tree on another page: it leads here, with the same box chosen."""
     if session.data and st.button("Split this group by hand"):
-        session.question, session.drafts.from_tree = QUESTION, True
+        session.question, session.drafts.from_tree = QUESTION, tree.method
         st.switch_page(EXPLORE.script)
 
 
@@ -86,22 +86,19 @@ def _look_at(
 
 
 def _choose_start(session: Session, result: Result) -> Within | None:
-    if not any(map(result.drawn_for, result.trees)):
+    if not (drawn := result.finding.drawn):
         return None
     key, drafts = session.key(_FROM_TREE), session.drafts
-    st.session_state[key] = drafts.from_tree
+    st.session_state[key] = bool(drafts.from_tree)
 
     def chosen() -> None:
-        drafts.from_tree = st.session_state[key]
+        drafts.from_tree = drawn[0].method * st.session_state[key]
 
     if not st.checkbox("Split a box of the tree by hand", key=key, on_change=chosen):
         return None
-    tree = result.drawn_for(browser.choose_tree(session, result))
-    if tree is None:
-        note("This tree has no split, so the subgroup is taken from all patients.")
-        return None
+    tree = next((tree for tree in drawn if tree.method == drafts.from_tree), drawn[0])
     with st.container(width=browser.TREE_WIDTH + 100):
-        node = browser.choose_node(session, result, tree, browser.TREE_WIDTH + 100, captioned=False)
+        node = browser.choose_node(session, result, tree, browser.TREE_WIDTH + 100)
     return Within.of(node)
 
 

@@ -5,37 +5,35 @@ from typing import Any
 import streamlit as st
 
 from ctcore.analysis.record import Record
-from ctcore.analysis.result import Characteristic, Result, Tree
+from ctcore.analysis.result import Characteristic, Patient, Result
 from ctcore.report.blocks import Paragraph
 from ctcore.report.sections.patient import patient_card, patient_path, without_a_tree
 from ctcore.ui.display import literal, note, problem, show, show_all
 from ctcore.ui.session import Session
-from ctcore.ui.views.browser import CARD_WIDTH, TREE_WIDTH, choose_tree
+from ctcore.ui.views.browser import CARD_WIDTH, COLUMNS, TREE_WIDTH
 
-Patient = dict[str, float | str | None]  # None for a value that was not recorded
 _ACROSS = 4
 
 
 def ask(session: Session, record: Record) -> None:
     result = record.result
-    tree = choose_tree(session, result)
-    if not tree.splits or result.could_be_chance(tree):
+    if not result.finding.tree.splits:
         with st.container(border=True, key="overall-card"):
-            show_all(without_a_tree(result, tree))
+            show_all(without_a_tree(result))
         return
     note("Only these characteristics decide the subgroup. Nothing that you enter here is kept.")
-    patient = _enter_patient(session, result, tree)
-    left, right = st.columns([TREE_WIDTH, CARD_WIDTH + 34])
+    patient = _enter_patient(session, result)
+    left, right = st.columns(COLUMNS)
     with left:
-        show_all(patient_path(result, tree, patient, TREE_WIDTH))
+        show_all(patient_path(result, patient, TREE_WIDTH))
     with right, st.container(border=True, key="card"):
-        show_all(patient_card(result, tree, patient, CARD_WIDTH))
+        show_all(patient_card(result, patient, CARD_WIDTH))
 
 
-def _enter_patient(session: Session, result: Result, tree: Tree) -> Patient:
+def _enter_patient(session: Session, result: Result) -> Patient:
     described = {c.name: c for c in result.characteristics}
-    used = [described[name] for name in dict.fromkeys(split.covariate for split in tree.splits)]
-    patient: Patient = {}
+    used = [described[name] for name in result.finding.columns_of(result.finding.tree)]
+    patient: dict[str, float | str | None] = {}
     for start in range(0, len(used), _ACROSS):
         for column, characteristic in zip(st.columns(_ACROSS), used[start:], strict=False):
             with column:

@@ -14,6 +14,7 @@ from ctcore.errors import InputError
 from ctcore.report.blocks import Heading, Paragraph
 from ctcore.report.sections.explored import view_title
 from ctcore.report.sections.own import looks_table
+from ctcore.report.sections.patterns import usual_forest_section
 from ctcore.ui.display import note, problem, show, show_all
 from ctcore.ui.frame import need_record
 from ctcore.ui.session import Session
@@ -39,12 +40,13 @@ class Question:
 
 
 PROTOCOL = Question("What about the protocol's subgroups?", protocol.ask)
+FOREST = Question("Can I have a forest plot for the paper?", forest.ask, kept=Forest)
 QUESTIONS = (
     Question(own.QUESTION, own.ask),
     PROTOCOL,
     Question("Does it change along a number?", patterns.ask_curve, kept=Curve),
     Question("Do the sickest gain most?", patterns.ask_risk, kept=RiskGroups),
-    Question("Can I have a forest plot for the paper?", forest.ask, kept=Forest),
+    FOREST,
     Question("What about this patient?", patient.ask),
     Question(second_trial.QUESTION, second_trial.ask),
     Question("How credible is it?", credibility.ask),
@@ -97,6 +99,9 @@ def looks_and_report(session: Session) -> None:
 
 def _as_saved(session: Session, record: Record, kind: type[View]) -> None:
     views = record.exploration.of(kind)
+    if not views and kind is Forest:
+        show_all(usual_forest_section(record))
+        return
     if not views:
         show(Paragraph("No answer to this was saved. To ask it, open the data file in step 1."))
         return

@@ -1,0 +1,99 @@
+"""How far each covariate stands out in a whole sample, and which of them leads."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ctcore.engine.chance import threshold
+from ctcore.engine.chance_groups import observe
+from ctcore.engine.chance_ledger import Ledger, make_ledger
+from ctcore.engine.sample import Patients, Sample, arrange
+
+LEVEL = 0.05
+RISK_SHARE = 0.25  # of the level, where baseline risk is tried
+_ADDS_SOMETHING = 1.96  # the z that risk must keep once the strongest covariate is allowed for
+
+
+@dataclass(frozen=True)
+class Observed:
+    sample: Sample
+    patients: Patients
+    ledger: Ledger
+
+
+def observe_all(sample: Sample, min_leaf: int, trends: bool = True) -> Observed | None:
+    """None if no covariate can divide the sample."""
+    patients = arrange(sample, np.ones(len(sample.y), np.bool_))
+    ledger = make_ledger(sample, 0, trends)
+    found = observe(sample, min_leaf, patients, ledger)
+    return Observed(sample, patients, ledger) if found else None
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Baseline risk, if it is tried, has the index after the covariates'."""
+
+    covariates: Observed
+    risk: Observed | None = None  # the same patients, with their score as the only covariate
+
+    @cached_property
+    def families(self) -> list[tuple[Observed, float]]:
+        """Each with its share of the level."""
+        if self.risk is None:
+            return [(self.covariates, 1.0)]
+        return [(self.covariates, 1 - RISK_SHARE), (self.risk, RISK_SHARE)]
+
+    @cached_property
+    def z(self) -> np.ndarray:
+        return np.concatenate([family.ledger.z for family, _ in self.families])
+
+    @cached_property
+    def top(self) -> int:
+        """The strongest covariate."""
+        return int(self.covariates.ledger.z.argmax())
+
+    @cached_property
+    def rough_limits(self) -> list[float]:
+        """For each family, the z that passes by Bonferroni's rule."""
+        return [threshold(family.ledger, 0, LEVEL * share) for family, share in self.families]
+
+    @cached_property
+    def overlap(self) -> float:
+        """The correlation ratio of the rank of risk on the strongest covariate."""
+        if self.risk is None:
+            return 0.0
+        ranks = np.empty(len(self.risk.sample.y))
+        ranks[self.risk.sample.ranking[0]] = np.linspace(-1, 1, len(ranks))
+        bins = self.covariates.ledger.bins[self.top]
+        between = np.square(np.bincount(bins, ranks)) / np.bincount(bins).clip(1)
+        return math.sqrt(between.sum() / np.square(ranks).sum())
+
+    @cached_property
+    def order(self) -> np.ndarray:
+        """The leader, and then the others from the strongest."""
+        leader, by_strength = self.leader(self.z), np.argsort(-self.z, kind="stable")
+        return np.append(leader, by_strength[by_strength != leader])
+
+    def leader(self, z: np.ndarray) -> int:
+        """A clinician can apply a covariate, so risk must show what the strongest does not."""
+        n_covariates = len(self.covariates.ledger.z)
+        top = int(z[:n_covariates].argmax())
+        if self.risk is None:
+            return top
+        if z[top] >= self.rough_limits[0]:  # it stands out by itself
+            return n_covariates if z[-1] ** 2 > 2 * z[top] ** 2 else top
+        # Between near twins, a hair's breadth would otherwise decide.
+        beyond = (z[-1] - self.overlap * z[top]) / math.sqrt(max(1 - self.overlap**2, 0.25))
+        leads = beyond > _ADDS_SOMETHING and z[-1] > min(z[top], self.rough_limits[1])
+        return n_covariates if leads else top
+
+    def slid(self, to: float) -> np.ndarray:
+        """Every z with the leader's brought down. Risk and the strongest covariate go together."""
+        leader, z = self.order[0], self.z.copy()
+        if self.risk is not None:
+            other = -1 if leader == self.top else self.top
+            z[other] = max(z[other] - self.overlap * (z[leader] - to), 0.0)
+        z[leader] = to
+        return z

@@ -1,0 +1,98 @@
+"""The Subgroups page's tabs: the answer's picture first, and the rest a click away."""
+
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+
+from ctcore.analysis.result import Result, Tree
+from ctcore.report.sections import answer, evidence, overview, subgroups
+from ctcore.report.sections.cards import overall_card
+from ctcore.report.sections.protocol import protocol_pointer
+from ctcore.ui.display import note, show, show_all
+from ctcore.ui.frame import EXPLORE, REPORT, go_button, need_record
+from ctcore.ui.session import Session
+from ctcore.ui.views import browser, refits
+from ctcore.ui.views.explore.own import offer_split_by_hand
+from ctcore.ui.views.explore.questions import FOREST
+from ctcore.wording.trees import CHECK_TITLE
+
+
+def show_tabs(session: Session, result: Result) -> None:
+    finding = result.finding
+    tabs: dict[str, Callable[[Session, Result], None]] = {"Result": _no_tree}
+    if finding.tree.splits:
+        tabs = {"Tree": _tree, "What matters": _what_matters}
+    if finding.check or finding.aside:
+        tabs[CHECK_TITLE if finding.check else "Candidate"] = _check
+    tabs |= {"Table": _table, "Evidence": _evidence}
+    key = f"more-{len(need_record(session).analyses)}"  # a new result opens on its answer
+    for draw, tab in zip(
+        tabs.values(), st.tabs(list(tabs), key=session.key(key), on_change="rerun"), strict=True
+    ):
+        if tab.open:
+            with tab:
+                draw(session, result)
+
+
+def _tree(session: Session, result: Result) -> None:
+    def below(tree: Tree) -> None:
+        show_all(answer.tree_notes(result))
+        _onwards(session, result, tree)
+
+    browser.browse(session, result, result.finding.tree, below)
+
+
+def _no_tree(session: Session, result: Result) -> None:
+    left, right = st.columns(browser.COLUMNS)
+    with left:
+        show_all(answer.what_matters(result, width=browser.TREE_WIDTH))
+        _onwards(session, result)
+    with right, st.container(border=True, key="card"):
+        show_all(overall_card(result, browser.CARD_WIDTH))
+
+
+def _onwards(session: Session, result: Result, tree: Tree | None = None) -> None:
+    show_all([*overview.warnings(result), *protocol_pointer(need_record(session), "on Explore")])
+    with st.container(horizontal=True):
+        go_button("Next: export the report", REPORT)
+        if tree:
+            offer_split_by_hand(session, tree)
+        if st.button("Forest plot"):
+            session.question = FOREST.title
+            st.switch_page(EXPLORE.script)
+    if session.data is None:
+        note("These are saved results. To check or change them, open their data file in step 1.")
+    elif example := session.data.example:
+        note(f"{example.title}. {example.credit}")
+
+
+def _what_matters(session: Session, result: Result) -> None:
+    if not result.finding.evidence.ranking:
+        note("This was not saved with the analysis. Open its data file to work it out.")
+        return
+    show_all(
+        [*answer.what_matters(result, refits.resampling(session)), *answer.risk_points(result)]
+    )
+
+
+def _check(session: Session, result: Result) -> None:
+    show_all(answer.check_introduction(result))
+    if aside := result.finding.aside:
+        browser.browse(session, result, aside, partial(offer_split_by_hand, session))
+
+
+def _table(session: Session, result: Result) -> None:
+    tree = result.finding.tree
+    show_all(
+        [*subgroups.subgroup_table(result, tree), *subgroups.second_outcome_table(result, tree)]
+    )
+    if tree.splits:
+        show(subgroups.forest_figure(result, tree))
+
+
+def _evidence(session: Session, result: Result) -> None:
+    show_all(evidence.tests(result))
+    st.subheader("Would other halves agree?", anchor=False)
+    if stability := refits.stability(session):
+        show_all(evidence.stability_section(result, stability))

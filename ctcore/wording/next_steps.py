@@ -1,0 +1,42 @@
+"""What to do with the answer."""
+
+from ctcore.analysis.confirming import patients_to_confirm
+from ctcore.analysis.evidence import POWER
+from ctcore.analysis.result import Result
+from ctcore.wording.kinds import scale_of, second_scale_of
+from ctcore.wording.numbers import percent
+from ctcore.wording.trees import basis_of
+
+
+def next_steps(result: Result) -> list[str]:
+    """The most useful first."""
+    tree, evidence = result.finding.tree, result.finding.evidence
+    if not tree.splits:
+        second = second_scale_of(result)
+        lead = f"Name {result.label(evidence.modifiers[0])}" if evidence.modifiers else ""
+        return [
+            "Go by the overall effect for all patients like these"
+            + (f", and weigh it against {second.outcome}." if second else "."),
+            f"{lead or 'If there is good reason to suspect a subgroup, name it'} in advance in "
+            "another trial, or pool several trials. More searching here invites false subgroups.",
+        ]
+    return [
+        _trial_size(result),
+        "Until then, do not withhold or choose treatment by these subgroups alone.",
+        "If such a trial exists, test these subgroups in it: on Explore, or by ctcore validate.",
+    ]
+
+
+def _trial_size(result: Result) -> str:
+    tree, scale = result.finding.tree, scale_of(result)
+    split, sides = tree.splits[0], tree.children(tree.nodes[0])
+    gap = split.difference if split.difference.effect >= 0 else split.difference.reversed()
+    size = f"{scale.gap(gap.effect)} ({scale.ci} {scale.interval(gap)}), {basis_of(tree).figures}"
+    found = f"The gap between “{sides[0].branch}” and “{sides[1].branch}” is {size}."
+    if (needed := patients_to_confirm(tree)) is None:
+        return f"{found} That is too small for any trial to confirm."
+    about = "more than" if basis_of(tree).is_exaggerated else "about"
+    return (
+        f"{found} To confirm it, a trial like this one that names the two groups in advance needs "
+        f"{about} {needed:,} patients ({percent(POWER)} power, two-sided 5%)."
+    )

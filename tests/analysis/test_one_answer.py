@@ -1,0 +1,136 @@
+"""One tree, one figure for each subgroup, and a verdict that says the same."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+from statsmodels.stats.power import NormalIndPower
+
+from ctcore.analysis.confirming import patients_to_confirm
+from ctcore.analysis.record import make_record
+from ctcore.analysis.run import analyse
+from ctcore.analysis.stability import resample_patients
+from ctcore.data.recipe import Recipe
+from ctcore.data.roles import Endpoint
+from ctcore.figures import palette
+from ctcore.figures.scene import Marker, Text
+from ctcore.figures.tree import TALLEST_TOP_DOWN, tree_scene
+from ctcore.report.blocks import Figure, printed
+from ctcore.report.document import build_collection
+from ctcore.report.unrounded import summary_numbers
+from ctcore.wording.kinds import scale_of
+from ctcore.wording.verdict import verdict
+from tests.analysis.test_evidence import FLAT, STEP
+from tests.report.test_exports import example
+from tests.trials import PLANS, long_named_trial, plan_for, table_of, trial, trial_of_every_type
+
+
+def said(result):
+    answer = verdict(result)
+    return f"{answer.headline} {answer.explanation}"
+
+
+@pytest.mark.parametrize(
+    ("method", "name"),
+    [("recommended", "whole-trial"), ("whole-trial",) * 2, ("honest",) * 2, ("CT-H",) * 2],
+)
+def test_the_chosen_methods_tree_is_the_answer(method, name):
+    numbers = summary_numbers(make_record(Recipe(), analyse(STEP, plan_for(method=method))))
+    own = numbers["whole_trial"]["leaves"] if name == "whole-trial" else numbers["leaves"]
+    assert (numbers["answer"]["tree"], numbers["answer"]["leaves"]) == (name, own)
+    assert numbers["ranking"][0]["covariate"] == "age"
+
+
+def test_with_nothing_found_the_answer_is_the_overall_effect():
+    numbers = summary_numbers(make_record(Recipe(), analyse(FLAT, plan_for())))
+    (leaf,) = numbers["answer"]["leaves"]
+    assert leaf["effect"] == numbers["overall"]["effect"]
+    assert len(numbers["ranking"]) >= 4
+
+
+@pytest.mark.parametrize("name", ["prostate", "simulated"])
+def test_the_verdict_quotes_the_boxes_and_each_box_has_one_figure(name):
+    result = example(name).result
+    tree, scale = result.finding.tree, scale_of(result)
+    effects = [leaf.comparison.estimate.effect for leaf in tree.leaves]
+    assert all(scale.number(pick(effects), True) in said(result) for pick in (min, max))
+    items = [item for item, _ in tree_scene(result, tree).placed()]
+    figures = [i.text for i in items if isinstance(i, Text) and i.text[0] in "+−"]
+    assert len(figures) == sum(isinstance(i, Marker) for i in items) == len(tree.nodes)
+    assert {scale.estimate(leaf.comparison.estimate) for leaf in tree.leaves} <= set(figures)
+
+
+@pytest.mark.parametrize("method", ["recommended", "honest", "CT-A"])
+@pytest.mark.parametrize("depth", [0, 1, 2, 4])
+def test_no_names_are_too_long_for_the_verdict_or_a_small_tree_for_the_screen(depth, method):
+    table, plan = long_named_trial(depth)
+    roles = replace(plan.roles, arm_names=("word " * 40, "other " * 40) if depth == 4 else ("", ""))
+    result = analyse(
+        table, replace(plan, roles=roles, settings=replace(plan.settings, method=method))
+    )
+    assert len(said(result).split()) <= 60
+    if len(result.finding.tree.leaves) <= 2:
+        assert tree_scene(result, result.finding.tree, 620).height <= TALLEST_TOP_DOWN
+
+
+@pytest.mark.parametrize(
+    ("table", "better", "words"),
+    [
+        (FLAT, False, "But improved is worse: +"),
+        (STEP, False, "But improved is worse: +"),
+        (FLAT, None, "Weigh it against improved: +"),
+        (FLAT, True, None),
+    ],
+)
+def test_a_second_outcome_is_named_unless_it_agrees(table, better, words):
+    text = said(analyse(table, plan_for(second=Endpoint("improved", "binary", better, "1"))))
+    assert words in text if words else "improved" not in text
+
+
+@cache
+def weak_trial(seed):
+    return table_of(trial_of_every_type(seed))
+
+
+@pytest.mark.parametrize("design", PLANS)
+def test_every_corrected_interval_holds_the_observed_effect_and_is_as_wide(design):
+    # Splits on noise below the real one pass by a hair, which is where intervals went wrong.
+    plan, n_checked = replace(PLANS[design], simultaneous=True), 0
+    for seed in range(4):
+        tree = analyse(weak_trial(seed), plan).finding.tree
+        pairs = [(node.comparison.estimate, node.observed) for node in tree.nodes]
+        pairs += [(split.difference, split.observed) for split in tree.splits]
+        pairs += [(leaf.simultaneous, leaf.observed) for leaf in tree.leaves if leaf.simultaneous]
+        for found, observed in pairs:
+            assert found.covers(found.effect) and found.covers(observed.effect)
+            assert found.ci_high - found.ci_low >= (observed.ci_high - observed.ci_low) * (1 - 1e-9)
+        n_checked += len(tree.splits)
+    assert n_checked
+
+
+def test_the_trial_to_confirm_has_the_power_that_it_promises():
+    tree = analyse(table_of(trial(step=0.5)), plan_for(max_depth=1)).finding.tree
+    split = tree.splits[0]
+    size = abs(split.difference.effect) / split.observed.se / np.sqrt(1200)
+    needed = NormalIndPower().solve_power(size, alpha=0.05, power=0.8, ratio=0)
+    assert needed <= patients_to_confirm(tree) < 1.1 * needed
+
+
+def test_resampling_tells_a_clear_leader_from_none():
+    age = resample_patients(STEP, plan_for()).usages[0]
+    assert (age.covariate, age.n_first) == ("age", 100)
+    assert age.cut_quartiles == pytest.approx((60, 60, 60), abs=1)
+    assert resample_patients(FLAT, plan_for()).usages[0].n_first < 80
+    assert resample_patients(weak_trial(0), PLANS["clusters"]).usages[0].covariate == "age"
+
+
+def test_every_marker_has_one_of_the_palettes_meanings():
+    meanings = (palette.FOUND, palette.UNCORRECTED, palette.BESIDE, palette.EVERYONE)
+    figures = [
+        b for b in printed(build_collection(example("prostate")).blocks) if type(b) is Figure
+    ]
+    markers = [i for f in figures for i, _ in f.scene.placed() if isinstance(i, Marker)]
+    used = {(m.colour, m.shape, m.hollow) for m in markers}
+    assert len(used) > 2
+    assert used <= {(s.colour, s.shape, s.hollow) for s in meanings}
