@@ -127,4 +127,6 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    from benchmarks import benchtm  # workers find the cached function only under this name
+
+    benchtm.main()

@@ -13,7 +13,7 @@ from ctcore.figures.palette import (
 from ctcore.figures.rows import Mark, Row, RowPlot
 from ctcore.figures.scene import Scene
 from ctcore.wording.methods import method_name
-from ctcore.wording.numbers import fixed, percent, plain
+from ctcore.wording.numbers import decimals_for, fixed, percent, plain
 
 MOST_USAGES = 12
 
@@ -106,6 +106,8 @@ def null_coverage_plot(reshuffling: Reshuffling, level: float) -> Scene:
 def where_cut(usage: Usage) -> tuple[str, ...]:
     if usage.cut_quartiles is None:
         return (usage.usual_division,) if usage.usual_division else ()
-    low, middle, high = map(plain, usage.cut_quartiles)
+    first, _, third = cuts = usage.cut_quartiles
+    decimals = decimals_for(third - first) if third > first else 10
+    low, middle, high = (plain(round(cut, decimals)) for cut in cuts)
     spread = () if low == high else (f"half of them {low} to {high}",)
     return (f"cut at {middle} {usage.unit}".rstrip(), *spread)

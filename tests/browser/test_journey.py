@@ -75,7 +75,7 @@ def test_every_part_of_the_subgroups_page_answers(dashboard):
         dashboard.shows(text)
     dashboard.press("Forest plot")
     dashboard.on("Explore")
-    dashboard.shows("p for interaction")
+    dashboard.shows("Shrunken towards the overall effect")
 
 
 def assert_on_the_first_screen(dashboard):

@@ -78,7 +78,8 @@ def tree_as_table(result: Result) -> list[Block]:
     """What the tree's leaves show, for a place with no pictures."""
     tree, scale, second = result.finding.tree, scale_of(result), second_scale_of(result)
     if not tree.splits:
-        return second_outcome_table(result, tree)[1:]
+        title = [Paragraph(f"{second.outcome}{second.span}, the second outcome:")] if second else []
+        return [*title, *second_outcome_table(result, tree)[1:]]
     rows = tuple(
         (
             f"{leaf_mark(tree, leaf.leaf or 0)}. {leaf.rule}{caveats(leaf)}",
