@@ -8,11 +8,12 @@ import numpy as np
 
 from ctcore.effects.contrasts import Measured
 from ctcore.effects.design import spread_of, with_spread, within_strata
-from ctcore.effects.estimates import Comparison, Estimate, Ratio
+from ctcore.effects.estimates import ArmSummary, AtVisit, Comparison, Estimate, Ratio
 from ctcore.effects.kinds import Kind, Plain, kind_of
 from ctcore.effects.outcome import DIFFERENCE, Outcomes
 
 _SMALL = 200  # degrees of freedom
+_FEWEST_FOR_A_MEAN = 3
 
 
 def main_effect(outcomes: Outcomes, level: float) -> Estimate:
@@ -51,14 +52,14 @@ def _scored_at(kind: Kind, common: float) -> tuple[float, float]:
 def compare(outcomes: Outcomes, level: float) -> Comparison:
     """The main effect with everything that a card shows beside it."""
     kind = kind_of(within_strata(outcomes))
-    usual_ratio = next((scale for scale in kind.scales if scale != DIFFERENCE), None)
+    usual_ratio = kind.usual_ratio()
     plain = {
         scale: kind.effect(scale, level)
         for scale in kind.scales
         if scale in (outcomes.scale, DIFFERENCE, usual_ratio)
     }
     effects = {scale: _as_designed(kind, found, level) for scale, found in plain.items()}
-    treated, control = kind.summaries()
+    treated, control = summarise(kind.outcomes) if outcomes.visits is not None else kind.summaries()
     if counts := outcomes.n_clusters:
         treated, control = (
             replace(treated, clusters=counts[0]),
@@ -74,6 +75,28 @@ def compare(outcomes: Outcomes, level: float) -> Comparison:
         cautions=(*kind.cautions(), *(() if plain[outcomes.scale].exact else ("half_event",))),
         difference=None if outcomes.scale == DIFFERENCE else effects.get(DIFFERENCE),
     )
+
+
+def summarise(outcomes: Outcomes) -> list[ArmSummary]:
+    """Each arm as it was observed, treated first. Strata must be from `within_strata`."""
+    summaries = kind_of(outcomes.as_recorded()).summaries()
+    if outcomes.visits is None:
+        return summaries
+    return [
+        replace(summary, n=len(arm.y), n_missing=len(arm.y) - summary.n, course=_course(arm))
+        for summary, arm in zip(summaries, outcomes.by_arm(), strict=True)
+    ]
+
+
+def _course(arm: Outcomes) -> tuple[AtVisit, ...]:
+    assert arm.visits is not None
+    course = []
+    for values in arm.visits.T:
+        n = int((seen := ~np.isnan(values)).sum())
+        is_shown = n >= _FEWEST_FOR_A_MEAN
+        mean = float(np.average(values[seen], weights=arm.weight[seen])) if is_shown else None
+        course.append(AtVisit(n, mean))
+    return tuple(course)
 
 
 def as_reported(estimate: Estimate, scale: str) -> Estimate:

@@ -10,6 +10,7 @@ from ctcore.effects.estimates import Estimate, critical_z, t_estimate
 from ctcore.effects.outcome import Outcomes
 
 LOOSE = 0  # the stratum of patients whose own has too few of an arm here
+MOST_STRATA_MODELLED = 100  # they are coded from the largest down
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,16 @@ class Spread:
     variance: float
     freedom: float
     by_cluster: np.ndarray | None  # terms whose squares make the variance, by the cluster's code
+
+
+def predictors(
+    x: np.ndarray, n_levels: np.ndarray, outcomes: Outcomes
+) -> tuple[np.ndarray, np.ndarray]:
+    """What an outcome is modelled on: the covariates, and the stratum if there is one."""
+    if outcomes.stratum is None:
+        return x, n_levels
+    n_modelled = min(int(outcomes.stratum.max()) + 1, MOST_STRATA_MODELLED)
+    return np.vstack([x, outcomes.stratum]), np.append(n_levels, n_modelled)
 
 
 def stratum_weights(outcomes: Outcomes) -> tuple[np.ndarray, np.ndarray]:

@@ -55,7 +55,15 @@ class SurvivalCurve:
 
 
 @dataclass(frozen=True)
+class AtVisit:
+    n: int
+    mean: float | None  # None of so few patients that it could give away one's value
+
+
+@dataclass(frozen=True)
 class ArmSummary:
+    """Apart from `n`, it is of the patients whose outcome is known."""
+
     n: int
     effective_n: float
     mean: float  # or the risk, the rate or the restricted mean
@@ -67,6 +75,12 @@ class ArmSummary:
     exposure: float | None = None  # in all
     shares: tuple[float, ...] = ()  # of each grade
     clusters: int | None = None
+    n_missing: int = 0  # of `n`, where dropouts are kept
+    course: tuple[AtVisit, ...] = ()  # at the earlier visits and the outcome's, likewise
+
+    @property
+    def n_recorded(self) -> int:
+        return self.n - self.n_missing
 
 
 @dataclass(frozen=True)

@@ -27,6 +27,9 @@ class Outcomes:
     stratum: np.ndarray | None = None  # codes from 0
     cluster: np.ndarray | None = None  # codes from 0, of the whole trial
     refined: bool = True  # False keeps two rougher errors, so that a saved analysis repeats
+    # Where dropouts are kept: (patients, visits) as recorded, NaN if not, the outcome's visit last.
+    # `y` then holds the values of `dropouts.filled_in`.
+    visits: np.ndarray | None = None
 
     def take(self, rows: np.ndarray) -> "Outcomes":
         rows = np.flatnonzero(rows) if rows.dtype == bool else rows  # read a mask only once
@@ -45,6 +48,17 @@ class Outcomes:
         return replace(self, **{name: getattr(other, name) for name in shared})
 
     @property
+    def recorded(self) -> np.ndarray:
+        """Whose outcome is known."""
+        return np.ones(len(self.y), bool) if self.visits is None else ~np.isnan(self.visits[:, -1])
+
+    def as_recorded(self) -> "Outcomes":
+        """Those patients alone, with their own values."""
+        if self.visits is None:
+            return self
+        return replace(self, y=self.visits[:, -1], visits=None).take(self.recorded)
+
+    @property
     def smaller_arm(self) -> int:
         n_treated = int(np.count_nonzero(self.arm))
         return min(n_treated, len(self.arm) - n_treated)
@@ -60,6 +74,8 @@ class Outcomes:
     @property
     def comparable(self) -> bool:
         """Whether an effect and its standard error exist."""
+        if self.visits is not None:
+            return self.as_recorded().comparable
         return min(self.n_clusters or (self.smaller_arm,)) >= 2
 
     @property

@@ -101,6 +101,7 @@ def _slopes(design: np.ndarray, outcomes: Outcomes, n_covariates: int) -> np.nda
 def concordance(scores: np.ndarray, outcomes: Outcomes) -> float | None:
     """Harrell's C: of the pairs of patients whose outcomes can be told apart, the share in which
     the higher score has the earlier event or the higher value. None if there is no such pair."""
+    scores, outcomes = scores[outcomes.recorded], outcomes.as_recorded()
     if kind_of(outcomes).timed:
         known = outcomes.event
         place = 2 * np.unique(outcomes.y, return_inverse=True)[1] + ~known

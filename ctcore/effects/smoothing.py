@@ -109,8 +109,9 @@ def _events(outcomes: Outcomes) -> np.ndarray | None:
         return outcomes.event
     if not (kind.marks_event or kind.takes_exposure):
         return None
-    happened = outcomes.y > 0
-    return ~happened if kind.marks_event and happened.mean() > 0.5 else happened
+    happened = (outcomes.y if outcomes.visits is None else outcomes.visits[:, -1]) > 0
+    spared = outcomes.recorded & ~happened
+    return spared if kind.marks_event and happened.sum() > spared.sum() else happened
 
 
 def _reach(outcomes: Outcomes, events: np.ndarray | None) -> float:

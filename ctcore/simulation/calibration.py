@@ -6,10 +6,10 @@ from functools import partial
 
 import numpy as np
 
-from ctcore.effects.comparing import main_effect
 from ctcore.effects.estimates import Estimate
 from ctcore.errors import InputError
 from ctcore.simulation.designed import DESIGNED, DesignedScenario
+from ctcore.simulation.dropping_out import DROPOUTS, DropoutScenario
 from ctcore.simulation.runner import repeat
 from ctcore.simulation.scenarios import SCENARIOS, Scenario, Shape
 from ctcore.simulation.small_groups import SMALL_GROUPS, interaction_rejects
@@ -21,7 +21,8 @@ from ctcore.tree.whole_trial import WholeTrialFit, fit_whole_trial
 
 CALIBRATION_RUNS = 1000
 EFFECTS = tuple(shape.name.lower() for shape in Shape)
-TRIALS: dict[str, Scenario | DesignedScenario] = {**SCENARIOS, **DESIGNED}
+COMPLETE: dict[str, Scenario | DesignedScenario] = {**SCENARIOS, **DESIGNED}
+TRIALS: dict[str, Scenario | DesignedScenario | DropoutScenario] = {**COMPLETE, **DROPOUTS}
 TITLES = {name: scenario.title for name, scenario in TRIALS.items()}
 TITLES[SMALL_GROUPS] = "10 groups of 12 patients an arm"
 
@@ -87,8 +88,8 @@ def _run_once(case: tuple[str, Shape], seed: int, number: int) -> dict[str, floa
         "test_rejects": float(check is not None and check.passes),
         "coverage": _honest_coverage(honest, truth),
     }
-    if isinstance(scenario, DesignedScenario):
-        overall = main_effect(trial.outcomes, settings.level)
+    if not isinstance(scenario, Scenario):
+        overall = trial.overall(settings.level).estimate
         figures["overall_coverage"] = float(overall.covers(scenario.true_overall(shape)))
     else:
         figures |= _published_figures(trial, replace(settings, method="CT-H"), truth)
@@ -132,7 +133,7 @@ def _whole_trial_figures(whole: WholeTrialFit, honest: Fit, truth: _Truth) -> di
 
 def _honest_coverage(fit: Fit, truth: _Truth) -> float:
     if fit.reports_overall:
-        estimates = [main_effect(fit.trial.outcomes, fit.settings.level)]
+        estimates = [fit.trial.overall(fit.settings.level).estimate]
     else:
         estimates = [fit.estimate(rows) for rows in fit.leaf_rows()]
     return _covered(estimates, truth(fit))

@@ -11,7 +11,7 @@ from ctcore.effects.shrinkage import shrink
 from ctcore.effects.smoothing import smooth_effect
 from ctcore.effects.trend import equal_groups
 from ctcore.errors import InputError
-from ctcore.simulation.calibration import TRIALS, Rate, as_rates
+from ctcore.simulation.calibration import COMPLETE, Rate, as_rates
 from ctcore.simulation.runner import repeat
 from ctcore.simulation.scenarios import Shape
 from ctcore.tree.trial import Trial
@@ -44,7 +44,7 @@ def run_view_study(
     progress: Callable[[float], None] | None = None,
 ) -> tuple[Rate, ...]:
     known = [
-        name for name, trial in TRIALS.items() if {Shape.CONSTANT, Shape.STEP} <= {*trial.shapes}
+        name for name, trial in COMPLETE.items() if {Shape.CONSTANT, Shape.STEP} <= {*trial.shapes}
     ]
     if not scenarios or not set(scenarios) <= set(known):
         raise InputError(f"Choose scenarios among {', '.join(known)}.", "--scenarios")
@@ -55,7 +55,9 @@ def run_view_study(
 def _run_once(case: tuple[str, Shape], seed: int, number: int) -> dict[str, float]:
     """The band is judged under a constant effect, and the risk groups where it varies with risk."""
     name, shape = case
-    trial = TRIALS[name].trial(shape, np.random.default_rng([seed, number, shape, *name.encode()]))
+    trial = COMPLETE[name].trial(
+        shape, np.random.default_rng([seed, number, shape, *name.encode()])
+    )
     figures = _forest_errors(name, shape, trial)
     if shape == Shape.STEP:
         return figures | {"risk_coverage": _risk_coverage(name, shape, trial)}
@@ -72,7 +74,7 @@ def _risk_coverage(name: str, shape: Shape, trial: Trial) -> float:
     group = equal_groups(scores, N_RISK_GROUPS)
     *slopes, intercept = np.linalg.lstsq(np.vstack([trial.x, np.ones(len(scores))]).T, scores)[0]
     cuts = [scores[group == k].max() for k in range(N_RISK_GROUPS - 1)]
-    truths = TRIALS[name].true_effects_by(
+    truths = COMPLETE[name].true_effects_by(
         shape, lambda x: np.searchsorted(cuts, np.array(slopes) @ x + intercept)
     )
     estimates = (main_effect(trial.outcomes.take(group == k), LEVEL) for k in range(len(truths)))
@@ -108,6 +110,6 @@ def _truths(name: str, shape: Shape) -> tuple[float, list[list[float]]]:
     """The overall effect, and that on each side of each row."""
 
     def by(covariate: int, cut: float) -> list[float]:
-        return TRIALS[name].true_effects_by(shape, lambda x: (x[covariate] > cut) * 1)
+        return COMPLETE[name].true_effects_by(shape, lambda x: (x[covariate] > cut) * 1)
 
     return by(0, np.inf)[0], [by(covariate, cut) for covariate, cut in _ROWS.items()]

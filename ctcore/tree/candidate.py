@@ -2,10 +2,8 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from ctcore.engine.nodes import NO_NODE, Stop
-from ctcore.tree.fitting import Fit, fit_tree
+from ctcore.tree.fitting import Fit, fit_tree, recorded_by_arm
 from ctcore.tree.growing import grow_checked, strongest_split_growth, undo_thin_splits
 
 SMALLEST_SIDE = 10  # discovery patients of each arm
@@ -28,7 +26,7 @@ def fit_candidate(honest: Fit) -> Fit | None:
     forced = grow_checked(sample, growth, 0)
     forced.covariate[forced.covariate != NO_NODE] = top
     forced.chance_covariate[0], forced.chance_p[0] = top, nodes.chance_p[0]
-    arms = [np.flatnonzero(honest.estimation & (trial.outcomes.arm == arm)) for arm in (0, 1)]
+    arms = recorded_by_arm(trial.outcomes, honest.estimation)
     forced = undo_thin_splits(
         forced, trial.x, trial.n_levels, arms, settings.min_estimation, trial.outcomes.cluster
     )

@@ -1,9 +1,13 @@
 """Which methods, scales and designs go together. The rest are refused by name."""
 
+import numpy as np
+
 from ctcore.effects.kinds import Kind, kind_of
 from ctcore.effects.outcome import DIFFERENCE, Outcomes
 from ctcore.errors import InputError
 from ctcore.tree.settings import Settings
+
+FEWEST_RECORDED, LEAST_RECORDED = 10, 0.2  # in each arm, to keep its dropouts
 
 
 def check_scale(kind: type[Kind], scale: str) -> None:
@@ -25,6 +29,32 @@ def check_ratio_exists(outcomes: Outcomes) -> None:
             "The overall ratio is zero or infinite, as when an arm has no events, so it cannot "
             f"differ between patients. {way_out}."
         )
+
+
+def check_dropouts(recorded: Outcomes, arm: np.ndarray) -> None:
+    """`arm` is of all the patients, whether or not their outcome is `recorded`."""
+    kind, way_out = kind_of(recorded), "leave out the patients with no outcome."
+    if not kind.keeps_dropouts:
+        instead = (
+            "A time to an event already keeps them: give each the time at which they were last "
+            "seen, as censored. Or"
+            if kind.timed
+            else "Analyse this outcome as a measurement, or"
+        )
+        raise InputError(
+            "Dropouts can be kept for a measurement or a yes-or-no outcome only. "
+            f"{instead} {way_out}",
+            "--dropouts omit",
+        )
+    for name, side in (("treated", True), ("control", False)):
+        n_known, n_all = int((recorded.arm == side).sum()), int((arm == side).sum())
+        if n_known < n_all and n_known < max(FEWEST_RECORDED, LEAST_RECORDED * n_all):
+            raise InputError(
+                f"Only {n_known:,} of the {n_all:,} {name} patients have an outcome. Predicting "
+                f"the others' takes {FEWEST_RECORDED}, and {LEAST_RECORDED:.0%} of the arm. "
+                f"Choose an earlier visit, or {way_out}",
+                "--dropouts omit",
+            )
 
 
 def check_method(outcomes: Outcomes, settings: Settings) -> None:

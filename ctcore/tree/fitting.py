@@ -7,6 +7,7 @@ import numpy as np
 
 from ctcore.effects.comparing import compare, main_effect, measure
 from ctcore.effects.contrasts import Measured
+from ctcore.effects.design import predictors
 from ctcore.effects.estimates import Comparison, Estimate
 from ctcore.effects.kinds import kind_of
 from ctcore.effects.means import plain_mean
@@ -19,7 +20,7 @@ from ctcore.tree.combinations import check_method
 from ctcore.tree.growing import grow_tree, one_arm_growth, two_arm_growth, undo_thin_splits
 from ctcore.tree.halves import draw_estimation_half
 from ctcore.tree.randomisation import has_too_few_clusters
-from ctcore.tree.searching import Search, predictors, prepare_search
+from ctcore.tree.searching import Search, prepare_search
 from ctcore.tree.settings import Settings
 from ctcore.tree.trial import Trial
 
@@ -69,6 +70,17 @@ class Fit:
         settings = self.settings
         return len(self.leaves) == 1 and settings.refined_estimates and not settings.published
 
+    @cached_property
+    def outcomes(self) -> Outcomes:
+        """The trial's, with each half's dropouts filled in from that half alone."""
+        outcomes = self.trial.outcomes
+        if outcomes.visits is None or self.search is None or self.estimation.all():
+            return outcomes
+        y = np.empty(len(outcomes.y))
+        y[self.discovery] = self.search.outcomes.y
+        y[self.estimation] = self.trial.filled_among(self.estimation).y
+        return replace(outcomes, y=y)
+
     def can_estimate(self, rows: np.ndarray) -> bool:
         return self.trial.outcomes.take(rows).comparable
 
@@ -86,8 +98,8 @@ class Fit:
         return measure(self._reported.take(rows), self.settings.level)
 
     def compare(self, rows: np.ndarray) -> Comparison:
-        plain = compare(self.trial.outcomes.take(rows), self.settings.level)
-        if self._reported is self.trial.outcomes:
+        plain = compare(self.outcomes.take(rows), self.settings.level)
+        if self._reported is self.outcomes:
             return plain
         return replace(plain, estimate=self.estimate(rows), unadjusted=plain.estimate)
 
@@ -98,7 +110,7 @@ class Fit:
     @cached_property
     def _reported(self) -> Outcomes:
         """What effects are estimated on. Events stay as they are, so a card can be checked."""
-        trial, outcomes = self.trial, self.trial.outcomes
+        trial, outcomes = self.trial, self.outcomes
         if self._reports_transformed_mean:
             return replace(outcomes, y=outcomes.y * _transform(trial))
         baseline = self.search.baseline if self.search else None
@@ -106,7 +118,8 @@ class Fit:
         if baseline is None or not kind_of(outcomes).adjustable or outcomes.cluster is not None:
             return outcomes
         residuals, unseen = outcomes.y.copy(), ~self.discovery
-        residuals[unseen] -= baseline.predict(predictors(trial.x, outcomes).compress(unseen, 1))
+        x = predictors(trial.x, trial.n_levels, outcomes)[0]
+        residuals[unseen] -= baseline.predict(x.compress(unseen, 1))
         residuals[self.discovery] = baseline.residuals
         return replace(outcomes, y=residuals, pooled_floor=self.settings.refined_estimates)
 
@@ -122,14 +135,14 @@ def fit_tree(
     else:
         estimation = _draw_half(trial, settings) if estimation is None else estimation
         discovery = ~estimation
-    arms = [np.flatnonzero(estimation & arm), np.flatnonzero(estimation & ~arm)]
+    arms = recorded_by_arm(trial.outcomes, estimation)
     n_estimation = min(map(len, arms))
     if given and n_estimation < 2:
         raise InputError("The estimation mask must mark at least 2 patients of each arm.")
     if given and (cluster := trial.outcomes.cluster) is not None:
         _check_whole_clusters(cluster, estimation)
 
-    seen = trial.outcomes.take(discovery)
+    seen = trial.filled_among(discovery)
     room = len(seen.y) // 2 if settings.family == "TOT" else seen.smaller_arm
     if (
         room < 2 * settings.min_leaf
@@ -159,6 +172,12 @@ def fit_tree(
         nodes, trial.x, trial.n_levels, arms, settings.min_estimation, trial.outcomes.cluster
     )
     return Fit(trial, settings, discovery, estimation, nodes, curve, search)
+
+
+def recorded_by_arm(outcomes: Outcomes, among: np.ndarray) -> list[np.ndarray]:
+    """The rows of each arm that can measure an effect."""
+    among = among & outcomes.recorded
+    return [np.flatnonzero(among & outcomes.arm), np.flatnonzero(among & ~outcomes.arm)]
 
 
 def rows_by_leaf(leaf_of: np.ndarray, among: np.ndarray, leaves: np.ndarray) -> list[np.ndarray]:

@@ -11,7 +11,7 @@ import pandas as pd
 from ctcore.effects.kinds import KINDS, Binary, Competing, Continuous, Count, Kind, Survival
 from ctcore.effects.outcome import DIFFERENCE, Outcomes
 from ctcore.errors import InputError
-from ctcore.tree.combinations import check_ratio_exists, check_scale
+from ctcore.tree.combinations import check_dropouts, check_ratio_exists, check_scale
 
 
 def as_numbers(values: Any, what: str, n_rows: int) -> np.ndarray:
@@ -67,6 +67,8 @@ class Response:
     scale: str | None = None  # None for the kind's first
     exposure: np.ndarray | None = None
     competing: np.ndarray | None = None
+    # Given to keep the patients with no outcome: (rows, earlier visits), perhaps of none.
+    earlier: np.ndarray | None = None
 
     @cached_property
     def known(self) -> np.ndarray:
@@ -106,6 +108,17 @@ def make_outcomes(
     if scale != DIFFERENCE and not events_optional:
         check_ratio_exists(outcomes)
     return replace(outcomes, trial_variance=float(y[arm].var() + y[~arm].var()) / 2)
+
+
+def with_dropouts(
+    recorded: Outcomes, response: Response, rows: np.ndarray, arm: np.ndarray
+) -> Outcomes:
+    """The outcomes of `rows`, of whom `recorded` are the known. `y` is not yet filled in."""
+    assert response.earlier is not None
+    check_dropouts(recorded, arm)
+    y = response.y[rows]
+    visits = np.column_stack([response.earlier[rows], y])
+    return replace(recorded, y=y, arm=arm, weight=np.ones(len(y)), event=y == 1, visits=visits)
 
 
 def _kind_for(response: Response, y: np.ndarray) -> type[Kind]:

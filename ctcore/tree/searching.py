@@ -5,13 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ctcore.effects.adjustment import Baseline
+from ctcore.effects.design import predictors
 from ctcore.effects.kinds import kind_of
 from ctcore.effects.outcome import DIFFERENCE, Outcomes
 from ctcore.effects.relative import relative_scores
 from ctcore.engine.sample import Sample, make_sample
 from ctcore.tree.settings import Settings
-
-MOST_STRATA_MODELLED = 100
 
 
 @dataclass(frozen=True)
@@ -40,20 +39,9 @@ def prepare_search(
 ) -> Search:
     if settings.published:
         return Search(outcomes, kind_of(outcomes).growth_values(), outcomes.engine_weight)
-    if outcomes.stratum is not None:
-        x, n_levels = predictors(x, outcomes), np.append(n_levels, _n_modelled(outcomes.stratum))
+    x, n_levels = predictors(x, n_levels, outcomes)
     if outcomes.scale != DIFFERENCE:
         return Search(outcomes, *relative_scores(x, n_levels, outcomes))
     values = kind_of(outcomes).growth_values()
     baseline = Baseline(x, n_levels, values, outcomes.arm, settings.curved_prognosis)
     return Search(outcomes, baseline.errors, outcomes.engine_weight, baseline)
-
-
-def predictors(x: np.ndarray, outcomes: Outcomes) -> np.ndarray:
-    """What the prognosis is modelled on: the covariates, and the stratum if there is one."""
-    return x if outcomes.stratum is None else np.vstack([x, outcomes.stratum])
-
-
-def _n_modelled(stratum: np.ndarray) -> int:
-    """Strata are coded from the largest down."""
-    return min(int(stratum.max()) + 1, MOST_STRATA_MODELLED)

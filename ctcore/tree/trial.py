@@ -5,16 +5,27 @@ from typing import Any
 
 import numpy as np
 
+from ctcore.effects.comparing import compare
+from ctcore.effects.dropouts import filled_in
+from ctcore.effects.estimates import Comparison, Estimate, Ratio
 from ctcore.effects.kinds import kind_of
-from ctcore.effects.outcome import Outcomes
+from ctcore.effects.outcome import DIFFERENCE, Outcomes
 from ctcore.effects.propensity import (
     estimate_propensity,
     stabilised_weights,
     standardised_difference,
 )
+from ctcore.effects.standardising import adjusted_effect
 from ctcore.errors import InputError
 from ctcore.tree.encoding import Covariate, as_table, learn_encoding, level_counts
-from ctcore.tree.inputs import Response, as_flags, as_numbers, make_outcomes, order_by_id
+from ctcore.tree.inputs import (
+    Response,
+    as_flags,
+    as_numbers,
+    make_outcomes,
+    order_by_id,
+    with_dropouts,
+)
 from ctcore.tree.randomisation import rows_with_counterparts, with_clusters, with_strata
 
 
@@ -37,10 +48,39 @@ class Trial:
     pool: Pool | None = None
     notes: tuple[str, ...] = ()  # on what was done to its design
     higher_is_better: bool = False  # of a value or an event; baseline risk is then of a low one
+    adjusted: bool = False  # its overall effect allows for the covariates
 
     @property
     def propensity(self) -> np.ndarray | float:
         return self.pool.propensity[self.pool.kept] if self.pool else self.outcomes.arm.mean()
+
+    def overall(self, level: float) -> Comparison:
+        plain = compare(self.outcomes, level)
+        if not self.adjusted:
+            return plain
+
+        def on(scale: str) -> Estimate:
+            return adjusted_effect(
+                self.x, self.n_levels, replace(self.outcomes, scale=scale), level
+            )
+
+        difference = plain.difference and on(DIFFERENCE)
+        estimate = on(self.outcomes.scale)
+        ratio = plain.ratio and (Ratio.of(estimate) if self._reports_usual_ratio else plain.ratio)
+        return replace(
+            plain, estimate=estimate, unadjusted=plain.estimate, difference=difference, ratio=ratio
+        )
+
+    @property
+    def _reports_usual_ratio(self) -> bool:
+        return self.outcomes.scale == kind_of(self.outcomes).usual_ratio()
+
+    def filled_among(self, rows: np.ndarray) -> Outcomes:
+        """Their outcomes, with any dropouts filled in from these patients alone."""
+        outcomes = self.outcomes.take(rows)
+        if outcomes.visits is None or not outcomes.comparable:
+            return outcomes
+        return filled_in(self.x.compress(rows, axis=1), self.n_levels, outcomes)
 
     def in_order(self, order: np.ndarray) -> "Trial":
         """The same patients and weights, without the pool that they were drawn from."""
@@ -61,19 +101,23 @@ def make_trial(
 ) -> Trial:
     """`y` is a `Response`, or plain numbers.
 
-    Rows with no outcome or arm are left out, as are those with no counterpart: see `Trial.rows`.
+    Rows with no arm or no counterpart are left out: see `Trial.rows`. So are those with no outcome,
+    unless the response keeps them.
     """
     frame = as_table(X)
     n_rows = len(frame)
     response = y if isinstance(y, Response) else Response(as_numbers(y, "outcome", n_rows))
     treatment = as_flags(treatment, "treatment", n_rows)
-    rows = np.flatnonzero(response.known & ~np.isnan(treatment))
+    rows = np.flatnonzero((response.known | (response.earlier is not None)) & ~np.isnan(treatment))
     if patient_id is not None:
         rows = order_by_id(patient_id, rows, n_rows)
     n_complete = len(rows)
     if strata is not None:
         rows = rows_with_counterparts(strata, rows, treatment)
-    outcomes, notes = make_outcomes(response, rows, treatment[rows] == 1), tuple[str, ...]()
+    known = rows[response.known[rows]]
+    outcomes, notes = make_outcomes(response, known, treatment[known] == 1), tuple[str, ...]()
+    if response.earlier is not None:
+        outcomes = with_dropouts(outcomes, response, rows, treatment[rows] == 1)
     if propensity is not None and not (strata is None and cluster is None):
         raise InputError(
             "Strata and clusters describe a randomisation, so they cannot go with observational "
@@ -88,6 +132,10 @@ def make_trial(
     covariates, x = learn_encoding(frame, rows)
     trial = Trial(covariates, x, level_counts(covariates), outcomes, rows, notes=notes)
     _refuse_copies(trial)
+    if outcomes.visits is not None:
+        if not outcomes.comparable:
+            raise InputError("The outcome is known in fewer than 2 clusters of an arm.")
+        trial = replace(trial, outcomes=filled_in(x, trial.n_levels, outcomes), adjusted=True)
     if propensity is None:
         return trial
     return _weigh(trial, _propensity_scores(trial, propensity, n_rows), trim)

@@ -8,7 +8,7 @@ from ctcore.effects.estimates import Estimate
 from ctcore.engine.nodes import Stop, single_leaf
 from ctcore.engine.standing import observe_all
 from ctcore.tree.correction import Corrections
-from ctcore.tree.fitting import Fit
+from ctcore.tree.fitting import Fit, recorded_by_arm
 from ctcore.tree.growing import grow_checked, strongest_split_growth, undo_thin_splits
 from ctcore.tree.heterogeneity import AllPatients
 from ctcore.tree.risk_score import RiskScore, fit_risk_score
@@ -59,9 +59,10 @@ def fit_whole_trial(
     nodes.chance_covariate[0], nodes.chance_p[0] = leader, check.p_value
     nodes.chance_is_bound[0], nodes.chance_threshold[0] = check.critical_z is None, needed
     outcomes = trial.outcomes
-    if outcomes.cluster is not None:
-        arms = [np.flatnonzero(outcomes.arm), np.flatnonzero(~outcomes.arm)]
-        nodes = undo_thin_splits(nodes, trial.x, trial.n_levels, arms, 2, outcomes.cluster)
+    if outcomes.cluster is not None or outcomes.visits is not None:
+        arms = recorded_by_arm(outcomes, everyone)
+        least = 2 if outcomes.visits is None else settings.min_estimation
+        nodes = undo_thin_splits(nodes, trial.x, trial.n_levels, arms, least, outcomes.cluster)
     fit = Fit(trial, settings, everyone, everyone, nodes, search=searched.search)
     score = score if len(fit.leaves) > 1 else None
     return WholeTrialFit(fit, searched.order, Corrections(fit, sample), score)

@@ -43,6 +43,7 @@ class Kind(ABC):
     graded: ClassVar[bool] = False  # ordered levels
     # Whether effects may be estimated on adjusted values. Others can be checked by hand.
     adjustable: ClassVar[bool] = False
+    keeps_dropouts: ClassVar[bool] = False  # its statistics hold for `dropouts.filled_in` values
 
     def __init__(self, outcomes: Outcomes) -> None:
         self.outcomes = outcomes
@@ -63,6 +64,10 @@ class Kind(ABC):
     @abstractmethod
     def summaries(self) -> list[ArmSummary]:
         """Of `arms`."""
+
+    @classmethod
+    def usual_ratio(cls) -> str | None:
+        return next((scale for scale in cls.scales if scale != DIFFERENCE), None)
 
     def score(self, predictor: np.ndarray) -> Score:
         """Needed by a type with a ratio among its scales, for the outcomes' own."""

@@ -4,6 +4,7 @@ import math
 from functools import cached_property
 
 import numpy as np
+from scipy.special import expit, logit
 
 from ctcore.effects.estimates import (
     ArmSummary,
@@ -22,7 +23,7 @@ from ctcore.effects.proportional_odds import grade_score
 class Binary(Kind):
     name = "binary"
     scales = (DIFFERENCE, RATIO, ODDS)
-    marks_event = True
+    marks_event = keeps_dropouts = True
 
     @cached_property
     def _risks(self) -> list[tuple[float, float]]:
@@ -49,6 +50,8 @@ class Binary(Kind):
         )
 
     def score(self, predictor: np.ndarray) -> Score:
+        if self.outcomes.scale == ODDS and self.outcomes.visits is not None:
+            return _logistic_score(self.outcomes.y, predictor)
         if self.outcomes.scale == ODDS:
             return Score(*grade_score(self.outcomes.y, predictor))
         return rate_score(self.outcomes.y, 1.0, predictor)
@@ -100,11 +103,30 @@ def _risk_and_size(arm: Outcomes) -> tuple[float, float]:
     """The risk, and the number of unweighted patients that would give it the same variance."""
     risk = float(np.average(arm.y, weights=arm.weight))
     size = effective_size(arm.weight)
-    if arm.weighted and 0 < risk < 1:
+    if arm.visits is not None:
+        # Filled-in values can stray past 0 and 1, and must not stand in for events that nobody had.
+        seen = arm.visits[arm.recorded, -1]
+        if seen.min() == seen.max():
+            return float(seen[0]), effective_size(arm.weight[arm.recorded])
+        risk = float(np.clip(risk, 0.5 / len(arm.y), 1 - 0.5 / len(arm.y)))
+    if (arm.weighted or arm.visits is not None) and 0 < risk < 1:
         # Kish's size is too hopeful when the events fall on the heavily weighted patients.
         variance = float(np.square(arm.weight * (arm.y - risk)).sum() / arm.weight.sum() ** 2)
         size = min(size, risk * (1 - risk) / variance)
     return risk, size
+
+
+def _logistic_score(y: np.ndarray, predictor: np.ndarray) -> Score:
+    """For values that need not be 0 or 1."""
+    wanted = float(np.clip(y.mean(), 0.5 / len(y), 1 - 0.5 / len(y)))
+    level = float(logit(wanted) - predictor.mean())
+    for _ in range(30):
+        risk = expit(level + predictor)
+        step = (wanted - risk.mean()) / (risk * (1 - risk)).mean()
+        level += float(np.clip(step, -1, 1))
+        if abs(step) < 1e-6:
+            break
+    return Score(y - expit(level + predictor), lambda at: expit(level + at) * expit(-level - at))
 
 
 def _risk_variance(risk: float, size: float) -> float:

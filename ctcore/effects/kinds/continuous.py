@@ -13,7 +13,7 @@ from ctcore.errors import InputError
 
 class Continuous(Kind):
     name = "continuous"
-    adjustable = True
+    adjustable = keeps_dropouts = True
 
     def check(self, events_optional: bool = False) -> None:
         self._refuse_constant()
