@@ -37,7 +37,7 @@ def describe_tree(fit: Fit, second: SecondOutcome | None = None) -> Tree:
         members = fit.members(node)
         measured = members if fit.reports_overall else members & fit.estimation
         comparison = (
-            compare(fit.trial.outcomes, level) if fit.reports_overall else fit.compare(measured)
+            compare(fit.trial.outcomes, level) if fit.reports_overall else fit.compare(node)
         )
         versus_rest = None
         if node and fit.settings.honest:
@@ -53,8 +53,7 @@ def describe_tree(fit: Fit, second: SecondOutcome | None = None) -> Tree:
             )
         )
     if fit.settings.honest and len(fit.leaves) > 1:
-        rows = dict(zip(fit.leaves, fit.leaf_rows(), strict=True))
-        _allow_for_many_leaves(fit, subgroups, lambda leaf, at: fit.estimate(rows[leaf], at))
+        _allow_for_many_leaves(fit, subgroups, fit.estimate_in)
     return Tree(fit.settings.method, tuple(subgroups))
 
 

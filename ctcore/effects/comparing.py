@@ -11,6 +11,7 @@ from ctcore.effects.design import spread_of, with_spread, within_strata
 from ctcore.effects.estimates import ArmSummary, AtVisit, Comparison, Estimate, Ratio
 from ctcore.effects.kinds import Kind, Plain, kind_of
 from ctcore.effects.outcome import DIFFERENCE, Outcomes
+from ctcore.effects.pooling import InStudy
 
 _SMALL = 200  # degrees of freedom
 _FEWEST_FOR_A_MEAN = 3
@@ -26,6 +27,8 @@ def measure(outcomes: Outcomes, level: float) -> Measured:
     kind = kind_of(within_strata(outcomes))
     plain = kind.effect(outcomes.scale, level)
     estimate = _as_designed(kind, plain, level)
+    if outcomes.study is not None:
+        return Measured(estimate, by_study=_by_study(outcomes, level))
     if not outcomes.refined and outcomes.cluster is None:
         return Measured(estimate)
     spread = spread_of(kind.outcomes, plain.influence())
@@ -34,6 +37,42 @@ def measure(outcomes: Outcomes, level: float) -> Measured:
     return Measured(
         estimate, spread.freedom, spread.by_cluster, math.sqrt(spread.variance), scored_at
     )
+
+
+def in_each_study(outcomes: Outcomes) -> dict[int, Outcomes]:
+    """Those of the pooled trials in which these patients' arms can be compared."""
+    assert outcomes.study is not None
+    alone, parts = replace(outcomes, study=None), {}
+    for study in np.unique(outcomes.study).tolist():
+        part = alone.take(outcomes.study == study)
+        if not part.comparable:
+            continue
+        if part.stratum is not None and np.ptp(part.stratum) == 0:  # as a trial by itself
+            part = replace(part, stratum=None, weight=np.ones(len(part.y)), weighted=False)
+        parts[study] = part
+    return parts
+
+
+def _by_study(outcomes: Outcomes, level: float) -> dict[int, InStudy]:
+    """A ratio counts by its precision. A difference counts by its patients, since its own error
+    is smallest where events happen to be fewest."""
+    found = {}
+    for study, part in in_each_study(outcomes).items():
+        estimate, n_treated = main_effect(part, level), int(part.arm.sum())
+        weight = n_treated * (1 - n_treated / len(part.arm))
+        if outcomes.scale != DIFFERENCE:
+            recorded = part.as_recorded()
+            varies = recorded.event.any() if kind_of(part).timed else np.ptp(recorded.y) > 0
+            weight = varies / estimate.se**2
+        if weight and not kind_of(part).extrapolates:
+            found[study] = InStudy(estimate.effect, estimate.se**2, float(weight))
+    return found
+
+
+def control_share(outcomes: Outcomes) -> float:
+    """Of the effect's variance: the part that other arms compared with the same control share."""
+    squares = np.square(kind_of(within_strata(outcomes)).effect(outcomes.scale, 0.95).influence())
+    return float(squares[~outcomes.arm].sum() / squares.sum()) if squares.any() else 0.5
 
 
 def _scored_at(kind: Kind, common: float) -> tuple[float, float]:

@@ -9,6 +9,9 @@ from numpy.typing import ArrayLike
 from scipy.special import chdtrc, fdtrc
 
 from ctcore.effects.estimates import Estimate, Ratio, normal_estimate, t_estimate
+from ctcore.effects.pooling import InStudy, effects_within
+
+_UNTOLD = 10.0  # times the larger standard error
 
 
 @dataclass(frozen=True)
@@ -23,10 +26,34 @@ class Measured:
     )
     # For a ratio in a small group: the effect and its error by the score at a given common effect.
     scored_at: Callable[[float], tuple[float, float]] | None = None
+    by_study: dict[int, InStudy] | None = None  # of pooled trials, those that give an effect
+
+
+def can_compare(groups: Sequence[Measured]) -> bool:
+    """Groups of pooled trials must meet within a trial."""
+    if len(groups) < 2 or groups[0].by_study is None:
+        return len(groups) > 1
+    return bool(_within(groups)[2].any())
+
+
+def combination_within(groups: Sequence[Measured], weights: np.ndarray, level: float) -> Estimate:
+    """Of the groups' effects in pooled trials, by weights that sum to zero."""
+    effects, covariance, told = _within(groups)
+    if not np.allclose(told @ weights, weights):  # the trials say nothing of it
+        return normal_estimate(0.0, _UNTOLD * max(g.estimate.se for g in groups), level)
+    return normal_estimate(
+        float(weights @ effects), math.sqrt(weights @ covariance @ weights), level
+    )
+
+
+def _within(groups: Sequence[Measured]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    return effects_within([group.by_study or {} for group in groups])
 
 
 def contrast(first: Measured, second: Measured, level: float) -> Estimate:
     """The first effect minus the second."""
+    if first.by_study is not None:
+        return combination_within([first, second], np.array([1.0, -1.0]), level)
     gap = first.estimate.effect - second.estimate.effect
     if first.by_cluster is None:
         return normal_estimate(gap, math.hypot(first.estimate.se, second.estimate.se), level)
@@ -37,6 +64,10 @@ def contrast(first: Measured, second: Measured, level: float) -> Estimate:
 
 def equal_effects_p(groups: Sequence[Measured]) -> float:
     """Welch's F test, which allows for standard errors that rest on few patients."""
+    if groups[0].by_study is not None:
+        effects, covariance, told = _within(groups)
+        statistic = effects @ np.linalg.pinv(covariance, 1e-10, hermitian=True) @ effects
+        return float(chdtrc(max(round(np.trace(told)), 1), statistic))
     if groups[0].by_cluster is not None:
         return _clustered_p(groups)
     effects = np.array([g.estimate.effect for g in groups])
@@ -72,6 +103,11 @@ def error_covariance(groups: Sequence[Measured]) -> np.ndarray:
     covariance = 0.999 * padded @ padded.T  # never singular, even with more groups than clusters
     np.fill_diagonal(covariance, [g.estimate.se**2 for g in groups])
     return covariance
+
+
+def agreement_p(estimates: Sequence[Estimate]) -> float:
+    """Cochran's Q."""
+    return _wald_p([e.effect for e in estimates], [e.se for e in estimates])
 
 
 def equal_ratios_p(ratios: Sequence[Ratio]) -> float:

@@ -30,6 +30,7 @@ class Outcomes:
     # Where dropouts are kept: (patients, visits) as recorded, NaN if not, the outcome's visit last.
     # `y` then holds the values of `dropouts.filled_in`.
     visits: np.ndarray | None = None
+    study: np.ndarray | None = None  # codes from 0 of pooled trials, which are among the strata
 
     def take(self, rows: np.ndarray) -> "Outcomes":
         rows = np.flatnonzero(rows) if rows.dtype == bool else rows  # read a mask only once
@@ -44,7 +45,7 @@ class Outcomes:
 
     def in_design_of(self, other: "Outcomes") -> "Outcomes":
         """With the weights, strata and clusters of the same patients' other outcome."""
-        shared = ("weight", "weighted", "stratum", "cluster", "refined")
+        shared = ("weight", "weighted", "stratum", "cluster", "study", "refined")
         return replace(self, **{name: getattr(other, name) for name in shared})
 
     @property

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ctcore.effects.contrasts import Measured, error_covariance
+from ctcore.effects.contrasts import Measured, combination_within, error_covariance
 from ctcore.effects.estimates import Estimate, t_estimate
 
 
@@ -21,6 +21,8 @@ def trend(groups: Sequence[Measured], level: float) -> Estimate:
     """The change in effect from one group to the next, by a straight line through them."""
     places = np.arange(len(groups)) - (len(groups) - 1) / 2
     weights, covariance = places / np.square(places).sum(), error_covariance(groups)
+    if groups[0].by_study is not None:
+        return combination_within(groups, weights, level)
     freedoms = np.array([min(group.freedom, 1e9) for group in groups])
     parts = np.square(weights) * covariance.diagonal()
     freedom = 1 / (np.square(parts / parts.sum()) / freedoms).sum()

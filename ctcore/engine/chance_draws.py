@@ -61,17 +61,23 @@ def _sum_with_random_signs(
         total[d] = 0.0
         for covariate in range(len(ledger.trend_sums)):
             ledger.trend_sums[covariate, d] = 0.0
+        for study in range(len(ledger.study_sums)):
+            ledger.study_sums[study, d] = 0.0
     for arm_rows in arms_by(patients, 0):
         # A few patients at a time, so that their scores and one covariate's bins stay in cache.
         for start in range(0, len(arm_rows), len(ledger.signed)):
             rows = arm_rows[start : start + len(ledger.signed)]
             for i in range(len(rows)):
-                unit = sample.cluster[rows[i]] if len(sample.cluster) else np.int64(rows[i])
+                unit = sample.unit[rows[i]] if len(sample.unit) else np.int64(rows[i])
                 bits, score = _mix(key + np.uint64(unit)), np.float32(ledger.score[rows[i]])
                 signed = ledger.signed[i]
                 for d in range(width):
                     signed[d] = score if (bits >> np.uint64(d)) & np.uint64(1) else -score
                     total[d] += signed[d]
+                if len(sample.study):
+                    own = ledger.study_sums[sample.study[rows[i]]]
+                    for d in range(width):
+                        own[d] += signed[d]
             for covariate in range(len(ledger.bins)):
                 bins, own_sums = ledger.bins[covariate], sums[ledger.first_bin[covariate] :]
                 for i in range(len(rows)):
@@ -100,8 +106,21 @@ def _add_to_trend(
 
 
 @step
+def _expect(ledger: Ledger, b: int, expected: np.ndarray) -> None:
+    """A group's share of the signed scores: of each trial's own, where trials are pooled."""
+    total = ledger.lanes[0]
+    share = np.float32(0.0 if len(ledger.study_sums) else ledger.share[b])
+    for d in range(len(expected)):
+        expected[d] = share * total[d]
+    for study in range(len(ledger.study_sums)):
+        share, sums = ledger.study_share[b, study], ledger.study_sums[study]
+        for d in range(len(expected)):
+            expected[d] += share * sums[d]
+
+
+@step
 def _largest_z(sample: Sample, ledger: Ledger, maxima: np.ndarray, own_maxima: np.ndarray) -> None:
-    total, inside, own = ledger.lanes[0], ledger.lanes[1], ledger.lanes[2]
+    inside, own, expected = ledger.lanes[1], ledger.lanes[2], ledger.lanes[3]
     for d in range(len(maxima)):
         maxima[d] = 0.0
     for covariate in range(len(sample.x)):
@@ -113,11 +132,11 @@ def _largest_z(sample: Sample, ledger: Ledger, maxima: np.ndarray, own_maxima: n
         for b in range(first, end):
             alone = sample.n_levels[covariate] > 0 or b == first or b == end - 1
             carried = np.float32(0.0 if alone else 1.0)
-            sums = ledger.signed_sums[b]
-            share, scale = np.float32(ledger.share[b]), np.float32(ledger.scale[b])
+            sums, scale = ledger.signed_sums[b], np.float32(ledger.scale[b])
+            _expect(ledger, b, expected)
             for d in range(len(maxima)):
                 inside[d] = carried * inside[d] + sums[d]
-                own[d] = max(own[d], abs(inside[d] - share * total[d]) * scale - handicap)
+                own[d] = max(own[d], abs(inside[d] - expected[d]) * scale - handicap)
         for d in range(len(maxima)):
             maxima[d] = max(maxima[d], own[d])
         for d in range(len(own_maxima)):

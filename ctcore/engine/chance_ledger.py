@@ -28,10 +28,12 @@ class Ledger(NamedTuple):
     handicap: np.ndarray  # (covariates,)
     z: np.ndarray  # (covariates,) each one's largest |z|, after the handicap
     cluster_sums: np.ndarray  # (one covariate's bins + 3, clusters)
+    study_share: np.ndarray  # (bins, studies) float32: the mean of g in each of pooled trials
+    study_sums: np.ndarray  # (studies, BLOCK) float32
     signed_sums: np.ndarray  # (bins, BLOCK) float32
     trend_sums: np.ndarray  # (covariates, BLOCK) float32
     signed: np.ndarray  # (a few patients, BLOCK) float32
-    lanes: np.ndarray  # (3, BLOCK) float32 running sums and maxima
+    lanes: np.ndarray  # (4, BLOCK) float32 running sums and maxima
     maxima: np.ndarray  # (draws,) float32
     own_maxima: np.ndarray  # (draws, covariates) float32, or no rows if they are not wanted
 
@@ -40,7 +42,7 @@ def make_ledger(sample: Sample, n_draws: int, trends: bool) -> Ledger:
     n_covariates, n_patients = sample.x.shape
     widths = np.where(sample.n_levels > 0, sample.n_levels, QUANTILES + 1) + 1
     first_bin = np.concatenate(([0], widths.cumsum()))
-    n_bins = first_bin[-1]
+    n_bins, n_studies = first_bin[-1], sample.study.max(initial=-1) + 1
     return Ledger(
         trends=trends,
         score=np.empty(n_patients),
@@ -55,10 +57,12 @@ def make_ledger(sample: Sample, n_draws: int, trends: bool) -> Ledger:
         handicap=np.zeros(n_covariates),
         z=np.empty(n_covariates),
         cluster_sums=np.empty((widths.max() + 3, sample.cluster.max(initial=-1) + 1)),
+        study_share=np.zeros((n_bins, n_studies), np.float32),
+        study_sums=np.empty((n_studies, BLOCK), np.float32),
         signed_sums=np.empty((n_bins, BLOCK), np.float32),
         trend_sums=np.empty((n_covariates, BLOCK), np.float32),
         signed=np.empty((128, BLOCK), np.float32),
-        lanes=np.zeros((3, BLOCK), np.float32),
+        lanes=np.zeros((4, BLOCK), np.float32),
         maxima=np.empty(n_draws, np.float32),
         own_maxima=np.empty((0, n_covariates), np.float32),
     )

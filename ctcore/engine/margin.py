@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from ctcore.engine.chance_groups import observe
-from ctcore.engine.chance_ledger import Ledger, make_ledger
-from ctcore.engine.sample import Sample, arrange
+from ctcore.engine.chance_ledger import Ledger
+from ctcore.engine.chance_studies import centred_in_studies, typical_squares
+from ctcore.engine.sample import Sample
+from ctcore.engine.standing import observe_all
 
 _STEPS = 400
 
@@ -19,13 +20,13 @@ def slide_to_threshold(
     `sample` holds the node's patients and the split's covariate alone. As z slides towards zero,
     each of the covariate's candidates follows by its correlation with it, until none has `needed`.
     """
-    ledger = make_ledger(sample, 0, True)
-    observe(sample, min_leaf, arrange(sample, np.ones(len(left), np.bool_)), ledger)
-    treated, squares = sample.arm == 1, np.square(ledger.score)
-    weight = sample.weight if len(sample.weight) else np.ones(len(left))
-    mass = weight / np.where(treated, weight[treated].sum(), weight[~treated].sum())
-    typical = mass * np.where(treated, squares[treated].sum(), squares[~treated].sum())
+    if (observed := observe_all(sample, min_leaf)) is None:
+        return 1.0, 0.0
+    ledger = observed.ledger
+    squares, typical = np.square(ledger.score), typical_squares(sample, ledger.score)
     side = left - np.average(left, weights=typical)
+    if len(sample.study):
+        side = centred_in_studies(sample, side)
     variances = [(squares * side**2).sum(), (typical * side**2).sum()]
     if len(sample.cluster):
         variances.append(np.square(np.bincount(sample.cluster, ledger.score * side)).sum())

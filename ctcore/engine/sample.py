@@ -20,6 +20,9 @@ class Sample(NamedTuple):
     has_ties: np.ndarray  # (covariates,) bool
     y_unit: float  # what 1 in `y` is in the outcome's own units
     cluster: np.ndarray  # (patients,) codes from 0, or empty when patients were randomised singly
+    # (patients,) who gets one random sign in every comparison; empty for the row
+    unit: np.ndarray
+    study: np.ndarray  # (patients,) codes from 0 of pooled trials, or empty
 
 
 class Patients(NamedTuple):
@@ -54,6 +57,8 @@ def make_sample(
     weight: np.ndarray | None,
     n_levels: np.ndarray,
     cluster: np.ndarray | None = None,
+    unit: np.ndarray | None = None,
+    study: np.ndarray | None = None,
 ) -> Sample:
     # Running sums of squares lose every digit around 1e9; no criterion minds the centring.
     centred = y - y.mean()
@@ -72,17 +77,23 @@ def make_sample(
         n_distinct=np.zeros(len(x), np.int64),
         has_ties=np.zeros(len(x), np.bool_),
         y_unit=y_unit,
-        cluster=np.empty(0, np.int64) if cluster is None else cluster.astype(np.int64),
+        cluster=_codes(cluster),
+        unit=_codes(cluster if unit is None else unit),
+        study=_codes(study),
     )
     _count_distinct(sample)
     return sample
+
+
+def _codes(values: np.ndarray | None) -> np.ndarray:
+    return np.empty(0, np.int64) if values is None else values.astype(np.int64)
 
 
 def renumber(sample: Sample, order: np.ndarray) -> Sample:
     """The same patients in another order, with no new sorting."""
     new_row = np.empty(len(order), np.uint32)
     new_row[order] = np.arange(len(order))
-    by_patient = ("y", "arm", "weight", "cluster")
+    by_patient = ("y", "arm", "weight", "cluster", "unit", "study")
     moved = {name: v[order] for name in by_patient if len(v := getattr(sample, name))}
     return sample._replace(x=sample.x.take(order, axis=1), ranking=new_row[sample.ranking], **moved)
 

@@ -9,6 +9,7 @@ import numpy as np
 from ctcore.engine.chance import threshold
 from ctcore.engine.chance_groups import observe
 from ctcore.engine.chance_ledger import Ledger, make_ledger
+from ctcore.engine.chance_studies import keep_within_studies
 from ctcore.engine.sample import Patients, Sample, arrange
 
 LEVEL = 0.05
@@ -28,6 +29,8 @@ def observe_all(sample: Sample, min_leaf: int, trends: bool = True) -> Observed 
     patients = arrange(sample, np.ones(len(sample.y), np.bool_))
     ledger = make_ledger(sample, 0, trends)
     found = observe(sample, min_leaf, patients, ledger)
+    if found and len(sample.study):
+        found = keep_within_studies(sample, min_leaf, ledger)
     return Observed(sample, patients, ledger) if found else None
 
 

@@ -1,6 +1,9 @@
-"""The chance check on a whole sample, with enough draws that the seed hardly matters."""
+"""The chance check on a whole sample, with enough draws that the seed hardly matters.
 
-from collections.abc import Callable
+Several comparisons are judged together, against one set of random signs.
+"""
+
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +11,7 @@ import numpy as np
 from ctcore.engine.chance import NODE_DRAWS, tail_bound, threshold
 from ctcore.engine.chance_draws import TIE, draw_maxima
 from ctcore.engine.chance_ledger import BLOCK
-from ctcore.engine.standing import LEVEL, Observed, Standing
+from ctcore.engine.standing import LEVEL, RISK_SHARE, Observed, Standing
 
 MOST_DRAWS = 320 * BLOCK
 ENOUGH_REACHING = 1000  # a p-value then has a relative error of about 3%
@@ -20,7 +23,10 @@ _SLIDES = np.linspace(1, 0, 101)
 
 
 class WholeSampleCheck(NamedTuple):
-    """Its arrays have a place for each covariate, and last for baseline risk if that was tried."""
+    """Its arrays have a place for each covariate, and last for baseline risk if that was tried.
+
+    Of several comparisons, each place holds the one in which it stands out most.
+    """
 
     p_value: float
     z: np.ndarray
@@ -32,6 +38,8 @@ class WholeSampleCheck(NamedTuple):
     standard_error: float  # of the overall effect, in the outcome's units
     threshold: float  # the z under which the leader would not have been split on
     handicap: float  # the largest
+    comparison: int  # in which the leader stands out
+    varying: tuple[int, ...]  # that one, and those in which anything passes by itself
 
     @property
     def passes(self) -> bool:
@@ -41,33 +49,40 @@ class WholeSampleCheck(NamedTuple):
 class _Family:
     """What chance gives the covariates, or baseline risk."""
 
-    def __init__(self, observed: Observed, share: float, summed: bool) -> None:
-        self.observed, self.share, self._tested = observed, share, observed.ledger.n_groups > 0
-        self._summed = summed and np.count_nonzero(self._tested) > 1
+    def __init__(self, observed: Sequence[Observed], share: float, summed: bool) -> None:
+        self.observed, self.share = observed, share
+        self.z = np.array([found.ledger.z for found in observed])
+        self.tested = np.array([found.ledger.n_groups > 0 for found in observed])
+        self._summed = summed and len(self.z.T) > 1 and np.count_nonzero(self.tested) > 1
         self.maxima, self._judged = np.empty(0, np.float32), np.empty(0)
 
     def draw(self, n_draws: int, seed: int, enough: int = MOST_DRAWS + 1) -> None:
-        found = self.observed
-        own = np.empty((n_draws * self._summed, len(self._tested)), np.float32)
-        ledger = found.ledger._replace(maxima=np.empty(n_draws, np.float32), own_maxima=own)
-        made = draw_maxima(found.sample, found.patients, ledger, seed, ledger.z.max(), enough)
-        self.maxima = np.append(self.maxima, ledger.maxima[:made])
-        judged = self._statistic(own[:made]) if self._summed else ledger.maxima[:made]
+        maxima = np.empty((len(self.z), n_draws), np.float32)
+        own = np.empty((len(self.z), n_draws * self._summed, len(self.z.T)), np.float32)
+        for k, found in enumerate(self.observed):
+            ledger = found.ledger._replace(maxima=maxima[k], own_maxima=own[k])
+            made = draw_maxima(found.sample, found.patients, ledger, seed, self.z.max(), enough)
+        largest = maxima[:, :made].max(axis=0)
+        self.maxima = np.append(self.maxima, largest)
+        judged = self._statistic(own[:, :made].swapaxes(0, 1)) if self._summed else largest
         self._judged = np.append(self._judged, judged)
 
     def p_value(self, z: np.ndarray) -> float:
+        """`z` is (comparisons, covariates)."""
         if len(self.maxima) == 0:
             return self.p_alone(z.max())
         return self._share_reaching(self._judged, float(self._statistic(z * TIE)))
 
     def p_alone(self, z: float) -> float:
         if len(self.maxima) == 0:
-            return min(tail_bound(z, self.observed.ledger) / self.share, 1.0)
+            return min(
+                sum(tail_bound(z, found.ledger) for found in self.observed) / self.share, 1.0
+            )
         return self._share_reaching(self.maxima, z * TIE)
 
     def limit(self) -> float:
-        ledger = self.observed.ledger._replace(maxima=self.maxima)
-        return threshold(ledger, len(self.maxima), LEVEL * self.share)
+        ledger, n_draws = self.observed[0].ledger._replace(maxima=self.maxima), len(self.maxima)
+        return threshold(ledger, n_draws, LEVEL * self.share / (1 if n_draws else len(self.z)))
 
     def _share_reaching(self, drawn: np.ndarray, value: float) -> float:
         reached = np.count_nonzero(drawn >= np.float64(value))
@@ -76,20 +91,36 @@ class _Family:
     def _statistic(self, z: np.ndarray) -> np.ndarray:
         """Log odds that some modify the effect, if about one in all is expected to."""
         if not self._summed:
-            return z.max(axis=-1)
-        z = z[..., self._tested].astype(float)
+            return z.max()
+        z = z[..., self.tested].astype(float)
         prior = 1 / z.shape[-1]
         return np.logaddexp(np.log1p(-prior), np.log(prior / 4) + np.square(z) / 2).sum(axis=-1)
 
 
-def check_whole_sample(standing: Standing, seed: int, summed: bool = True) -> WholeSampleCheck:
-    """With `summed` false, only the strongest covariate is judged."""
-    families = [_Family(observed, share, summed) for observed, share in standing.families]
-    covariates, ledger = families[0], standing.covariates.ledger
-    sizes = [len(family.observed.ledger.z) for family in families]
+def check_whole_sample(
+    standings: Sequence[Standing | None], seed: int, summed: bool = True
+) -> WholeSampleCheck | None:
+    """None stands for a comparison that no covariate can divide, and is returned if all are.
 
-    def p_at(z: np.ndarray) -> float:
-        parts = np.split(z, sizes[:1])
+    With `summed` false, only the strongest covariate is judged.
+    """
+    present = {k: standing for k, standing in enumerate(standings) if standing}
+    if not present:
+        return None
+    risks = [standing.risk for standing in present.values() if standing.risk]
+    share = 1 - RISK_SHARE * bool(risks)
+    covariates = _Family([standing.covariates for standing in present.values()], share, summed)
+    families = [covariates, *[_Family(risks, RISK_SHARE, summed)] * bool(risks)]
+    comparison, n_covariates = leading_comparison(standings), len(covariates.z.T)
+    standing = present[comparison]
+    ledger, leader = standing.covariates.ledger, standing.order[0]
+
+    def p_at(leading: np.ndarray) -> float:
+        every = [leading if other is standing else other.z for other in present.values()]
+        parts = (
+            np.array([z[:n_covariates] for z in every]),
+            np.array([z[n_covariates:] for z in every if len(z) > n_covariates]),
+        )
         return min(family.p_value(part) for family, part in zip(families, parts, strict=False))
 
     if p_at(standing.z) >= NEGLIGIBLE_P:
@@ -97,8 +128,7 @@ def check_whole_sample(standing: Standing, seed: int, summed: bool = True) -> Wh
             _draw_as_needed(families, seed, lambda: p_at(standing.z))
         else:
             covariates.draw(MOST_DRAWS, seed, ENOUGH_REACHING)
-    is_drawn, limit = len(covariates.maxima) > 0, covariates.limit()
-    p_value, leader = p_at(standing.z), standing.order[0]
+    is_drawn, limit, p_value = len(covariates.maxima) > 0, covariates.limit(), p_at(standing.z)
 
     def is_chosen(z: float) -> bool:
         slid = standing.slid(z)
@@ -110,23 +140,35 @@ def check_whole_sample(standing: Standing, seed: int, summed: bool = True) -> Wh
     if p_value > LEVEL or (summed and is_drawn):
         lost = next((z for z in standing.z[leader] * _SLIDES if not is_chosen(z)), 0.0)
         needed = min(float(lost), limit)
+    z = np.concatenate([family.z.max(axis=0) for family in families])
+    z[leader] = standing.z[leader]
+    of_family = [covariates] * n_covariates + families[1:]
+    limits = np.append(np.full(n_covariates, limit), [family.limit() for family in families[1:]])
+    by_strength = np.argsort(-z, kind="stable")
+    stands_out = [k for k, found in present.items() if (found.z >= limits[: len(found.z)]).any()]
     return WholeSampleCheck(
         p_value,
-        standing.z,
-        standing.order,
-        np.array([family.p_alone(z) for family in families for z in family.observed.ledger.z]),
-        np.repeat([family.limit() for family in families], sizes),
-        np.concatenate([family.observed.ledger.n_groups > 0 for family in families]),
+        z,
+        np.append(leader, by_strength[by_strength != leader]),
+        np.array([family.p_alone(own) for family, own in zip(of_family, z, strict=True)]),
+        limits,
+        np.concatenate([family.tested.any(axis=0) for family in families]),
         float(np.quantile(covariates.maxima, 1 - LEVEL * covariates.share)) if is_drawn else None,
         standing.covariates.sample.y_unit * float(np.sqrt(np.square(ledger.score).sum())),
         needed,
         float(ledger.handicap.max()),
+        comparison,
+        tuple(dict.fromkeys([comparison, *stands_out])),
     )
+
+
+def leading_comparison(standings: Sequence[Standing | None]) -> int:
+    return int(np.argmax([standing.z.max() if standing else -1.0 for standing in standings]))
 
 
 def _draw_as_needed(families: list[_Family], seed: int, p_value: Callable[[], float]) -> None:
     """In stages, for as long as the p-value is close enough to 5% for more draws to matter."""
-    n_patients = len(families[0].observed.sample.y)
+    n_patients = len(families[0].observed[0].sample.y)
     affordable = max(MOST_SIGNS // n_patients // BLOCK * BLOCK, 2 * NODE_DRAWS)
     for end, (low, high) in _STAGES.items():
         for family in families:

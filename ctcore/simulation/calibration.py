@@ -10,19 +10,24 @@ from ctcore.effects.estimates import Estimate
 from ctcore.errors import InputError
 from ctcore.simulation.designed import DESIGNED, DesignedScenario
 from ctcore.simulation.dropping_out import DROPOUTS, DropoutScenario
+from ctcore.simulation.joint import JOINT, JointScenario
 from ctcore.simulation.runner import repeat
 from ctcore.simulation.scenarios import SCENARIOS, Scenario, Shape
 from ctcore.simulation.small_groups import SMALL_GROUPS, interaction_rejects
 from ctcore.tree.fitting import Fit, fit_tree
 from ctcore.tree.heterogeneity import check_all_patients
-from ctcore.tree.settings import Settings
+from ctcore.tree.settings import SIGNIFICANCE, Settings
 from ctcore.tree.trial import Trial
 from ctcore.tree.whole_trial import WholeTrialFit, fit_whole_trial
 
 CALIBRATION_RUNS = 1000
 EFFECTS = tuple(shape.name.lower() for shape in Shape)
 COMPLETE: dict[str, Scenario | DesignedScenario] = {**SCENARIOS, **DESIGNED}
-TRIALS: dict[str, Scenario | DesignedScenario | DropoutScenario] = {**COMPLETE, **DROPOUTS}
+TRIALS: dict[str, Scenario | DesignedScenario | DropoutScenario | JointScenario] = {
+    **COMPLETE,
+    **DROPOUTS,
+    **JOINT,
+}
 TITLES = {name: scenario.title for name, scenario in TRIALS.items()}
 TITLES[SMALL_GROUPS] = "10 groups of 12 patients an arm"
 
@@ -93,7 +98,23 @@ def _run_once(case: tuple[str, Shape], seed: int, number: int) -> dict[str, floa
         figures["overall_coverage"] = float(overall.covers(scenario.true_overall(shape)))
     else:
         figures |= _published_figures(trial, replace(settings, method="CT-H"), truth)
-    return figures | _whole_trial_figures(fit_whole_trial(trial, settings, searched), honest, truth)
+    whole = fit_whole_trial(trial, settings, searched)
+    if trial.others:
+        figures |= _several_arms_figures(trial, whole, truth)
+    return figures | _whole_trial_figures(whole, honest, truth)
+
+
+def _several_arms_figures(trial: Trial, whole: WholeTrialFit, truth: _Truth) -> dict[str, float]:
+    pairs = [check_all_patients(pair, whole.fit.settings) for pair in trial.each]
+    smallest = min(pair.check.p_value for pair in pairs if pair and pair.check)
+    figures = {"pairs_reject": float(smallest <= SIGNIFICANCE / len(pairs))}
+    if len(whole.fit.leaves) > 1:
+        covered = [
+            _covered(other.leaf_estimates(), truth(other.fit, other.risk_score, k))
+            for k, other in enumerate(whole.others, 1)
+        ]
+        figures["other_arms_coverage"] = float(np.mean(covered))
+    return figures
 
 
 def _published_figures(trial: Trial, settings: Settings, truth: _Truth) -> dict[str, float]:
@@ -135,7 +156,7 @@ def _honest_coverage(fit: Fit, truth: _Truth) -> float:
     if fit.reports_overall:
         estimates = [fit.trial.overall(fit.settings.level).estimate]
     else:
-        estimates = [fit.estimate(rows) for rows in fit.leaf_rows()]
+        estimates = [fit.estimate_in(leaf) for leaf in fit.leaves]
     return _covered(estimates, truth(fit))
 
 

@@ -57,7 +57,14 @@ def check_dropouts(recorded: Outcomes, arm: np.ndarray) -> None:
             )
 
 
-def check_method(outcomes: Outcomes, settings: Settings) -> None:
+def check_method(outcomes: Outcomes, settings: Settings, n_comparisons: int = 1) -> None:
+    if settings.published and (n_comparisons > 1 or outcomes.study is not None):
+        design = "several arms" if n_comparisons > 1 else "pooled trials"
+        raise InputError(
+            f"{settings.method} compares two arms of one trial, as all eight published criteria "
+            f"do, and has no form for {design}. Choose the recommended method or the honest tree.",
+            "--method honest",
+        )
     if outcomes.scale != DIFFERENCE and settings.published:
         raise InputError(
             f"{settings.method} works on the difference scale, as all eight published methods do. "

@@ -1,10 +1,12 @@
 """The whole-trial tree's effects, with the search's exaggeration taken out.
 
 The search exaggerates each split's contrast. A node's estimate is moved back by its own part in
-the contrast of every split above it: the noisier side of a split moves further.
+the contrast of every split above it: the noisier side of a split moves further. Another treated
+arm has a part in that contrast only through the control patients that it shares.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,11 +18,9 @@ from ctcore.effects.estimates import Estimate
 from ctcore.effects.kinds import kind_of
 from ctcore.effects.means import difference_in_means
 from ctcore.effects.outcome import DIFFERENCE
-from ctcore.effects.selection import Loading, Selection, corrected_estimate
-from ctcore.engine.margin import slide_to_threshold
-from ctcore.engine.nodes import NO_NODE
-from ctcore.engine.sample import Sample, make_sample
+from ctcore.effects.selection import Loading, corrected_estimate
 from ctcore.tree.fitting import Fit
+from ctcore.tree.luck import Luck, as_searched
 
 
 @dataclass(frozen=True)
@@ -34,15 +34,14 @@ class _Node:
 
 
 class Corrections:
-    """`sample` is what the tree grew on, and is needed only if it has a split."""
+    """Of one comparison."""
 
-    def __init__(self, fit: Fit, sample: Sample | None) -> None:
-        self._fit = fit
-        self._nodes = {0: self._observe(np.arange(len(fit.trial.rows)))}
-        for split in np.flatnonzero(fit.nodes.covariate != NO_NODE).tolist():
-            assert sample is not None
+    def __init__(self, fit: Fit, luck: dict[int, Luck], comparison: int) -> None:
+        self._fit, self._comparison = fit, comparison
+        self._nodes = {0: self._observe(0)}
+        for split, found in luck.items():
             children = split + 1, int(fit.nodes.right[split])
-            self._nodes.update(zip(children, self._divide(split, sample), strict=True))
+            self._nodes.update(zip(children, self._divide(split, found), strict=True))
 
     def rows(self, node: int) -> np.ndarray:
         return self._nodes[node].rows
@@ -56,7 +55,7 @@ class Corrections:
         if node == 0:
             return found.observed
         if level:
-            at_level = self._observe(found.rows, level)
+            at_level = self._observe(node, level)
             found = replace(found, observed=at_level.observed, uncorrected=at_level.uncorrected)
         level = level or self._fit.settings.level
         return corrected_estimate(
@@ -70,9 +69,7 @@ class Corrections:
         )
 
     def observed_difference(self, split: int) -> Estimate:
-        outcomes, level = self._fit.trial.outcomes, self._fit.settings.level
-        left, right = (measure(outcomes.take(side.rows), level) for side in self._sides(split))
-        return contrast(left, right, level)
+        return self._observed_gap(self._sides(split))
 
     def uncorrected_difference(self, split: int) -> Estimate:
         left, right = (self._fit.measure(side.rows) for side in self._sides(split))
@@ -104,32 +101,30 @@ class Corrections:
         outcomes = self._fit.trial.outcomes
         return kind_of(outcomes).limits[1] if outcomes.scale == DIFFERENCE else np.inf
 
-    def _observe(self, rows: np.ndarray, level: float | None = None) -> _Node:
-        level = level or self._fit.settings.level
+    def _observe(self, node: int, level: float | None = None) -> _Node:
+        level, rows = level or self._fit.settings.level, np.flatnonzero(self._fit.members(node))
         observed = main_effect(self._fit.trial.outcomes.take(rows), level)
-        uncorrected = self._fit.estimate(rows, level)
+        uncorrected = self._fit.estimate_in(node, level)
         return _Node(rows, observed, uncorrected, uncorrected.effect)
 
-    def _divide(self, split: int, sample: Sample) -> list[_Node]:
-        fit, parent = self._fit, self._nodes[split]
-        is_left = fit.leaf_of[parent.rows] < fit.nodes.right[split]
-        sides = [self._observe(parent.rows[side]) for side in (is_left, ~is_left)]
-        weight = sample.weight if len(sample.weight) else fit.trial.outcomes.weight
-        searched = replace(fit.trial.outcomes, y=sample.y * sample.y_unit, weight=weight)
+    def _divide(self, split: int, luck: Luck) -> list[_Node]:
+        fit, parent, searched = self._fit, self._nodes[split], as_searched(self._fit)
+        sides = [self._observe(node) for node in (split + 1, int(fit.nodes.right[split]))]
         seen = [difference_in_means(searched.take(s.rows), fit.settings.level) for s in sides]
         variances = np.square([estimate.se for estimate in seen])
-        own = variances / variances.sum() * (1, -1)
+        leads = luck.comparison == self._comparison
+        own = variances / variances.sum() * (1, -1) if leads else luck.through_control
         shares = np.array([searched.weight[side.rows].sum() for side in sides])
         inherited = shares * variances * shares.sum() / (shares**2 * variances).sum()
 
-        z, threshold = self._slide(split, sample, parent.rows, is_left)
-        chosen = Selection(abs(z), threshold)
-        # What one unit of z is in the outcome's units, and on which side.
-        unit = (seen[0].effect - seen[1].effect) / abs(z) if threshold > 0 else 0.0
+        chosen, unit = luck.chosen, luck.unit
         effects = np.array([side.uncorrected.effect for side in sides])
         effects += inherited * (parent.effect - parent.uncorrected.effect)
         effects -= own * unit * chosen.exaggeration()
-        plausible = self._keep_plausible(effects, own, sides)
+        gap = effects[0] - effects[1]
+        # The contrast that was searched for lies between zero and the observed one.
+        bounded = np.median([0.0, gap, self._observed_gap(sides).effect]) if leads else gap
+        plausible = self._keep_possible(effects + own * (bounded - gap), sides)
         is_adjusted = parent.uncorrected.effect != parent.observed.effect
         capped_by = inherited * parent.capped_by + (plausible - effects) * is_adjusted
         return [
@@ -145,29 +140,15 @@ class Corrections:
             for k, side in enumerate(sides)
         ]
 
-    def _slide(
-        self, split: int, sample: Sample, rows: np.ndarray, is_left: np.ndarray
-    ) -> tuple[float, float]:
-        nodes, only = self._fit.nodes, [int(self._fit.nodes.covariate[split])]
-        within = make_sample(
-            sample.x[only[0], rows][None],
-            sample.y[rows],
-            sample.arm[rows],
-            sample.weight[rows] if len(sample.weight) else None,
-            sample.n_levels[only],
-            sample.cluster[rows] if len(sample.cluster) else None,
-        )._replace(n_distinct=sample.n_distinct[only])  # so that the bins are the check's own
-        min_leaf = int(self._fit.settings.min_leaf)
-        return slide_to_threshold(within, is_left, min_leaf, nodes.chance_threshold[split])
+    def _observed_gap(self, sides: Sequence[_Node]) -> Estimate:
+        outcomes, level = self._fit.trial.outcomes, self._fit.settings.level
+        left, right = (measure(outcomes.take(side.rows), level) for side in sides)
+        return contrast(left, right, level)
 
-    def _keep_plausible(
-        self, effects: np.ndarray, own: np.ndarray, sides: list[_Node]
-    ) -> np.ndarray:
-        """A contrast from zero to the observed one, and no risk below 0 or above 1."""
+    def _keep_possible(self, effects: np.ndarray, sides: list[_Node]) -> np.ndarray:
+        """With no risk below 0 or above 1."""
         observed = np.array([side.observed.effect for side in sides])
-        gap = effects[0] - effects[1]
-        effects = effects + own * (np.median([0.0, gap, observed[0] - observed[1]]) - gap)
-        # The observed pair meets both conditions, so go as little towards it as is needed.
+        # The observed pair is possible, so go as little towards it as is needed.
         retreat = 0.0
         for side, effect, seen in zip(sides, effects, observed, strict=True):
             kind = kind_of(within_strata(self._fit.trial.outcomes.take(side.rows)))

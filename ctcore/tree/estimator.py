@@ -177,7 +177,7 @@ class CausalTree(Partition):
 
 def _ranking(searched: AllPatients | None) -> pd.DataFrame:
     rows = []
-    if searched and (standing := searched.standing):
+    if searched and (standing := searched.standings[0]):
         tried = searched.tried
         rows = [(tried[k].name, standing.z[k]) for k in standing.order]
     return pd.DataFrame(rows, columns=["covariate", "strength"])

@@ -1,28 +1,38 @@
 """One fit of one method to one trial. Outcomes of the estimation half never reach the tree."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from ctcore.effects.comparing import compare, main_effect, measure
-from ctcore.effects.contrasts import Measured
+from ctcore.effects.contrasts import Measured, contrast
 from ctcore.effects.design import predictors
-from ctcore.effects.estimates import Comparison, Estimate
+from ctcore.effects.estimates import Comparison, Estimate, normal_estimate
 from ctcore.effects.kinds import kind_of
 from ctcore.effects.means import plain_mean
 from ctcore.effects.outcome import Outcomes
+from ctcore.engine.candidates import Growth
 from ctcore.engine.nodes import NO_NODE, Nodes, Stop, route, single_leaf, subtree_ends
 from ctcore.engine.pruning import Curve
 from ctcore.engine.sample import make_sample
 from ctcore.errors import InputError
 from ctcore.tree.combinations import check_method
-from ctcore.tree.growing import grow_tree, one_arm_growth, two_arm_growth, undo_thin_splits
-from ctcore.tree.halves import draw_estimation_half
+from ctcore.tree.growing import (
+    grow_tree,
+    one_arm_growth,
+    recorded_by_arm,
+    two_arm_growth,
+    undo_thin_splits,
+)
+from ctcore.tree.halves import Purpose, draw_estimation_half, draw_seeds
+from ctcore.tree.joint import Part, grow_jointly
 from ctcore.tree.randomisation import has_too_few_clusters
 from ctcore.tree.searching import Search, prepare_search
 from ctcore.tree.settings import Settings
-from ctcore.tree.trial import Trial
+from ctcore.tree.trial import Trial, arms_of_units, shared_units
 
 
 @dataclass(frozen=True)
@@ -36,6 +46,17 @@ class Fit:
     nodes: Nodes
     curve: Curve | None = None
     search: Search | None = None  # of the discovery patients
+    led_by: tuple[int, ...] = ()  # where it was grown jointly: the comparison that leads each node
+    others: tuple["Fit", ...] = ()  # the same tree in the further comparisons
+
+    @property
+    def each(self) -> tuple["Fit", ...]:
+        return (self, *self.others)
+
+    @property
+    def whole(self) -> Trial:
+        """With all its comparisons."""
+        return replace(self.trial, others=tuple(other.trial for other in self.others))
 
     @property
     def too_few(self) -> bool:
@@ -91,17 +112,34 @@ class Fit:
             return plain_mean(self._reported.y[rows], self._reported.trial_variance, level)
         return main_effect(self._reported.take(rows), level)
 
+    def estimate_in(self, node: int, level: float | None = None) -> Estimate:
+        """In pooled trials, a side lies off its parent's effect by its part in their contrast, so
+        that two sides differ only as they do within the trials."""
+        level, parent = level or self.settings.level, int(self.nodes.parent[node])
+        if self.trial.outcomes.study is None or node == 0:
+            return self.estimate(self.members(node) & self.estimation, level)
+        inside = self.members(node) & self.estimation
+        own, other = (
+            self.measure(inside),
+            self.measure(self.members(parent) & self.estimation & ~inside),
+        )
+        part = own.estimate.se**2 / (own.estimate.se**2 + other.estimate.se**2)
+        above, gap = self.estimate_in(parent), contrast(own, other, level)
+        se = max(math.hypot(above.se, part * gap.se), own.estimate.se)
+        return normal_estimate(above.effect + part * gap.effect, se, level)
+
     def measure(self, rows: np.ndarray) -> Measured:
         """The same, ready to be tested against other patients'."""
         if self._reports_transformed_mean:
             return Measured(self.estimate(rows))
         return measure(self._reported.take(rows), self.settings.level)
 
-    def compare(self, rows: np.ndarray) -> Comparison:
+    def compare(self, node: int) -> Comparison:
+        rows = self.members(node) & self.estimation
         plain = compare(self.outcomes.take(rows), self.settings.level)
-        if self._reported is self.outcomes:
+        if self._reported is self.outcomes and self.outcomes.study is None:
             return plain
-        return replace(plain, estimate=self.estimate(rows), unadjusted=plain.estimate)
+        return replace(plain, estimate=self.estimate_in(node), unadjusted=plain.estimate)
 
     @property
     def _reports_transformed_mean(self) -> bool:
@@ -127,57 +165,90 @@ class Fit:
 def fit_tree(
     trial: Trial, settings: Settings, estimation: np.ndarray | None = None, n_jobs: int | None = 1
 ) -> Fit:
-    arm, settings = trial.outcomes.arm, settings.for_honest_tree
-    check_method(trial.outcomes, settings)
-    everyone, given = np.ones(len(arm), bool), estimation is not None
+    settings, trials, given = settings.for_honest_tree, trial.each, estimation is not None
+    check_method(trial.outcomes, settings, len(trials))
+    everyone = [np.ones(len(own.rows), bool) for own in trials]
     if not settings.honest:
-        discovery = estimation = everyone
+        discoveries = estimations = everyone
     else:
-        estimation = _draw_half(trial, settings) if estimation is None else estimation
-        discovery = ~estimation
-    arms = recorded_by_arm(trial.outcomes, estimation)
-    n_estimation = min(map(len, arms))
-    if given and n_estimation < 2:
-        raise InputError("The estimation mask must mark at least 2 patients of each arm.")
-    if given and (cluster := trial.outcomes.cluster) is not None:
-        _check_whole_clusters(cluster, estimation)
-
-    seen = trial.filled_among(discovery)
-    room = len(seen.y) // 2 if settings.family == "TOT" else seen.smaller_arm
+        estimations = _draw_halves(trials, settings) if estimation is None else [estimation]
+        discoveries = [~half for half in estimations]
+    if given:
+        _check_mask(trial.outcomes, estimations[0])
+    seen = [own.filled_among(half) for own, half in zip(trials, discoveries, strict=True)]
+    room = max(len(own.y) // 2 if settings.family == "TOT" else own.smaller_arm for own in seen)
     if (
         room < 2 * settings.min_leaf
-        or not seen.comparable
-        or not trial.outcomes.take(estimation).comparable
-        or has_too_few_clusters(trial.outcomes.n_clusters)
-        or n_estimation < 2 * settings.min_estimation
+        or not all(own.comparable for own in seen)
+        or not all(map(partial(_can_measure, settings), trials, estimations))
     ):
         # Nothing is searched, so no patient need be held back.
-        estimation = estimation if given else everyone
-        return Fit(trial, settings, ~estimation, estimation, single_leaf(Stop.TOO_SMALL))
+        halves, leaf = zip(trials, estimations if given else everyone, strict=True), Stop.TOO_SMALL
+        return together(
+            [Fit(own, settings, ~half, half, single_leaf(leaf)) for own, half in halves]
+        )
 
-    x = trial.x.compress(discovery, axis=1)
-    search = prepare_search(x, trial.n_levels, seen, settings)
-    if settings.family == "TOT":
-        values = search.values * _transform(trial)[discovery]
-        sample = make_sample(x, values, np.zeros(len(values)), None, trial.n_levels)
-        growth = one_arm_growth(settings, 2 * settings.min_leaf, 0)
-    else:
-        sample = search.sample(x, trial.n_levels)
-        growth = two_arm_growth(settings, arm.mean(), int(estimation.sum()) * settings.honest)
-        if seen.weighted:
-            # Buckets pair the arms rank by rank, which only randomisation makes comparable.
-            growth = growth._replace(bucket_size=0)
-    nodes, curve = grow_tree(sample, growth, settings, n_jobs)
-    nodes = undo_thin_splits(
-        nodes, trial.x, trial.n_levels, arms, settings.min_estimation, trial.outcomes.cluster
+    parts = []
+    for own, outcomes, discovery, half in zip(trials, seen, discoveries, estimations, strict=True):
+        search = prepare_search(own.x.compress(discovery, axis=1), own.n_levels, outcomes, settings)
+        parts.append(Part(own, search, discovery, half))
+    growth = _growth(parts[0], settings)
+    if trial.is_plain:
+        nodes, curve = _grow_plain(parts[0], growth, settings, n_jobs)
+        return Fit(trial, settings, discoveries[0], estimations[0], nodes, curve, parts[0].search)
+    seed = draw_seeds(settings.seed, Purpose.SIGNS, 1)[0]
+    parts = [
+        replace(part, search=replace(part.search, unit=unit[part.discovery]))
+        for part, unit in zip(parts, shared_units(trials), strict=True)
+    ]
+    return fitted(parts, settings, *grow_jointly(parts, growth, seed, settings.min_estimation))
+
+
+def together(fits: Sequence[Fit]) -> Fit:
+    return replace(fits[0], others=tuple(fits[1:]))
+
+
+def fitted(parts: Sequence[Part], settings: Settings, nodes: Nodes, led_by: tuple[int, ...]) -> Fit:
+    return together(
+        [
+            Fit(p.trial, settings, p.discovery, p.estimation, nodes, None, p.search, led_by)
+            for p in parts
+        ]
     )
-    return Fit(trial, settings, discovery, estimation, nodes, curve, search)
 
 
-def recorded_by_arm(outcomes: Outcomes, among: np.ndarray) -> list[np.ndarray]:
-    """The rows of each arm that can measure an effect."""
-    among = among & outcomes.recorded
-    return [np.flatnonzero(among & outcomes.arm), np.flatnonzero(among & ~outcomes.arm)]
+def _can_measure(settings: Settings, trial: Trial, estimation: np.ndarray) -> bool:
+    outcomes = trial.outcomes
+    return (
+        outcomes.take(estimation).comparable
+        and not has_too_few_clusters(outcomes.n_clusters)
+        and min(map(len, recorded_by_arm(outcomes, estimation))) >= 2 * settings.min_estimation
+    )
+
+
+def _growth(part: Part, settings: Settings) -> Growth:
+    if settings.family == "TOT":
+        return one_arm_growth(settings, 2 * settings.min_leaf, 0)
+    outcomes = part.trial.outcomes
+    n_estimation = int(part.estimation.sum()) * settings.honest
+    growth = two_arm_growth(settings, outcomes.arm.mean(), n_estimation)
+    # Buckets pair the arms rank by rank, which only randomisation makes comparable.
+    return growth._replace(bucket_size=0) if outcomes.weighted else growth
+
+
+def _grow_plain(
+    part: Part, growth: Growth, settings: Settings, n_jobs: int | None
+) -> tuple[Nodes, Curve | None]:
+    trial, x = part.trial, part.trial.x.compress(part.discovery, axis=1)
+    if settings.family == "TOT":
+        values = part.search.values * _transform(trial)[part.discovery]
+        sample = make_sample(x, values, np.zeros(len(values)), None, trial.n_levels)
+    else:
+        sample = part.search.sample(x, trial.n_levels)
+    nodes, curve = grow_tree(sample, growth, settings, n_jobs)
+    arms, cluster = recorded_by_arm(trial.outcomes, part.estimation), trial.outcomes.cluster
+    least = settings.min_estimation
+    return undo_thin_splits(nodes, trial.x, trial.n_levels, arms, least, cluster), curve
 
 
 def rows_by_leaf(leaf_of: np.ndarray, among: np.ndarray, leaves: np.ndarray) -> list[np.ndarray]:
@@ -186,15 +257,22 @@ def rows_by_leaf(leaf_of: np.ndarray, among: np.ndarray, leaves: np.ndarray) -> 
     return np.split(rows, np.searchsorted(leaf_of[rows], leaves[1:]))
 
 
-def _draw_half(trial: Trial, settings: Settings) -> np.ndarray:
-    if trial.pool is None:
-        return draw_estimation_half(trial.outcomes.arm, settings, trial.outcomes.cluster)
-    # Drawn before trimming, which depends on the covariates chosen.
-    return draw_estimation_half(trial.pool.trial.outcomes.arm, settings)[trial.pool.kept]
+def _draw_halves(trials: Sequence[Trial], settings: Settings) -> list[np.ndarray]:
+    """Each comparison's estimation half. A control patient is in the same half of them all."""
+    if pool := trials[0].pool:  # drawn before trimming, which depends on the covariates chosen
+        return [draw_estimation_half(pool.trial.outcomes.arm, settings)[pool.kept]]
+    if len(trials) == 1:
+        return [draw_estimation_half(trials[0].outcomes.arm, settings, trials[0].outcomes.cluster)]
+    units = shared_units(trials)
+    half = draw_estimation_half(arms_of_units(trials, units), settings)
+    return [half[own] for own in units]
 
 
-def _check_whole_clusters(cluster: np.ndarray, estimation: np.ndarray) -> None:
-    if len(np.intersect1d(cluster[estimation], cluster[~estimation])):
+def _check_mask(outcomes: Outcomes, estimation: np.ndarray) -> None:
+    if min(map(len, recorded_by_arm(outcomes, estimation))) < 2:
+        raise InputError("The estimation mask must mark at least 2 patients of each arm.")
+    cluster = outcomes.cluster
+    if cluster is not None and len(np.intersect1d(cluster[estimation], cluster[~estimation])):
         raise InputError("The estimation mask divides a cluster. Mark whole clusters.")
 
 

@@ -5,6 +5,7 @@ import os
 
 import numpy as np
 
+from ctcore.effects.outcome import Outcomes
 from ctcore.engine.candidates import Growth
 from ctcore.engine.criteria import EFFECT, FIT, T_SQUARED, Criterion
 from ctcore.engine.grower import grow
@@ -63,6 +64,12 @@ def grow_tree(
 def grow_checked(sample: Sample, growth: Growth, seed: int) -> Nodes:
     """With no pruning: only the limits and the chance check, if there is one, stop the tree."""
     return _round_cuts(grow(sample, growth, seed))
+
+
+def recorded_by_arm(outcomes: Outcomes, among: np.ndarray) -> list[np.ndarray]:
+    """The rows of each arm that can measure an effect."""
+    among = among & outcomes.recorded
+    return [np.flatnonzero(among & outcomes.arm), np.flatnonzero(among & ~outcomes.arm)]
 
 
 def undo_thin_splits(

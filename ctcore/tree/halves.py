@@ -30,13 +30,14 @@ def draw_seeds(seed: int, purpose: Purpose, count: int) -> list[int]:
 def draw_estimation_half(
     arm: np.ndarray, settings: Settings, cluster: np.ndarray | None = None
 ) -> np.ndarray:
+    """`arm` may hold any number of arms."""
     if cluster is not None:
         return by_cluster(lambda arms: draw_estimation_half(arms, settings), arm, cluster)
     random = generator(settings.seed, Purpose.HALVES)
-    # One shuffle for both arms, so that swapping the arms' names keeps the halves.
+    # One shuffle for all arms, so that swapping the arms' names keeps the halves.
     shuffled = random.permutation(len(arm))
     estimation = np.zeros(len(arm), bool)
-    for rows in (shuffled[arm[shuffled]], shuffled[~arm[shuffled]]):
+    for rows in (shuffled[arm[shuffled] == own] for own in np.unique(arm)):
         estimation[rows[: math.ceil(len(rows) * settings.estimation_share - 1e-9)]] = True
     return estimation
 

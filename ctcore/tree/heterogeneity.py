@@ -1,6 +1,6 @@
 """Does the effect differ at all? The test on all patients, which leads the verdict."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,21 +17,40 @@ from ctcore.tree.randomisation import has_too_few_clusters
 from ctcore.tree.risk_score import risk_covariate
 from ctcore.tree.searching import Search, prepare_search
 from ctcore.tree.settings import Settings
-from ctcore.tree.trial import Trial
+from ctcore.tree.trial import Trial, shared_units
 
 # A score that predicts less is mostly the other patients' noise, which random signs cannot mimic.
 _PREDICTS = 4.0
 
 
 @dataclass(frozen=True)
-class AllPatients:
-    """The test with all that it rests on, so that the whole-trial tree can start from it."""
+class Searched:
+    """One comparison, as the test sees it."""
 
     trial: Trial  # its patients in `order`
     order: np.ndarray
     search: Search
-    settings: Settings
     risk: np.ndarray | None  # each patient's, by a model of other patients; None if it is not tried
+
+    def standing(self, settings: Settings, rows: np.ndarray | slice) -> Standing | None:
+        """None if no covariate can divide these patients."""
+        search = self.search if isinstance(rows, slice) else self.search.take(rows)
+        min_leaf = int(settings.min_leaf)
+        sample = search.sample(self.trial.searchable[:, rows], self.trial.n_levels)
+        if (covariates := observe_all(sample, min_leaf, settings.trends)) is None:
+            return None
+        if self.risk is None:
+            return Standing(covariates)
+        by_risk = search.sample(self.risk[None, rows], np.zeros(1))
+        return Standing(covariates, observe_all(by_risk, min_leaf))
+
+
+@dataclass(frozen=True)
+class AllPatients:
+    """The test with all that it rests on, so that the whole-trial tree can start from it."""
+
+    each: tuple[Searched, ...]
+    settings: Settings
 
     @property
     def seed(self) -> int:
@@ -40,43 +59,36 @@ class AllPatients:
     @property
     def tried(self) -> tuple[Covariate, ...]:
         """In the order of the check's arrays."""
-        covariates = self.trial.covariates
-        return covariates if self.risk is None else (*covariates, risk_covariate(covariates))
+        covariates = self.each[0].trial.covariates
+        has_risk = any(own.risk is not None for own in self.each)
+        return (*covariates, risk_covariate(covariates)) if has_risk else covariates
 
     @cached_property
-    def standing(self) -> Standing | None:
-        """None if no covariate can divide the patients."""
-        return self.standing_among(slice(None))
+    def standings(self) -> list[Standing | None]:
+        return [own.standing(self.settings, slice(None)) for own in self.each]
 
     @cached_property
     def check(self) -> WholeSampleCheck | None:
-        standing, summed = self.standing, self.settings.summed_test
-        return check_whole_sample(standing, self.seed, summed) if standing else None
-
-    def standing_among(self, rows: np.ndarray | slice) -> Standing | None:
-        search = self.search if isinstance(rows, slice) else self.search.take(rows)
-        min_leaf, trends = int(self.settings.min_leaf), self.settings.trends
-        sample = search.sample(self.trial.x[:, rows], self.trial.n_levels)
-        if (covariates := observe_all(sample, min_leaf, trends)) is None:
-            return None
-        if self.risk is None:
-            return Standing(covariates)
-        by_risk = search.sample(self.risk[None, rows], np.zeros(1))
-        return Standing(covariates, observe_all(by_risk, min_leaf))
+        return check_whole_sample(self.standings, self.seed, self.settings.summed_test)
 
 
 def check_all_patients(trial: Trial, settings: Settings) -> AllPatients | None:
     """None if the patients or the clusters are too few for any split."""
-    outcomes = trial.outcomes
-    if outcomes.smaller_arm < 2 * settings.min_leaf or has_too_few_clusters(outcomes.n_clusters):
+    outcomes = [own.outcomes for own in trial.each]
+    if max(own.smaller_arm for own in outcomes) < 2 * settings.min_leaf or any(
+        has_too_few_clusters(own.n_clusters) for own in outcomes
+    ):
         return None
-    settings = settings.for_test
-    order = order_by_content(trial) if settings.trends else np.arange(len(trial.rows))
-    trial = trial.in_order(order) if settings.trends else trial
-    search = prepare_search(trial.x, trial.n_levels, trial.outcomes, settings)
-    return AllPatients(
-        trial, order, search, settings, _risk(trial) if settings.summed_test else None
-    )
+    settings, each = settings.for_test, []
+    for own in trial.each:
+        order = order_by_content(own) if settings.trends else np.arange(len(own.rows))
+        own = own.in_order(order) if settings.trends else own
+        search = prepare_search(own.x, own.n_levels, own.outcomes, settings)
+        each.append(Searched(own, order, search, _risk(own) if settings.summed_test else None))
+    if trial.others:
+        units = zip(each, shared_units([own.trial for own in each]), strict=True)
+        each = [replace(own, search=replace(own.search, unit=unit)) for own, unit in units]
+    return AllPatients(tuple(each), settings)
 
 
 def _risk(trial: Trial) -> np.ndarray | None:

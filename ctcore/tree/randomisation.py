@@ -14,6 +14,7 @@ FEWEST_CLUSTERS = 4  # in each arm, for an overall effect
 CLUSTERS_TO_SEARCH = 10  # in each arm
 CLUSTERS_IN_A_LEAF = 3  # of each arm, among the patients who measure it
 TOO_FEW_CLUSTERS = "Too few clusters to look for subgroups"
+MOST_STUDIES = 100
 _TOO_MANY_TO_POOL = 12  # patients of a stratum that has only one arm
 
 
@@ -93,6 +94,30 @@ def with_strata(
     weight, loose = stratum_weights(outcomes)
     usual = 1 / np.where(outcomes.arm, outcomes.arm.mean(), 1 - outcomes.arm.mean())
     return replace(outcomes, weight=np.where(loose, usual, weight)), tuple(notes)
+
+
+def with_studies(
+    outcomes: Outcomes, study: Any, rows: np.ndarray, n_rows: int
+) -> tuple[Outcomes, tuple[str, ...]]:
+    """Also returns the trials' names. Codes are of all the rows, so alike in each comparison."""
+    labels = _labels(study, "trial", np.arange(n_rows), n_rows)
+    if n_missing := labels.iloc[rows].isna().any(axis=1).sum():
+        raise InputError(
+            f"The trial is missing for {n_missing:,} patients. Fill it in, or filter them out."
+        )
+    if outcomes.cluster is not None:
+        raise InputError(
+            "Cluster-randomised trials cannot be pooled here: a few clusters on each side of a "
+            "split give no sound error within a trial. Analyse each trial by itself."
+        )
+    codes, names = _codes(labels)
+    n_studies = len(np.unique(codes[rows]))
+    if not 2 <= n_studies <= MOST_STUDIES:
+        raise InputError(
+            f"Pooling takes from 2 to {MOST_STUDIES} trials with both arms, and that column has "
+            f"{n_studies:,}. Choose the column that names each patient's trial, or none."
+        )
+    return replace(outcomes, study=codes[rows]), tuple(names)
 
 
 def _labels(values: Any, what: str, rows: np.ndarray, n_rows: int) -> pd.DataFrame:

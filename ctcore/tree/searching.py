@@ -24,14 +24,30 @@ class Search:
     values: np.ndarray
     weight: np.ndarray | None
     baseline: Baseline | None = None
+    unit: np.ndarray | None = None  # from `shared_units`, where there are several comparisons
 
     def take(self, rows: np.ndarray) -> "Search":
         weight = None if self.weight is None else self.weight[rows]
-        return Search(self.outcomes.take(rows), self.values[rows], weight)
+        unit = None if self.unit is None else self.unit[rows]
+        return Search(self.outcomes.take(rows), self.values[rows], weight, None, unit)
 
     def sample(self, x: np.ndarray, n_levels: np.ndarray) -> Sample:
-        arm, cluster = self.outcomes.arm, self.outcomes.cluster
-        return make_sample(x, self.values, arm, self.weight, n_levels, cluster)
+        outcomes = self.outcomes
+        values, weight = (self.values, self.weight) if outcomes.study is None else self._levelled()
+        return make_sample(
+            x, values, outcomes.arm, weight, n_levels, outcomes.cluster, self.unit, outcomes.study
+        )
+
+    def _levelled(self) -> tuple[np.ndarray, np.ndarray]:
+        """Among these patients, each pooled trial gets no effect, and arms of equal weight."""
+        study, weight = self.outcomes.study, self.weight
+        assert study is not None and weight is not None
+        cell, n_cells = 2 * study + self.outcomes.arm, 2 * int(study.max()) + 2
+        masses = np.bincount(cell, weight, n_cells)
+        means = np.bincount(cell, weight * self.values)[cell] / masses[cell]
+        informs = np.bincount(cell, minlength=n_cells).reshape(-1, 2).min(axis=1) >= 2
+        balanced = weight * masses.reshape(-1, 2).mean(axis=1)[study] / masses[cell]
+        return (self.values - means) * informs[study], balanced
 
 
 def prepare_search(

@@ -1,15 +1,19 @@
 """A trial ready to analyse: complete patients, encoded covariates, outcomes and weights."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ctcore.effects.comparing import compare
 from ctcore.effects.dropouts import filled_in
 from ctcore.effects.estimates import Comparison, Estimate, Ratio
 from ctcore.effects.kinds import kind_of
 from ctcore.effects.outcome import DIFFERENCE, Outcomes
+from ctcore.effects.pooling import between_studies
 from ctcore.effects.propensity import (
     estimate_propensity,
     stabilised_weights,
@@ -26,7 +30,12 @@ from ctcore.tree.inputs import (
     order_by_id,
     with_dropouts,
 )
-from ctcore.tree.randomisation import rows_with_counterparts, with_clusters, with_strata
+from ctcore.tree.randomisation import (
+    rows_with_counterparts,
+    with_clusters,
+    with_strata,
+    with_studies,
+)
 
 
 @dataclass(frozen=True)
@@ -49,6 +58,31 @@ class Trial:
     notes: tuple[str, ...] = ()  # on what was done to its design
     higher_is_better: bool = False  # of a value or an event; baseline risk is then of a low one
     adjusted: bool = False  # its overall effect allows for the covariates
+    studies: tuple[str, ...] = ()  # the names of pooled trials, by their code
+    others: tuple["Trial", ...] = ()  # further treated arms, each against the same control
+
+    @property
+    def each(self) -> tuple["Trial", ...]:
+        """Every comparison by itself."""
+        return (replace(self, others=()), *self.others) if self.others else (self,)
+
+    @property
+    def is_plain(self) -> bool:
+        """One comparison in one trial."""
+        return not (self.others or self.studies)
+
+    @cached_property
+    def between_studies(self) -> np.ndarray:
+        """The covariates that only tell pooled trials apart."""
+        if (study := self.outcomes.study) is None:
+            return np.zeros(len(self.x), bool)
+        return between_studies(self.x, self.n_levels, study)
+
+    @cached_property
+    def searchable(self) -> np.ndarray:
+        """`x` with those left blank."""
+        hidden = self.between_studies
+        return np.where(hidden[:, None], np.nan, self.x) if hidden.any() else self.x
 
     @property
     def propensity(self) -> np.ndarray | float:
@@ -98,6 +132,7 @@ def make_trial(
     patient_id: Any = None,
     strata: Any = None,
     cluster: Any = None,
+    study: Any = None,
 ) -> Trial:
     """`y` is a `Response`, or plain numbers.
 
@@ -112,6 +147,9 @@ def make_trial(
     if patient_id is not None:
         rows = order_by_id(patient_id, rows, n_rows)
     n_complete = len(rows)
+    if study is not None:
+        given = (study,) if strata is None else (study, strata)
+        strata = pd.concat([pd.DataFrame(part).reset_index(drop=True) for part in given], axis=1)
     if strata is not None:
         rows = rows_with_counterparts(strata, rows, treatment)
     known = rows[response.known[rows]]
@@ -120,17 +158,23 @@ def make_trial(
         outcomes = with_dropouts(outcomes, response, rows, treatment[rows] == 1)
     if propensity is not None and not (strata is None and cluster is None):
         raise InputError(
-            "Strata and clusters describe a randomisation, so they cannot go with observational "
-            "data. Leave them out; a stratum can be one of the characteristics instead."
+            "Strata, clusters and pooled trials describe a randomisation, so they cannot go with "
+            "observational data. Leave them out; a stratum can be one of the characteristics "
+            "instead."
         )
     if cluster is not None:
         outcomes = with_clusters(outcomes, cluster, rows, n_rows)
+    studies: tuple[str, ...] = ()
+    if study is not None:
+        outcomes, studies = with_studies(outcomes, study, rows, n_rows)
     if strata is not None:
         outcomes, notes = with_strata(outcomes, strata, rows, n_rows)
     if n_alone := n_complete - len(rows):
         notes += (f"{n_alone:,} patients were left out, as their stratum has only one arm.",)
     covariates, x = learn_encoding(frame, rows)
-    trial = Trial(covariates, x, level_counts(covariates), outcomes, rows, notes=notes)
+    trial = Trial(
+        covariates, x, level_counts(covariates), outcomes, rows, notes=notes, studies=studies
+    )
     _refuse_copies(trial)
     if outcomes.visits is not None:
         if not outcomes.comparable:
@@ -139,6 +183,45 @@ def make_trial(
     if propensity is None:
         return trial
     return _weigh(trial, _propensity_scores(trial, propensity, n_rows), trim)
+
+
+def with_shared_control(X: Any, trials: Sequence[Trial]) -> Trial:
+    """Comparisons made from the same rows of X, in one encoding so that one tree serves them."""
+    if len(trials) == 1:
+        return trials[0]
+    everyone = np.unique(np.concatenate([trial.rows for trial in trials]))
+    covariates, x = learn_encoding(X, everyone)
+    first, *others = (
+        replace(
+            trial,
+            covariates=covariates,
+            x=x.take(np.searchsorted(everyone, trial.rows), axis=1),
+            n_levels=level_counts(covariates),
+        )
+        for trial in trials
+    )
+    return replace(first, others=tuple(others))
+
+
+def shared_units(trials: Sequence[Trial]) -> list[np.ndarray]:
+    """Each patient's randomised unit, numbered from 0 and alike in every comparison."""
+    ends = np.cumsum([len(trial.rows) for trial in trials])[:-1]
+    units = np.split(pd.factorize(np.concatenate([trial.rows for trial in trials]))[0], ends)
+    if trials[0].outcomes.cluster is None:
+        return units
+    firsts = [
+        pd.Series(own).groupby(trial.outcomes.cluster).transform("min").to_numpy()
+        for trial, own in zip(trials, units, strict=True)
+    ]
+    return np.split(pd.factorize(np.concatenate(firsts))[0], ends)
+
+
+def arms_of_units(trials: Sequence[Trial], units: Sequence[np.ndarray]) -> np.ndarray:
+    """0 for control, and then each comparison's number."""
+    arms = np.zeros(max(map(np.max, units)) + 1, np.intp)
+    for k, (trial, own) in enumerate(zip(trials, units, strict=True), 1):
+        arms[own[trial.outcomes.arm]] = k
+    return arms
 
 
 def _refuse_copies(trial: Trial) -> None:

@@ -5,12 +5,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ctcore.effects.estimates import Estimate
-from ctcore.engine.nodes import Stop, single_leaf
+from ctcore.engine.nodes import Nodes, Stop, single_leaf
+from ctcore.engine.sample import Sample
 from ctcore.engine.standing import observe_all
 from ctcore.tree.correction import Corrections
-from ctcore.tree.fitting import Fit, recorded_by_arm
-from ctcore.tree.growing import grow_checked, strongest_split_growth, undo_thin_splits
+from ctcore.tree.fitting import Fit, fitted
+from ctcore.tree.growing import (
+    grow_checked,
+    recorded_by_arm,
+    strongest_split_growth,
+    undo_thin_splits,
+)
 from ctcore.tree.heterogeneity import AllPatients
+from ctcore.tree.joint import Part, grow_jointly
+from ctcore.tree.luck import luck_of_splits
 from ctcore.tree.risk_score import RiskScore, fit_risk_score
 from ctcore.tree.settings import WHOLE_TRIAL, Settings
 from ctcore.tree.trial import Trial
@@ -24,6 +32,11 @@ class WholeTrialFit:
     order: np.ndarray
     corrections: Corrections
     risk_score: RiskScore | None = None  # the fit's last covariate, if it was split on
+    others: tuple["WholeTrialFit", ...] = ()  # the same tree in the further comparisons
+
+    @property
+    def each(self) -> tuple["WholeTrialFit", ...]:
+        return (self, *self.others)
 
     def leaf_estimates(self) -> list[Estimate]:
         return [self.corrections.effect(leaf) for leaf in self.fit.leaves]
@@ -33,36 +46,61 @@ def fit_whole_trial(
     trial: Trial, settings: Settings, searched: AllPatients | None, forced: bool = False
 ) -> WholeTrialFit:
     """The root's check is the test on all patients. `forced` makes one split whatever it says."""
-    settings, everyone = replace(settings, method=WHOLE_TRIAL), np.ones(len(trial.rows), bool)
-    if searched is None or searched.standing is None or searched.check is None:
-        nodes = single_leaf(Stop.NO_GAIN if searched else Stop.TOO_SMALL)
-        fit = Fit(trial, settings, everyone, everyone, nodes)
-        return WholeTrialFit(fit, np.arange(len(everyone)), Corrections(fit, None))
+    settings = replace(settings, method=WHOLE_TRIAL)
+    if searched is None or (check := searched.check) is None:
+        nodes, wholes = single_leaf(Stop.NO_GAIN if searched else Stop.TOO_SMALL), []
+        for own in trial.each:
+            fit = Fit(own, settings, _everyone(own), _everyone(own), nodes)
+            wholes.append(WholeTrialFit(fit, np.arange(len(own.rows)), Corrections(fit, {}, 0)))
+        return replace(wholes[0], others=tuple(wholes[1:]))
 
-    trial, sample, check = searched.trial, searched.standing.covariates.sample, searched.check
+    leading, standing = searched.each[check.comparison], searched.standings[check.comparison]
+    assert standing is not None
+    trials, sample = [own.trial for own in searched.each], standing.covariates.sample
     leader, needed, score = int(check.order[0]), check.threshold, None
     if leader == len(trial.covariates):
         # The test judged each patient by a model of the others. A rule needs one model for all,
         # which is taken to have passed by the same margin.
-        score = fit_risk_score(trial)
-        trial = score.added_to(trial)
-        sample = searched.search.sample(trial.x, trial.n_levels)
+        score = fit_risk_score(leading.trial)
+        trials = [score.added_to(own) for own in trials]
+        scored = trials[check.comparison]
+        sample = leading.search.sample(scored.searchable, scored.n_levels)
         observed = observe_all(sample, int(settings.min_leaf))
         needed += observed.ledger.z[leader] - check.z[leader] if observed else 0.0
-    growth = strongest_split_growth(settings)._replace(first_covariate=leader)
-    if check.passes:
-        nodes = grow_checked(sample, growth, searched.seed)
-    elif forced:
-        nodes = grow_checked(sample, growth._replace(max_depth=1), searched.seed)
-    else:
-        nodes = single_leaf(Stop.CHANCE)
+    parts = [
+        Part(own, found.search, _everyone(own), _everyone(own))
+        for own, found in zip(trials, searched.each, strict=True)
+    ]
+    nodes = single_leaf(Stop.CHANCE)
+    led_by: tuple[int, ...] = (check.comparison,)
+    if check.passes or forced:
+        limits = settings if check.passes else replace(settings, max_depth=1)
+        nodes, led_by = _grow(parts, sample, limits, searched.seed, (check.comparison, leader))
     nodes.chance_covariate[0], nodes.chance_p[0] = leader, check.p_value
     nodes.chance_is_bound[0], nodes.chance_threshold[0] = check.critical_z is None, needed
+    fits = fitted(parts, settings, nodes, led_by).each
+    luck, score = luck_of_splits(fits, sample.n_distinct), score if len(led_by) > 1 else None
+    first, *others = (
+        WholeTrialFit(fit, found.order, Corrections(fit, luck, k), score)
+        for k, (fit, found) in enumerate(zip(fits, searched.each, strict=True))
+    )
+    return replace(first, others=tuple(others))
+
+
+def _everyone(trial: Trial) -> np.ndarray:
+    return np.ones(len(trial.rows), bool)
+
+
+def _grow(
+    parts: list[Part], sample: Sample, settings: Settings, seed: int, first: tuple[int, int]
+) -> tuple[Nodes, tuple[int, ...]]:
+    trial, growth = parts[0].trial, strongest_split_growth(settings)
     outcomes = trial.outcomes
+    least = 2 if outcomes.visits is None else settings.min_estimation
+    if len(parts) > 1 or trial.studies:
+        return grow_jointly(parts, growth, seed, least, first)
+    nodes = grow_checked(sample, growth._replace(first_covariate=first[1]), seed)
     if outcomes.cluster is not None or outcomes.visits is not None:
-        arms = recorded_by_arm(outcomes, everyone)
-        least = 2 if outcomes.visits is None else settings.min_estimation
+        arms = recorded_by_arm(outcomes, parts[0].estimation)
         nodes = undo_thin_splits(nodes, trial.x, trial.n_levels, arms, least, outcomes.cluster)
-    fit = Fit(trial, settings, everyone, everyone, nodes, search=searched.search)
-    score = score if len(fit.leaves) > 1 else None
-    return WholeTrialFit(fit, searched.order, Corrections(fit, sample), score)
+    return nodes, (0,) * len(nodes.stop)

@@ -81,6 +81,8 @@ CALIBRATION_MEASURES = {
         "corrected_coverage": "Coverage",
         "two_level_coverage": "Coverage, two levels",
         "uncorrected_coverage": "Coverage, uncorrected",
+        "other_arms_coverage": "Coverage, other arms",
+        "pairs_reject": "Bonferroni over pairs",
         "width_to_honest": "Width to honest",
     },
     "the interaction test rejects": {

@@ -22,7 +22,7 @@ def messy_trial(seed, step):
 
 
 def strongest_alone(sample, seed, trends):
-    return check_whole_sample(Standing(observe_all(sample, 25, trends)), seed, summed=False)
+    return check_whole_sample([Standing(observe_all(sample, 25, trends))], seed, summed=False)
 
 
 @pytest.mark.parametrize("with_risk", [False, True])
@@ -42,7 +42,7 @@ def test_the_summed_test_equals_a_naive_one(seed, step, with_risk):
     risk, risk_p = both(x[[0]] + x[[2]], np.zeros(1, int)) if with_risk else (None, 1)
     expected = min(expected / 0.75, risk_p / 0.25, 1) if with_risk else expected
     error = np.sqrt((4 if with_risk else 1) * expected / (1024 if expected > 0.1 else 4096))
-    found = check_whole_sample(Standing(covariates, risk), seed).p_value
+    found = check_whole_sample([Standing(covariates, risk)], seed).p_value
     assert found == pytest.approx(expected, abs=3.5 * error + 0.001)
 
 
@@ -52,7 +52,7 @@ def test_adding_up_hears_modest_modifiers_more_often():
         x, arm = random.normal(size=(12, 400)), np.arange(400) % 2 == 0
         y = 0.16 * (arm - 0.5) * x[:8].sum(axis=0) + random.normal(size=400)
         standing = Standing(observe_all(make_sample(x, y, arm, None, np.zeros(12)), 25))
-        found += [check_whole_sample(standing, 0, summed).passes for summed in (False, True)]
+        found += [check_whole_sample([standing], 0, summed).passes for summed in (False, True)]
     assert found[1] > 1.1 * found[0]
 
 

@@ -153,7 +153,9 @@ def test_the_clustered_check_equals_a_naive_one():
     arm, n_levels = cluster % 2 == 0, np.array([0, 0, 3])
     y = random.normal(size=40)[cluster] + random.normal(size=800)
     check = check_whole_sample(
-        Standing(observe_all(make_sample(x, y, arm, None, n_levels, cluster), 25)), 0, summed=False
+        [Standing(observe_all(make_sample(x, y, arm, None, n_levels, cluster), 25))],
+        0,
+        summed=False,
     )
     owners, handicaps, terms = naive.chance_terms(x, n_levels, y, arm, 25, trends=True)
     terms = terms @ np.eye(40)[cluster]

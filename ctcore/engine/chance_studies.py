@@ -1,0 +1,57 @@
+"""The chance check where trials are pooled: each candidate is centred within each trial.
+
+The scores already sum to zero in every trial, so only the variances and the draws change.
+"""
+
+import math
+
+import numpy as np
+
+from ctcore.engine.chance_ledger import Ledger
+from ctcore.engine.sample import Sample
+
+
+def typical_squares(sample: Sample, score: np.ndarray) -> np.ndarray:
+    """Each squared score, had the patient been typical of their arm in their trial."""
+    cell = sample.arm + 2 * sample.study if len(sample.study) else sample.arm
+    weight = sample.weight if len(sample.weight) else np.ones(len(score))
+    return weight * np.bincount(cell, np.square(score))[cell] / np.bincount(cell, weight)[cell]
+
+
+def centred_in_studies(sample: Sample, values: np.ndarray) -> np.ndarray:
+    study, weight = sample.study, sample.weight
+    return values - np.bincount(study, weight * values)[study] / np.bincount(study, weight)[study]
+
+
+def keep_within_studies(sample: Sample, min_leaf: int, ledger: Ledger) -> bool:
+    """Amend what `observe` found in a whole sample. False if no candidate is left."""
+    score, study, n_studies = ledger.score, sample.study, len(ledger.study_sums)
+    squares = np.square(score), typical_squares(sample, score)
+    for covariate, bins in enumerate(ledger.bins):
+        own = slice(ledger.first_bin[covariate], ledger.first_bin[covariate + 1])
+        shape, cell = (own.stop - own.start, n_studies), bins.astype(np.intp) * n_studies + study
+        tables = np.array(
+            [
+                np.bincount(cell, values, math.prod(shape)).reshape(shape)
+                for values in (score, sample.weight, score != 0, *squares)
+            ]
+        )
+        wholes = tables.sum(axis=1, keepdims=True)
+        if sample.n_levels[covariate] == 0:
+            tables[:, :-1] = tables[:, :-1].cumsum(axis=1)
+        share = tables[1] / np.maximum(wholes[1], 1e-300)
+        spreads = (tables * (1 - share) ** 2 + (wholes - tables) * share**2).sum(axis=2)
+        # The smallest group of one trial, with `min_leaf` in each arm, has at least this spread.
+        is_candidate = (ledger.scale[own] > 0) & (spreads[2] >= min_leaf)
+        ledger.scale[own] = is_candidate / np.sqrt(spreads[3:].max(axis=0) + 1e-300)
+        ledger.study_share[own], ledger.n_groups[covariate] = share, is_candidate.sum()
+
+        trend_z = 0.0
+        if ledger.trend_scale[covariate] > 0:
+            ledger.ranks[covariate] = ranks = centred_in_studies(sample, ledger.ranks[covariate])
+            variance = max(float(np.square(ranks) @ values) for values in squares)
+            ledger.trend_scale[covariate] = is_candidate.any() / math.sqrt(variance + 1e-300)
+            trend_z = abs(float(ranks @ score)) * ledger.trend_scale[covariate]
+        group_z = (np.abs(tables[0].sum(axis=1)) * ledger.scale[own]).max()
+        ledger.z[covariate] = max(group_z - ledger.handicap[covariate], trend_z)
+    return bool(ledger.n_groups.any())
