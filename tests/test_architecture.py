@@ -25,10 +25,11 @@ LAYERS = [
 DATA_BASE = ["phrases", "limits", "recipe", "roles", "table", "raw"]
 DATA_PARTS = {
     "text": [],
+    "values": ["text"],
     "formats": ["text"],
-    "columns": ["text"],
-    "shaping": ["text", "columns"],
-    "advice": ["text", "columns", "shaping"],
+    "columns": ["text", "values"],
+    "shaping": ["text", "values", "columns"],
+    "advice": ["text", "values", "columns", "shaping"],
     "load": ["text", "formats", "columns", "shaping"],
     "examples": [],
 }

@@ -5,21 +5,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ctcore.analysis.endpoints import (
-    UNUSABLE_KINDS,
-    Readings,
-    read_endpoint,
-    read_numbers,
-    settled_column,
-)
+from ctcore.analysis.endpoints import UNUSABLE_KINDS, Readings, read_endpoint, read_numbers
 from ctcore.analysis.plan import Plan
 from ctcore.analysis.result import Measure
-from ctcore.data.columns.values import match_any
+from ctcore.data.columns.meaning import match_any
 from ctcore.data.phrases import column_flag, either, quoted
 from ctcore.data.roles import Endpoint, Roles
 from ctcore.data.shaping.identity import patient_keys
 from ctcore.data.shaping.patients import check_patients
 from ctcore.data.table import Exclusion, Table
+from ctcore.data.values import settled_column
 from ctcore.effects.outcome import Outcomes
 from ctcore.errors import InputError
 from ctcore.tree.combinations import check_method

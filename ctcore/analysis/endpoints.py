@@ -6,17 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ctcore.analysis.result import Measure
-from ctcore.data.columns.values import (
-    choices,
-    column,
-    match_any,
-    outcome_label,
-    says_yes,
-    shown_values,
-)
+from ctcore.data.columns.meaning import match_any
 from ctcore.data.phrases import column_flag, either, listing, quoted
 from ctcore.data.roles import Endpoint
-from ctcore.data.table import Column, Table
+from ctcore.data.table import Table
+from ctcore.data.text.answers import says_yes
+from ctcore.data.values import choices, column, outcome_label, settled_column, shown_values
 from ctcore.effects.kaplan_meier import default_horizon
 from ctcore.effects.kinds import Binary, Competing
 from ctcore.effects.outcome import DIFFERENCE
@@ -46,14 +41,6 @@ class Readings:
             return measure
         flags = response.y if response.event is None else response.event
         return replace(measure, n_events=int(flags[rows].sum()))
-
-
-def settled_column(table: Table, name: str) -> Column:
-    """The column, unless there is still a question about how to read it."""
-    described = column(table, name)
-    if described.question:
-        raise InputError(described.question.text, described.question.flag)
-    return described
 
 
 def read_numbers(table: Table, name: str, role: str) -> np.ndarray:

@@ -8,10 +8,10 @@ from ctcore.analysis.characteristics import FEW_VALUES
 from ctcore.analysis.cohort import read_arms
 from ctcore.analysis.endpoints import read_endpoint
 from ctcore.analysis.result import Measure
-from ctcore.data.columns.values import shown_values
 from ctcore.data.roles import Roles
 from ctcore.data.shaping.conditions import in_days
 from ctcore.data.table import Table
+from ctcore.data.values import shown_values
 from ctcore.effects.comparing import compare
 from ctcore.effects.estimates import Comparison
 from ctcore.errors import InputError

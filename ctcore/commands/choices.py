@@ -5,12 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from ctcore.analysis.endpoints import settled_column
 from ctcore.analysis.plan import Declared, Plan
 from ctcore.commands.recipes import given_fields
 from ctcore.data.advice.events import is_yes_or_no, propose_event
 from ctcore.data.advice.proposals import at_baseline
-from ctcore.data.columns.values import choices, match_any
+from ctcore.data.columns.meaning import match_any
 from ctcore.data.phrases import quoted
 from ctcore.data.recipe import Visit
 from ctcore.data.roles import Endpoint, Roles
@@ -18,6 +17,7 @@ from ctcore.data.shaping.grammar import Vocabulary, parse_conditions
 from ctcore.data.table import Table
 from ctcore.data.text.lists import split_list
 from ctcore.data.text.names import column_meant
+from ctcore.data.values import choices, settled_column
 from ctcore.effects.kinds import Binary, Count, Survival
 from ctcore.errors import InputError
 from ctcore.tree.settings import Settings

@@ -25,7 +25,7 @@ from ctcore.commands.choices import as_shown
 from ctcore.commands.files import check_destinations, read_file, write_file, write_reports
 from ctcore.commands.recipes import reading_from, recipe_from
 from ctcore.data.advice.doubts import doubts_about
-from ctcore.data.columns.values import choices, match
+from ctcore.data.columns.meaning import match
 from ctcore.data.formats import read_dictionary
 from ctcore.data.load import load_table
 from ctcore.data.phrases import listing, quoted
@@ -33,6 +33,7 @@ from ctcore.data.recipe import Join
 from ctcore.data.table import Source, Table
 from ctcore.data.text.lists import split_list
 from ctcore.data.text.names import column_meant
+from ctcore.data.values import choices
 from ctcore.errors import InputError
 from ctcore.report.formats.text import to_text
 from ctcore.report.sections.second_trial import second_section

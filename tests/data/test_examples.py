@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ctcore.data.advice.screening import screen_covariates
-from ctcore.data.columns.values import match
+from ctcore.data.columns.meaning import match
 from ctcore.data.examples import EXAMPLES
 from ctcore.data.examples.simulated import simulate_trial, true_effect
 from ctcore.data.load import load_table

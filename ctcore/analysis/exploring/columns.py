@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from ctcore.analysis.cohort import covariate_frame
-from ctcore.analysis.endpoints import settled_column
 from ctcore.analysis.exploring.dividing import open_columns
 from ctcore.analysis.exploring.view import Ground
 from ctcore.data.phrases import quoted
+from ctcore.data.values import settled_column
 from ctcore.errors import InputError
 from ctcore.tree.encoding import Covariate, learn_encoding
 

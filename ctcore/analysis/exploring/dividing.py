@@ -9,15 +9,14 @@ import numpy as np
 import pandas as pd
 
 from ctcore.analysis.cohort import Cohort, role_columns
-from ctcore.analysis.endpoints import settled_column
 from ctcore.analysis.plan import Plan
 from ctcore.analysis.result import Division, Side
 from ctcore.analysis.subgroups import compare_second, is_thin
-from ctcore.data.columns.values import choices, column
 from ctcore.data.phrases import counted, quoted
 from ctcore.data.recipe import RowFilter
 from ctcore.data.shaping.conditions import judge, rows_meeting
 from ctcore.data.table import Table
+from ctcore.data.values import choices, column, settled_column
 from ctcore.effects.comparing import compare, measure
 from ctcore.effects.contrasts import Measured, contrast
 from ctcore.effects.estimates import Estimate, t_estimate

@@ -10,12 +10,12 @@ from ctcore.data.advice.proposals import at_baseline, propose_endpoint
 from ctcore.data.advice.randomisation import suggest_randomisation
 from ctcore.data.advice.screening import Flag, screen_covariates, usable_covariates
 from ctcore.data.advice.timing import recorded_later
-from ctcore.data.columns.values import choices, outcome_label
 from ctcore.data.phrases import counted, listing, quoted
 from ctcore.data.recipe import RowFilter
 from ctcore.data.roles import Endpoint, Roles
 from ctcore.data.table import Table
 from ctcore.data.text import names
+from ctcore.data.values import choices, outcome_label
 
 MOST_DOUBTS = 10
 

@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterable
 from typing import Literal
 
-from ctcore.data.columns.ordering import fold
-from ctcore.data.columns.values import choices, column, says_yes
 from ctcore.data.table import Column, Table
 from ctcore.data.text import names
+from ctcore.data.text.answers import says_yes
+from ctcore.data.text.spelling import fold
+from ctcore.data.values import choices, column
 
 # What a Yes or a 1 in a column stands for, going by its name.
 Sense = Literal["event", "no event", "either", "unknown"]

@@ -7,7 +7,6 @@ from itertools import count
 import numpy as np
 
 from ctcore.data.advice.events import only
-from ctcore.data.columns.values import choices, outcome_label, shown_values
 from ctcore.data.recipe import Formula, NewColumn, Recipe, RowFilter
 from ctcore.data.shaping.copies import imputation_column, original_data
 from ctcore.data.shaping.identity import find_patient_id
@@ -15,6 +14,7 @@ from ctcore.data.shaping.occasions import baseline_rank, visit_column, visit_nam
 from ctcore.data.shaping.remedies import Way, ways_to_one_row
 from ctcore.data.table import Table
 from ctcore.data.text import names
+from ctcore.data.values import choices, outcome_label, shown_values
 
 MOST_SUGGESTED = 6
 

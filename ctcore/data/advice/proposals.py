@@ -3,12 +3,12 @@
 import re
 
 from ctcore.data.advice.events import is_yes_or_no, lists_fates, only, propose_event
-from ctcore.data.columns.ordering import fold
-from ctcore.data.columns.values import choices, column
 from ctcore.data.roles import Endpoint, Roles
 from ctcore.data.shaping.identity import find_patient_id
 from ctcore.data.table import Column, Table
 from ctcore.data.text import names
+from ctcore.data.text.spelling import fold
+from ctcore.data.values import choices, column
 from ctcore.effects.kinds import KINDS, Binary, Continuous, Survival
 
 _MOST_ARMS = 12

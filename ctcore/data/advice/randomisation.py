@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from ctcore.data.advice.timing import recorded_later
-from ctcore.data.columns.values import match_any
+from ctcore.data.columns.meaning import match_any
 from ctcore.data.phrases import quoted
 from ctcore.data.roles import Roles
 from ctcore.data.table import Column, Table

@@ -9,7 +9,7 @@ import numpy as np
 
 from ctcore.data.advice import association
 from ctcore.data.advice.timing import is_named_as_baseline, later_in_series, recorded_later
-from ctcore.data.columns.values import match_any
+from ctcore.data.columns.meaning import match_any
 from ctcore.data.phrases import quoted
 from ctcore.data.roles import Endpoint, Roles
 from ctcore.data.table import Column, Table

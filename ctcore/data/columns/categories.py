@@ -8,18 +8,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ctcore.data.columns.codes import means_unknown
-from ctcore.data.columns.ordering import alphabetical, fold, natural_order
+from ctcore.data.columns.ordering import natural_order
 from ctcore.data.columns.typed import Typed
 from ctcore.data.phrases import column_flag, listing, quoted
 from ctcore.data.raw import RawColumn
 from ctcore.data.recipe import ColumnSettings, Kind
 from ctcore.data.table import Answer, Guess, Question
+from ctcore.data.text.answers import YES_NO, is_yes_no, means_unknown
 from ctcore.data.text.cells import Distinct
 from ctcore.data.text.numerals import is_number, read_numerals, show_number, typed_number
+from ctcore.data.text.spelling import alphabetical, fold
 
-YES_NO = dict.fromkeys(("yes", "y", "true", "t", "1", "1.0", "ja", "oui", "wahr"), "Yes")
-YES_NO |= dict.fromkeys(("no", "n", "false", "f", "0", "0.0", "nein", "non", "falsch"), "No")
 _SEXES = {"m": "male", "male": "male", "f": "female", "female": "female"}
 _LONGEST_SCALE = 30
 _NO_QUANTITY = "0[0-9]|[0-9]{16}"  # as a number it would lose its zeros or its last digits
@@ -30,13 +29,6 @@ class _Levels:
     of_text: list[str]  # the level of each distinct text
     order: list[str]
     codes: dict[str, str]
-
-
-def is_yes_no(texts: list[str]) -> bool:
-    keys = {fold(text) for text in texts}
-    worded = any(not key[0].isdigit() for key in keys if key)
-    # Without each other, F and T are more likely "female" and "treated".
-    return worded and keys <= YES_NO.keys() and ("t" in keys) == ("f" in keys)
 
 
 def as_category(distinct: Distinct, raw: RawColumn, settings: ColumnSettings) -> Typed:

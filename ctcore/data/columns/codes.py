@@ -5,7 +5,6 @@ question, or for a lone 999 only a warning.
 """
 
 import re
-import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +14,7 @@ from ctcore.data.phrases import column_flag, counted, listing, quoted
 from ctcore.data.raw import RawColumn
 from ctcore.data.recipe import ColumnSettings
 from ctcore.data.table import Answer, Guess, Question
+from ctcore.data.text.answers import means_unknown
 from ctcore.data.text.cells import Distinct
 from ctcore.data.text.numerals import show_number
 
@@ -28,28 +28,6 @@ _LONG_CODES = [
 _DECIMAL_CODES = (99.9, 99.99, 999.9, 999.99, 9999.9)
 _NEGATIVE_CODES = (1, 6, 7, 8, 9, 9.9, 9.99, 444, 555, 4444, 5555, *_DECIMAL_CODES, *_LONG_CODES)
 _CODES = np.array([9, *_DECIMAL_CODES, *_LONG_CODES, *(-code for code in _NEGATIVE_CODES)])
-# Without accents. A label may go on, as in "Missing (not done)" or "Don't know / refused".
-_NO_ANSWER = re.compile(
-    r"(?:-?\d+[ =:.)-]+)?(?:(?:user|system|item|data|value|answer)[ -])?(?:"
-    r"missing|unknown|unk|refus(?:ed|al|e|es)|skipped|unanswered|unavailable|illegible"
-    r"|invalid|inapplicable|(?:n[/.]?[ad]\.?|dk|nk)$|(?:do ?n.?t|do not|does ?n.?t|does not) know"
-    r"|not (?:known|applicable|done|recorded|available|answered|asked|assessed|measured|reported"
-    r"|stated|collected|documented|specified|given|obtained|performed|tested|ascertained|provided)"
-    r"|no (?:answer|data|information|reply)|asked but unknown|measurement failed"
-    r"|(?:prefers?|preferred) not to (?:say|answer)|(?:did not|declined? to|refused to) answer"
-    r"|keine angaben?|k\. ?a\.?|unbekannt|fehlend(?:er wert)?|fehlt|verweigert|weiss nicht"
-    r"|nicht (?:beantwortet|erhoben|bekannt|zutreffend|gemessen|durchgefuhrt)|trifft nicht zu"
-    r"|manquante?|inconnue?|ne sait pas|nsp|refus|sans (?:reponse|objet)|pas de reponse"
-    r"|non (?:renseignee?|repondu|applicable|disponible|fait|risponde|risposto|noto|disponibile|so)"
-    r"|mancante|sconosciuto|desconocid[oa]|perdido|sin (?:datos?|respuesta)|ns/nc"
-    r"|no (?:sabe|contesta|responde|aplica|disponible|consta)|desconhecid[oa]|ignorado"
-    r"|nao (?:sabe|respondeu|informado|se aplica)|sem (?:resposta|informacao)"
-    r"|onbekend|ontbreekt|ontbrekend|geen antwoord|weet niet|n\.?v\.?t\.?"
-    r"|niet (?:ingevuld|beantwoord|gevraagd|gemeten|van toepassing)"
-    r"|ukendt|ukjent|okand|uoplyst|vet (?:ej|ikke)|saknas|brak (?:danych|odpowiedzi)"
-    r"|нет (?:данных|ответа)|неизвестно|不明|無回答|未回答|欠損|未知|缺失"
-    r")(?: ?[(/,;:–-].*| or .*)?"
-)
 # REDCap's missing data codes, which its dictionary does not list among the choices.
 _NULL_FLAVOURS = {"NI", "UNK", "NASK", "ASKU", "NAV", "NAVU", "MSK"}
 
@@ -59,12 +37,6 @@ class Codes:
     missing: np.ndarray  # which of the distinct texts are to be read as missing
     guesses: list[Guess]
     question: Question | None = None
-
-
-def means_unknown(label: str) -> bool:
-    letters = unicodedata.normalize("NFD", label.strip().casefold())
-    bare = re.sub(r"(?<=[a-z])[\u0300-\u036f]", "", letters)
-    return bool(_NO_ANSWER.fullmatch(unicodedata.normalize("NFC", bare)))
 
 
 def codes_among_numbers(

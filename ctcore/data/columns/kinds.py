@@ -4,8 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ctcore.data.columns.categories import is_yes_no
-from ctcore.data.columns.codes import means_unknown
 from ctcore.data.columns.dates import COMPACT_DATE, DATE, SERIAL_DATE, TIME_OF_DAY
 from ctcore.data.columns.durations import clock_meaning, clock_question
 from ctcore.data.columns.ordering import natural_order
@@ -14,6 +12,7 @@ from ctcore.data.raw import RawColumn
 from ctcore.data.recipe import Kind
 from ctcore.data.table import Question
 from ctcore.data.text import names
+from ctcore.data.text.answers import is_yes_no, means_unknown
 from ctcore.data.text.cells import Distinct, is_filled, matching
 from ctcore.data.text.marks import AMONG_NUMBERS
 from ctcore.data.text.numerals import LARGEST_EXACT_INTEGER, split_decorated

@@ -3,7 +3,6 @@
 import numpy as np
 import pyarrow.compute as pc
 
-from ctcore.data.columns.ordering import fold
 from ctcore.data.phrases import column_flag, counted, listing, quoted
 from ctcore.data.raw import RawColumn
 from ctcore.data.recipe import ColumnSettings
@@ -12,6 +11,7 @@ from ctcore.data.text.cells import Distinct, as_mask, is_filled, matching
 from ctcore.data.text.marks import UNCALCULATED, USUAL
 from ctcore.data.text.names import names_arm
 from ctcore.data.text.numerals import ANY_NUMBER, is_one_of
+from ctcore.data.text.spelling import fold
 
 _MOST_ARMS = 12
 _LIKE_A_NAME = "NA|Na|NAT|NAN"  # noradrenaline, sodium, neoadjuvant therapy

@@ -1,10 +1,9 @@
 """The order of a category's levels."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Sequence
 
-from ctcore.data.text.cells import PLAIN_DIGITS
+from ctcore.data.text.spelling import fold
 
 Rank = tuple[float | str, ...]
 
@@ -40,21 +39,6 @@ _AMOUNT = r"\d+(?:[.,]\d+)?"
 _BELOW = re.compile(r"^(?:<|≤|under|below|less than|up to|younger than)|or (?:less|under|younger)")
 _ABOVE = re.compile(r"^(?:>|≥|over|above|more than|older than)|\+|(?:or|and) (?:more|over|older)")
 _RANGE = re.compile(rf"{_AMOUNT} ?(?:[-–—]|to) ?[<≤]?=? ?{_AMOUNT}|^[(\[]{_AMOUNT}, ?{_AMOUNT}")
-
-
-def fold(text: str) -> str:
-    """What is left when case, padding, the width of digits and the form of accents are ignored."""
-    return " ".join(unicodedata.normalize("NFC", text).translate(PLAIN_DIGITS).casefold().split())
-
-
-def alphabetical(levels: Sequence[str]) -> list[str]:
-    """Sorted, with site 2 before site 10."""
-
-    def key(level: str) -> tuple[list[str], str]:
-        parts = re.split(r"([0-9]+)", fold(level))
-        return [part.zfill(30) if i % 2 else part for i, part in enumerate(parts)], level
-
-    return sorted(levels, key=key)
 
 
 def natural_order(levels: Sequence[str]) -> list[str] | None:

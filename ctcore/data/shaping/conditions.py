@@ -9,11 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ctcore.data.columns.values import column, match_in
+from ctcore.data.columns.meaning import match_in
 from ctcore.data.phrases import quoted
 from ctcore.data.recipe import RowFilter
 from ctcore.data.table import Column, Table
 from ctcore.data.text.numerals import show_number, typed_number
+from ctcore.data.values import column
 from ctcore.errors import InputError
 
 _COMPARE = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from ctcore.data.columns.values import shown_values
 from ctcore.data.phrases import column_flag, counted, quoted
 from ctcore.data.roles import Roles
 from ctcore.data.table import Table
 from ctcore.data.text import names
+from ctcore.data.values import shown_values
 from ctcore.errors import InputError
 
 _MOST_COPIES = 200

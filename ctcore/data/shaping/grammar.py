@@ -14,12 +14,12 @@ from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from ctcore.data.columns.values import choices
 from ctcore.data.phrases import quoted
 from ctcore.data.recipe import Formula, NewColumn, RowFilter
 from ctcore.data.table import Table
 from ctcore.data.text.lists import split_list
 from ctcore.data.text.names import column_meant, unknown_column
+from ctcore.data.values import choices
 from ctcore.errors import InputError
 
 _SIGNS = {"=": "in", "==": "in", "!=": "not in", "≠": "not in", "≥": ">=", "≤": "<="}

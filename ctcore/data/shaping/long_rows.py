@@ -6,8 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ctcore.data.columns.ordering import fold
-from ctcore.data.columns.values import match_in, shown_values
+from ctcore.data.columns.meaning import match_in
 from ctcore.data.phrases import quoted
 from ctcore.data.recipe import RowFilter, Visit
 from ctcore.data.shaping.filters import select
@@ -17,6 +16,8 @@ from ctcore.data.shaping.worktable import Worktable
 from ctcore.data.table import Table
 from ctcore.data.text import names
 from ctcore.data.text.cells import Distinct
+from ctcore.data.text.spelling import fold
+from ctcore.data.values import shown_values
 from ctcore.errors import InputError
 
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from ctcore.data.columns.values import shown_values
 from ctcore.data.phrases import either, quoted
 from ctcore.data.raw import RawColumn
 from ctcore.data.recipe import ColumnSettings, Formula, NewColumn
@@ -16,6 +15,7 @@ from ctcore.data.shaping.worktable import Worktable
 from ctcore.data.table import Guess, Origin
 from ctcore.data.text.cells import text_array
 from ctcore.data.text.numerals import numbers_as_text
+from ctcore.data.values import shown_values
 from ctcore.errors import InputError
 
 _MOST_LEVELS = 200

@@ -4,10 +4,10 @@ import re
 
 import pandas as pd
 
-from ctcore.data.columns.ordering import fold
 from ctcore.data.table import Table
 from ctcore.data.text import names
 from ctcore.data.text.numerals import typed_number
+from ctcore.data.text.spelling import fold
 
 # REDCap ends each event's name with its arm: week_12_arm_1, or "Week 12 (Arm 1: Drug)".
 REDCAP_ARM = re.compile(r"(?:_arm_|\s*\(arm )(?P<number>\d+)(?:[a-z]?|: (?P<name>.*)\))$", re.I)

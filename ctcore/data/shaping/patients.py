@@ -5,7 +5,6 @@ import re
 import numpy as np
 import pandas as pd
 
-from ctcore.data.columns.values import column
 from ctcore.data.phrases import counted, listing, quoted
 from ctcore.data.roles import Roles
 from ctcore.data.shaping.copies import HARM, check_no_copies, check_no_imputations, repeated_rows
@@ -21,6 +20,7 @@ from ctcore.data.shaping.occasions import visit_column
 from ctcore.data.shaping.remedies import advise_filter, advise_visit, ways_to_one_row
 from ctcore.data.table import Table
 from ctcore.data.text import names
+from ctcore.data.values import column
 from ctcore.errors import InputError
 
 _OCCASION = re.compile(r"param|period|type|test|event|eye|side|measure|variable|endpoint")

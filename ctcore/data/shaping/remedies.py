@@ -7,12 +7,12 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from ctcore.data.columns.values import choices, shown_values
 from ctcore.data.phrases import column_flag, listing, quoted
 from ctcore.data.recipe import RowFilter
 from ctcore.data.shaping.occasions import is_early, visit_name
 from ctcore.data.table import Table
 from ctcore.data.text import names
+from ctcore.data.values import choices, shown_values
 
 Way = tuple[RowFilter, ...]
 Option = tuple[RowFilter, np.ndarray]

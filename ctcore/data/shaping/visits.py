@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ctcore.data.columns.values import choices
 from ctcore.data.phrases import counted, listing, quoted
 from ctcore.data.raw import RawColumn
 from ctcore.data.recipe import RowFilter, Visit
@@ -20,6 +19,7 @@ from ctcore.data.table import Answer, Guess, Origin, Question
 from ctcore.data.text import names
 from ctcore.data.text.cells import Distinct, is_filled, text_array
 from ctcore.data.text.numerals import numbers_as_text
+from ctcore.data.values import choices
 from ctcore.errors import InputError
 
 REPEATS = {"first": "the first", "last": "the last", "mean": "the mean"}

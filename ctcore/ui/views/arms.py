@@ -7,8 +7,8 @@ import streamlit as st
 
 from ctcore.analysis.cohort import is_code
 from ctcore.data.advice.proposals import propose_arms
-from ctcore.data.columns.values import choices
 from ctcore.data.roles import Roles
+from ctcore.data.values import choices
 from ctcore.ui.session import Data, Session
 from ctcore.ui.views.picking import few_valued_columns, pick_column, pick_values
 

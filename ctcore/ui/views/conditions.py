@@ -6,11 +6,11 @@ from typing import Any
 
 import streamlit as st
 
-from ctcore.data.columns.values import choices
 from ctcore.data.recipe import RowFilter
 from ctcore.data.shaping.conditions import DATE_TESTS, N_VALUES, TESTS
 from ctcore.data.table import Column
 from ctcore.data.text.numerals import show_number
+from ctcore.data.values import choices
 from ctcore.ui.session import Data, Session
 from ctcore.ui.views.picking import pick, pick_column
 

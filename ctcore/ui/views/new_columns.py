@@ -10,11 +10,11 @@ import streamlit as st
 from ctcore.analysis.endpoints import MOST_CHOICES
 from ctcore.data.advice.events import propose_event
 from ctcore.data.advice.layout import change_from_baseline, unused_name
-from ctcore.data.columns.values import choices
 from ctcore.data.recipe import Formula, NewColumn, Operation, RowFilter
 from ctcore.data.roles import Endpoint
 from ctcore.data.shaping.arithmetic import DAYS_IN
 from ctcore.data.shaping.conditions import all_of, any_of, judge
+from ctcore.data.values import choices
 from ctcore.errors import InputError
 from ctcore.ui.display import literal, note, problem
 from ctcore.ui.frame import noting_refusals

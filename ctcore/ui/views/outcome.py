@@ -9,8 +9,8 @@ from ctcore.analysis.cohort import proposed_horizon
 from ctcore.data.advice.events import propose_event
 from ctcore.data.advice.proposals import propose_endpoint
 from ctcore.data.advice.screening import usable_covariates
-from ctcore.data.columns.values import choices
 from ctcore.data.roles import Endpoint, Roles
+from ctcore.data.values import choices
 from ctcore.effects.outcome import DIFFERENCE
 from ctcore.ui.session import Data, Session
 from ctcore.ui.views.picking import few_valued_columns, pick_column, pick_values

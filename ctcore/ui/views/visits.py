@@ -5,9 +5,9 @@ from dataclasses import replace
 import streamlit as st
 
 from ctcore.data.advice import layout
-from ctcore.data.columns.values import choices
 from ctcore.data.recipe import RowFilter, Visit
 from ctcore.data.shaping.identity import find_patient_id
+from ctcore.data.values import choices
 from ctcore.report.blocks import Paragraph
 from ctcore.ui.display import literal, note, show
 from ctcore.ui.session import Data, Session

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from ctcore.cli import main
-from ctcore.data.columns.values import match
+from ctcore.data.columns.meaning import match
 from ctcore.data.load import load_table
 from ctcore.data.recipe import Recipe
 from ctcore.data.text.numerals import without_noise

@@ -1,6 +1,7 @@
 import pytest
 
-from ctcore.data.columns.values import choices, column, match
+from ctcore.data.columns.meaning import match
+from ctcore.data.values import choices, column
 from ctcore.errors import InputError
 from tests.data.files import read
 

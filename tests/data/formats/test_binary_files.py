@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from ctcore.data import limits
-from ctcore.data.columns.values import match
+from ctcore.data.columns.meaning import match
 from ctcore.data.load import load_table
 from ctcore.data.recipe import ColumnSettings, Reading, Recipe
 from ctcore.data.table import Source

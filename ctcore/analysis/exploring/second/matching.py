@@ -7,12 +7,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from ctcore.analysis.endpoints import settled_column
 from ctcore.analysis.result import MISSING, Result, Tree
-from ctcore.data.columns.ordering import fold
-from ctcore.data.columns.values import choices, match, shown_values
+from ctcore.data.columns.meaning import match
 from ctcore.data.phrases import column_flag, listing, quoted
 from ctcore.data.table import Table
+from ctcore.data.text.spelling import fold
+from ctcore.data.values import choices, settled_column, shown_values
 from ctcore.errors import InputError
 
 

@@ -12,9 +12,9 @@ from ctcore.analysis.cohort import Cohort
 from ctcore.analysis.exploring.second.matching import propose_columns
 from ctcore.analysis.exploring.view import Ground
 from ctcore.analysis.result import Result
-from ctcore.data.columns.ordering import fold
 from ctcore.data.shaping.identity import find_patient_id
 from ctcore.data.table import Table
+from ctcore.data.text.spelling import fold
 from ctcore.effects.estimates import Comparison
 
 _TOO_MANY_FOR_CHANCE = 0.001

@@ -18,9 +18,9 @@ from ctcore.analysis.exploring.second.matching import (
 from ctcore.analysis.exploring.second.run import optional_columns
 from ctcore.analysis.record import Record
 from ctcore.analysis.result import Result
-from ctcore.data.columns.values import choices
 from ctcore.data.phrases import listing, quoted
 from ctcore.data.table import Table
+from ctcore.data.values import choices
 from ctcore.ui.display import literal, note, problem
 from ctcore.ui.session import Session
 

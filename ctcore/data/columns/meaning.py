@@ -1,44 +1,17 @@
-"""Look up columns and values the way a person would name them."""
+"""What a typed value means: a level in another spelling, its code, or a synonym."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from ctcore.data.columns.categories import YES_NO, is_yes_no
-from ctcore.data.columns.ordering import alphabetical, fold
 from ctcore.data.phrases import listing, quoted
 from ctcore.data.table import Column, Table
-from ctcore.data.text.names import unknown_column
+from ctcore.data.text.answers import YES_NO, is_yes_no
 from ctcore.data.text.numerals import show_number, typed_number
+from ctcore.data.text.spelling import fold
+from ctcore.data.values import column, stored_by_shown
 from ctcore.errors import InputError
-
-
-def column(table: Table, name: str) -> Column:
-    if name not in table.columns:
-        raise unknown_column(name, table.columns)
-    return table.columns[name]
-
-
-def choices(table: Table, name: str) -> tuple[str, ...]:
-    """The column's different values as they are shown, in order."""
-    return tuple(_stored_by_shown(column(table, name), table.frame[name]))
-
-
-def outcome_label(table: Table, name: str) -> str:
-    """ADaM labels every outcome "Analysis Value", and keeps its real name in PARAM."""
-    described, parameter = column(table, name), table.columns.get("PARAM")
-    plain = described.label.removesuffix(f" at {described.origin.visit}")
-    if plain in ("AVAL", "Analysis Value") and parameter and parameter.n_distinct == 1:
-        return choices(table, "PARAM")[0] + described.label.removeprefix(plain)
-    return described.label
-
-
-def shown_values(described: Column, values: pd.Series) -> tuple[list[str], np.ndarray]:
-    """As `choices`, with each row's place among them; -1 where it is missing."""
-    stored = _stored_by_shown(described, values)
-    return list(stored), pd.Index(list(stored.values())).get_indexer(values)
 
 
 def match(table: Table, name: str, typed: str) -> tuple[str, np.ndarray]:
@@ -52,15 +25,8 @@ def match_any(table: Table, name: str, typed: Sequence[str]) -> tuple[list[str],
     return list(found), np.logical_or.reduce(list(found.values()))
 
 
-def says_yes(value: str) -> bool | None:
-    """None for a value that is neither a yes nor a no."""
-    word = re.sub(r"^\d[ _:.=-]+(?=[^\W\d])", "", fold(value))
-    answer = {"checked": "Yes", "unchecked": "No"}.get(word) or YES_NO.get(word)
-    return None if answer is None or word in ("t", "f") else answer == "Yes"
-
-
 def match_in(described: Column, values: pd.Series, typed: str) -> tuple[str, np.ndarray]:
-    stored = _stored_by_shown(described, values)
+    stored = stored_by_shown(described, values)
     shown = typed if typed in stored else _meant(described, list(stored), typed)
     if shown is None:
         held = f"Its values are {listing(list(stored), 12)}." if stored else "It is empty."
@@ -68,17 +34,6 @@ def match_in(described: Column, values: pd.Series, typed: str) -> tuple[str, np.
             held = "It is an identifier or free text."
         raise InputError(f"{quoted(described.name)} has no value {quoted(typed)}. {held}")
     return shown, (values == stored[shown]).to_numpy(dtype=bool, copy=True)
-
-
-def _stored_by_shown(described: Column, values: pd.Series) -> dict[str, object]:
-    if described.kind in ("category", "ordered"):
-        return {level: level for level in described.levels}
-    present = values.dropna().unique()
-    if described.kind == "number":
-        return {show_number(number): number for number in np.sort(present)}
-    if described.kind == "date":
-        return {str(date).removesuffix(" 00:00:00"): date for date in sorted(present)}
-    return {text: text for text in alphabetical(list(present))}
 
 
 def _meant(described: Column, shown: list[str], typed: str) -> str | None:

@@ -1,0 +1,51 @@
+"""Words for yes, no and "not known"."""
+
+import re
+import unicodedata
+
+from ctcore.data.text.spelling import fold
+
+YES_NO = dict.fromkeys(("yes", "y", "true", "t", "1", "1.0", "ja", "oui", "wahr"), "Yes")
+YES_NO |= dict.fromkeys(("no", "n", "false", "f", "0", "0.0", "nein", "non", "falsch"), "No")
+# Without accents. A label may go on, as in "Missing (not done)" or "Don't know / refused".
+_NO_ANSWER = re.compile(
+    r"(?:-?\d+[ =:.)-]+)?(?:(?:user|system|item|data|value|answer)[ -])?(?:"
+    r"missing|unknown|unk|refus(?:ed|al|e|es)|skipped|unanswered|unavailable|illegible"
+    r"|invalid|inapplicable|(?:n[/.]?[ad]\.?|dk|nk)$|(?:do ?n.?t|do not|does ?n.?t|does not) know"
+    r"|not (?:known|applicable|done|recorded|available|answered|asked|assessed|measured|reported"
+    r"|stated|collected|documented|specified|given|obtained|performed|tested|ascertained|provided)"
+    r"|no (?:answer|data|information|reply)|asked but unknown|measurement failed"
+    r"|(?:prefers?|preferred) not to (?:say|answer)|(?:did not|declined? to|refused to) answer"
+    r"|keine angaben?|k\. ?a\.?|unbekannt|fehlend(?:er wert)?|fehlt|verweigert|weiss nicht"
+    r"|nicht (?:beantwortet|erhoben|bekannt|zutreffend|gemessen|durchgefuhrt)|trifft nicht zu"
+    r"|manquante?|inconnue?|ne sait pas|nsp|refus|sans (?:reponse|objet)|pas de reponse"
+    r"|non (?:renseignee?|repondu|applicable|disponible|fait|risponde|risposto|noto|disponibile|so)"
+    r"|mancante|sconosciuto|desconocid[oa]|perdido|sin (?:datos?|respuesta)|ns/nc"
+    r"|no (?:sabe|contesta|responde|aplica|disponible|consta)|desconhecid[oa]|ignorado"
+    r"|nao (?:sabe|respondeu|informado|se aplica)|sem (?:resposta|informacao)"
+    r"|onbekend|ontbreekt|ontbrekend|geen antwoord|weet niet|n\.?v\.?t\.?"
+    r"|niet (?:ingevuld|beantwoord|gevraagd|gemeten|van toepassing)"
+    r"|ukendt|ukjent|okand|uoplyst|vet (?:ej|ikke)|saknas|brak (?:danych|odpowiedzi)"
+    r"|нет (?:данных|ответа)|неизвестно|不明|無回答|未回答|欠損|未知|缺失"
+    r")(?: ?[(/,;:–-].*| or .*)?"
+)
+
+
+def is_yes_no(texts: list[str]) -> bool:
+    keys = {fold(text) for text in texts}
+    worded = any(not key[0].isdigit() for key in keys if key)
+    # Without each other, F and T are more likely "female" and "treated".
+    return worded and keys <= YES_NO.keys() and ("t" in keys) == ("f" in keys)
+
+
+def says_yes(value: str) -> bool | None:
+    """None for a value that is neither a yes nor a no."""
+    word = re.sub(r"^\d[ _:.=-]+(?=[^\W\d])", "", fold(value))
+    answer = {"checked": "Yes", "unchecked": "No"}.get(word) or YES_NO.get(word)
+    return None if answer is None or word in ("t", "f") else answer == "Yes"
+
+
+def means_unknown(label: str) -> bool:
+    letters = unicodedata.normalize("NFD", label.strip().casefold())
+    bare = re.sub(r"(?<=[a-z])[\u0300-\u036f]", "", letters)
+    return bool(_NO_ANSWER.fullmatch(unicodedata.normalize("NFC", bare)))
