@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -30,6 +31,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         print("Starting Causal Tree Explorer …", flush=True)
     try:
         import_module(f"ctcore.commands.{arguments.command or 'dashboard'}").run(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:  # the reader has had enough, and Python would flush again at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except InputError as error:
         print(f"{error} (Use {error.flag})" if error.flag else error, file=sys.stderr)
         return REFUSED
@@ -122,6 +126,8 @@ def _add_reading(fit: argparse.ArgumentParser) -> None:
         ("--text-cells", "COL=HOW", "text such as <5 among numbers: missing or number"),
         ("--codes", "COL=HOW", "what looks like a code for not known: missing or real"),
         ("--percents", "COL=HOW", "0.55 beside 55%%: fractions, hundredfold or as-written"),
+        ("--dates", "COL=ORDER", "of 03/04/2021 and its like: dmy, mdy or ymd"),
+        ("--partial-dates", "COL=HOW", "a date with no day: missing, or middle for the 15th"),
     ):
         add(flag, metavar=form, action="append", help=purpose)
 
@@ -162,7 +168,8 @@ def _add_second_trial(validate: argparse.ArgumentParser) -> None:
     add("--strata", metavar="A,B", help="'' for none")
     add("--cluster", metavar="COL", help="'' for none")
     add("--horizon", metavar="T", type=float, help="if follow-up is shorter")
-    add("--id", metavar="COL", help="patient ID, for --join and --visit")
+    add("--time-units", metavar="THIS=FIRST", help="such as days=months; or same")
+    add("--id", metavar="COL", help="patient ID")
     first = "the first trial's data, to look for shared patients; twice if it was joined"
     add("--first", metavar="FILE", type=Path, action="append", help=first)
 

@@ -4,12 +4,10 @@ import streamlit as st
 
 from ctcore.data.phrases import counted, listing
 from ctcore.report.blocks import Callout, Paragraph
-from ctcore.ui.display import note, problem, show
+from ctcore.ui.display import note, show
 from ctcore.ui.frame import DATA, SET_UP, SUBGROUPS, go_button, page
-from ctcore.ui.views import columns, glance, new_columns, opening, shaping, steps, visits
+from ctcore.ui.views import columns, doubts, glance, new_columns, opening, shaping, steps, visits
 from ctcore.ui.views.explore.second_trial import offer_as_second_trial
-
-MOST_WARNINGS = 5
 
 with page(DATA) as session:
     if session.saved:
@@ -32,13 +30,9 @@ with page(DATA) as session:
             note(f"{data.example.description} {data.example.credit}")
         for exclusion in () if table.steps else table.exclusions:  # steps give their own counts
             note(f"Left out: {exclusion.count:,} ({exclusion.reason}).")
-        doubts = [guess.sentence for guess in table.guesses if guess.doubtful]
-        for doubt in doubts[:MOST_WARNINGS]:
-            problem(doubt)
-        if len(doubts) > MOST_WARNINGS:
-            note(f"{len(doubts) - MOST_WARNINGS} more warnings are under Guesses.")
+        doubts.on_opening(data)
         steps.steps_taken(session, data)
-        columns.questions(session, data)
+        doubts.questions(session, data)
         shaping.suggested_filters(session, data)
         visits.ask_for_the_visit(session, data)
         with st.container(horizontal=True):

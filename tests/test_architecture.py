@@ -22,7 +22,7 @@ LAYERS = [
     "__main__",
 ]
 # Inside `data`, each part may import the base, itself and the parts named here.
-DATA_BASE = ["phrases", "limits", "recipe", "roles", "table", "raw"]
+DATA_BASE = ["phrases", "limits", "recipe", "roles", "table", "doubts", "raw"]
 DATA_PARTS = {
     "text": [],
     "values": ["text"],

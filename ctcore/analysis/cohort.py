@@ -5,16 +5,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from ctcore.analysis.attendance import countable, visit_doubts
 from ctcore.analysis.endpoints import UNUSABLE_KINDS, Readings, read_endpoint, read_numbers
 from ctcore.analysis.plan import Plan
 from ctcore.analysis.result import Measure
-from ctcore.data.columns.meaning import match_any
+from ctcore.analysis.sketches import Sketch, sketch
+from ctcore.data.doubts import Doubt, doubts_on
 from ctcore.data.phrases import column_flag, either, quoted
 from ctcore.data.roles import Endpoint, Roles
 from ctcore.data.shaping.identity import patient_keys
 from ctcore.data.shaping.patients import check_patients
 from ctcore.data.table import Exclusion, Table
-from ctcore.data.values import settled_column
+from ctcore.data.values import rows_with, settled_column
 from ctcore.effects.outcome import Outcomes
 from ctcore.errors import InputError
 from ctcore.tree.combinations import check_method
@@ -46,6 +48,8 @@ class Cohort:
     exclusions: tuple[Exclusion, ...]
     second: SecondOutcome | None
     warnings: tuple[str, ...]
+    doubts: tuple[Doubt, ...]
+    sketches: tuple[Sketch, ...]
 
 
 def select_cohort(table: Table, plan: Plan) -> Cohort:
@@ -54,10 +58,13 @@ def select_cohort(table: Table, plan: Plan) -> Cohort:
     if roles.outcome is None:
         raise InputError("Choose the outcome.", "--outcome COL")
     _check_covariates(table, plan)
-    readings = read_endpoint(table, roles.outcome, arms.treated, arms.compared)
+    present = countable(table, roles.outcome)
+    eligible = arms.compared & present
+    readings = read_endpoint(table, roles.outcome, arms.treated, eligible)
     response = readings.response
-    included = arms.compared & response.known
-    warnings = check_patients(table, roles, included, response.known)
+    included = eligible & response.known
+    no_arm = table.frame[roles.treatment].isna().to_numpy()
+    doubts = check_patients(table, roles, included, response.known) + readings.doubts
 
     propensity: np.ndarray | str | None = "estimate" if plan.observational else None
     if plan.observational and plan.propensity:
@@ -84,16 +91,20 @@ def select_cohort(table: Table, plan: Plan) -> Cohort:
     is_good = bool(roles.outcome.higher_is_better)
     trial = replace(trial, covariates=covariates, outcomes=outcomes, higher_is_better=is_good)
 
-    second, warnings = None, warnings + readings.warnings + trial.notes
+    second = None
     if roles.second_outcome:
-        other = read_endpoint(table, roles.second_outcome, arms.treated, arms.compared, "second-")
-        second, warnings = _second_outcome(trial, other), warnings + other.warnings
-    no_arm, trim = table.frame[roles.treatment].isna().to_numpy(), plan.settings.trim
+        seen = eligible & countable(table, roles.second_outcome)
+        other = read_endpoint(table, roles.second_outcome, arms.treated, seen, "second-")
+        second, doubts = _second_outcome(trial, other, seen), doubts + other.doubts
+    doubts += visit_doubts(table, roles, arms.compared)
+    doubts += doubts_on(table, used_columns(table, plan), arms.compared | no_arm)
+    trim = plan.settings.trim
     trimmed = f"chance of treatment outside {100 * trim:g}% to {100 * (1 - trim):g}%"
     counted = {
-        "no arm recorded": no_arm.sum(),
-        "in another arm": (~arms.compared & ~no_arm).sum(),
-        "no outcome recorded": (arms.compared & ~included).sum(),
+        f"patients with no record at {table.visit}": (~present).sum(),
+        "no arm recorded": (present & no_arm).sum(),
+        "in another arm": (present & ~arms.compared & ~no_arm).sum(),
+        "no outcome recorded": (eligible & ~included).sum(),
         "in a stratum with only one arm" if roles.strata else trimmed: included.sum()
         - len(trial.rows),
     }
@@ -101,9 +112,25 @@ def select_cohort(table: Table, plan: Plan) -> Cohort:
         Exclusion(reason, int(count)) for reason, count in counted.items() if count
     )
     loaded = len(table.frame) + sum(exclusion.count for exclusion in table.exclusions)
-    return Cohort(
-        trial, arms, readings.measure_in(trial.rows), loaded, exclusions, second, warnings
+    measure = readings.measure_in(trial.rows)
+    labelled = [name for name in roles.covariates if table.columns[name].codes]
+    sketched = (roles.treatment or "", *roles.outcome.columns, *subgroup_columns(plan), *labelled)
+    sketches = tuple(
+        sketch(table, name) for name in dict.fromkeys(sketched) if name in table.columns
     )
+    return Cohort(trial, arms, measure, loaded, exclusions, second, trial.notes, doubts, sketches)
+
+
+def used_columns(table: Table, plan: Plan) -> list[str]:
+    """Every column that the result depends on, apart from those that chose the rows."""
+    roles = plan.roles
+    names = [*role_columns(plan), *roles.covariates, *roles.strata, *subgroup_columns(plan)]
+    names += [plan.propensity] if plan.observational and plan.propensity else []
+    return [name for name in dict.fromkeys(names) if name in table.columns]
+
+
+def subgroup_columns(plan: Plan) -> list[str]:
+    return [condition.column for declared in plan.protocol for condition in declared.conditions]
 
 
 def read_arms(table: Table, roles: Roles) -> Arms:
@@ -116,9 +143,8 @@ def read_arms(table: Table, roles: Roles) -> Arms:
         )
     if not all(roles.arms):
         raise InputError("Choose the two arms to compare.", "--treated VALUE --control VALUE")
-    (treated_values, treated), (control_values, control) = (
-        match_any(table, roles.treatment, values) for values in roles.arms
-    )
+    treated_values, control_values = roles.arms
+    treated, control = (rows_with(table, roles.treatment, values) for values in roles.arms)
     if both := [value for value in treated_values if value in control_values]:
         raise InputError(f"Both arms hold {quoted(both[0])}. Choose two different arms.")
     label = table.columns[roles.treatment].label
@@ -141,7 +167,8 @@ def proposed_horizon(table: Table, roles: Roles, endpoint: Endpoint) -> float | 
     try:
         arms = read_arms(table, roles)
         unset = replace(endpoint, horizon=None)
-        return read_endpoint(table, unset, arms.treated, arms.compared).measure.horizon
+        eligible = arms.compared & countable(table, endpoint)
+        return read_endpoint(table, unset, arms.treated, eligible).measure.horizon
     except InputError:
         return None
 
@@ -199,8 +226,8 @@ def covariate_frame(table: Table, names: tuple[str, ...]) -> pd.DataFrame:
     return frame
 
 
-def _second_outcome(trial: Trial, readings: Readings) -> SecondOutcome:
-    known = readings.response.known[trial.rows]
+def _second_outcome(trial: Trial, readings: Readings, seen: np.ndarray) -> SecondOutcome:
+    known = (readings.response.known & seen)[trial.rows]
     rows, first = trial.rows[known], trial.outcomes.take(known)
     try:
         as_numbers(readings.response.y[rows], "outcome", len(rows))

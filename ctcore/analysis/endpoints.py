@@ -1,17 +1,26 @@
 """From a table's columns to an outcome's numbers."""
 
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ctcore.analysis.result import Measure
-from ctcore.data.columns.meaning import match_any
-from ctcore.data.phrases import column_flag, either, listing, quoted
+from ctcore.data.doubts import Doubt
+from ctcore.data.phrases import either, listing, quoted
 from ctcore.data.roles import Endpoint
 from ctcore.data.table import Table
 from ctcore.data.text.answers import says_yes
-from ctcore.data.values import choices, column, outcome_label, settled_column, shown_values
+from ctcore.data.values import (
+    choices,
+    column,
+    is_known,
+    known_choices,
+    order_question,
+    outcome_label,
+    rows_with,
+    settled_column,
+    shown_values,
+)
 from ctcore.effects.kaplan_meier import default_horizon
 from ctcore.effects.kinds import Binary, Competing
 from ctcore.effects.outcome import DIFFERENCE
@@ -20,7 +29,6 @@ from ctcore.tree.inputs import Response
 
 UNUSABLE_KINDS = {"date": "dates", "identifier": "IDs or free text"}
 MOST_CHOICES = 30  # different values in a column of arms or of events
-_NOTHING_HAPPENED = re.compile(r"none|alive|absent|censored|negative|no .*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -29,7 +37,7 @@ class Readings:
 
     measure: Measure
     response: Response
-    warnings: tuple[str, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
 
     def measure_in(self, rows: np.ndarray) -> Measure:
         """The measure, with its count of events or the grades that occur among these rows."""
@@ -49,10 +57,12 @@ def read_numbers(table: Table, name: str, role: str) -> np.ndarray:
         holds = UNUSABLE_KINDS.get(described.kind, "text")
         way_out = "Choose a column of numbers"
         if role == "outcome" and holds == "text":
-            way_out += f", or say which of {listing(list(described.levels), 6)} is the event"
+            way_out += f", analyse {listing(described.levels)} as grades, or say which is the event"
         raise InputError(
             f"The {role} {quoted(name)} holds {holds}, not numbers. {way_out}.",
-            "--event VALUE" if role == "outcome" and holds == "text" else "",
+            "--outcome-kind ordinal or --event VALUE"
+            if role == "outcome" and holds == "text"
+            else "",
         )
     return table.frame[name].to_numpy(float)
 
@@ -70,9 +80,9 @@ def read_endpoint(
     measure = Measure(label, kind.name, unit, higher_is_better=better, scale=scale)
     if kind.timed:
         return _read_times(table, endpoint, measure, treated, compared, prefix)
-    exposure, warnings = None, tuple[str, ...]()
+    exposure, doubts = None, tuple[Doubt, ...]()
     if kind.marks_event:
-        event, y, warnings = _read_events(table, name, endpoint.events, prefix)
+        event, y, doubts = _read_events(table, name, endpoint, compared, prefix)
         measure = replace(measure, unit="", event=event)
     elif kind.graded:
         grades, y = _read_grades(table, name)
@@ -85,9 +95,7 @@ def read_endpoint(
         exposure = read_numbers(table, endpoint.exposure, "exposure time")
         described = table.columns[endpoint.exposure]
         measure = replace(measure, exposure=described.label, unit=endpoint.unit or described.unit)
-    return Readings(
-        measure, Response(y, kind=measure.kind, scale=scale, exposure=exposure), warnings
-    )
+    return Readings(measure, Response(y, kind=measure.kind, scale=scale, exposure=exposure), doubts)
 
 
 def _read_times(
@@ -105,22 +113,15 @@ def _read_times(
             f"--{prefix}status COL",
         )
     time = read_numbers(table, endpoint.column, "time")
-    event, flags, warnings = _read_events(
-        table, status, endpoint.events, prefix, endpoint.competing
-    )
-    if warnings and not endpoint.competing:
-        warnings = (
-            f"{warnings[0]} That suits the end of follow-up. If any of them rules the event out, "
-            "as death from another cause does, mark it as a competing event.",
-        )
+    event, flags, doubts = _read_events(table, status, endpoint, compared, prefix)
     competing = None
     if endpoint.competing:
-        values, competing = match_any(table, status, endpoint.competing)
+        competing = rows_with(table, status, endpoint.competing)
         if (competing & (flags == 1)).any():
             raise InputError(
                 f"A value of {quoted(status)} cannot be both the event and a competing one."
             )
-        measure = replace(measure, kind=Competing.name, competing=either(values))
+        measure = replace(measure, kind=Competing.name, competing=either(endpoint.competing))
     horizon, better = endpoint.horizon, measure.higher_is_better
     if horizon is None:
         horizon = _propose_horizon(time, treated, compared & np.isfinite(time + flags))
@@ -130,20 +131,21 @@ def _read_times(
     return Readings(
         replace(measure, event=marked, horizon=horizon, higher_is_better=better),
         Response(time, flags, horizon, measure.kind, measure.scale, competing=competing),
-        warnings,
+        doubts,
     )
 
 
 def _read_grades(table: Table, name: str) -> tuple[tuple[str, ...], np.ndarray]:
     described = settled_column(table, name)
-    if described.kind not in ("number", "ordered"):
-        raise InputError(
-            f"The values of {quoted(name)} have no order. Put them in order under Columns, on the "
-            "Data page.",
-            column_flag("--order", name, "LOWEST,…,HIGHEST"),
-        )
+    if holds := UNUSABLE_KINDS.get(described.kind):
+        raise InputError(f"{quoted(name)} holds {holds}, not grades. Choose another column.")
     shown, places = shown_values(described, table.frame[name])
-    return tuple(shown), np.where(places < 0, np.nan, places)
+    grades = shown if described.kind == "number" else described.scale
+    if not grades:
+        question = order_question(name, known_choices(table, name))
+        raise InputError(question.text, question.flag)
+    grade_of = {grade: place for place, grade in enumerate(grades)}
+    return tuple(grades), np.array([*(grade_of.get(v, np.nan) for v in shown), np.nan])[places]
 
 
 def _propose_horizon(time: np.ndarray, treated: np.ndarray, rows: np.ndarray) -> float | None:
@@ -152,36 +154,28 @@ def _propose_horizon(time: np.ndarray, treated: np.ndarray, rows: np.ndarray) ->
 
 
 def _read_events(
-    table: Table, name: str, typed: tuple[str, ...], prefix: str, competing: tuple[str, ...] = ()
-) -> tuple[str, np.ndarray, tuple[str, ...]]:
-    described = settled_column(table, name)
+    table: Table, name: str, endpoint: Endpoint, compared: np.ndarray, prefix: str
+) -> tuple[str, np.ndarray, tuple[Doubt, ...]]:
+    described, events = settled_column(table, name), endpoint.events
     if holds := UNUSABLE_KINDS.get(described.kind):
         raise InputError(f"{quoted(name)} holds {holds}, not events. Choose another column.")
-    values = list(choices(table, name))
-    if not typed:
-        raise _which_value(name, values, f"--{prefix}event VALUE")
-    try:
-        events, happened = match_any(table, name, typed)
-    except InputError:
-        if not _never_happened(values, typed):
-            raise
-        events, happened = list(typed), np.zeros(len(table.frame), dtype=bool)
-    others = [value for value in values if value not in (*events, *competing)]
-    warning = f"In {quoted(name)}, the values {listing(others, 6)} all count as no event."
-    flags = np.where(table.frame[name].isna(), np.nan, happened)
-    is_shorter = len(events) > 3 and len(others) == 1 and not competing
+    if not events:
+        raise _which_value(name, list(choices(table, name)), f"--{prefix}event VALUE")
+    happened, named = rows_with(table, name, events), (*events, *endpoint.competing)
+    known = is_known(described, table.frame[name]) | rows_with(table, name, named)
+    others = [value for value in known_choices(table, name) if value not in named]
+    is_shorter = len(events) > 3 and len(others) == 1 and not endpoint.competing
     marked = f"anything but {others[0]}" if is_shorter else either(events)
-    return marked, flags, (warning,) if len(others) > 1 else ()
-
-
-def _never_happened(values: list[str], typed: tuple[str, ...]) -> bool:
-    """The column has one value, which is plainly not a spelling of the event."""
-    if len(values) != 1:
-        return False
-    held, wanted = says_yes(values[0]), {says_yes(value) for value in typed}
-    if held is False or _NOTHING_HAPPENED.fullmatch(values[0]):
-        return False not in wanted
-    return held is True and wanted == {False}
+    doubts = []
+    if len(others) > 1:
+        text = f"In {quoted(name)}, the values {listing(others, 6)} all count as no event."
+        if endpoint.reads.timed and not endpoint.competing:
+            text += (
+                " That suits the end of follow-up. If any of them rules the event out, as death "
+                "from another cause does, mark it as a competing event."
+            )
+        doubts.append(Doubt(name, int((rows_with(table, name, others) & compared).sum()), text))
+    return marked, np.where(known, happened, np.nan), tuple(doubts)
 
 
 def _which_value(name: str, values: list[str], flag: str) -> InputError:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ctcore.analysis.attendance import countable
 from ctcore.analysis.characteristics import FEW_VALUES
 from ctcore.analysis.cohort import read_arms
 from ctcore.analysis.endpoints import read_endpoint
@@ -79,9 +80,10 @@ def outcome_by_arm(table: Table, roles: Roles) -> ByArm | None:
         return None
     try:
         arms = read_arms(table, roles)
-        readings = read_endpoint(table, roles.outcome, arms.treated, arms.compared)
+        eligible = arms.compared & countable(table, roles.outcome)
+        readings = read_endpoint(table, roles.outcome, arms.treated, eligible)
         response, names = readings.response, (arms.treated_name, arms.control_name)
-        rows = np.flatnonzero(arms.compared & response.known)
+        rows = np.flatnonzero(eligible & response.known)
         y, treated, measure = response.y[rows], arms.treated[rows], readings.measure_in(rows)
         if measure.event is None and not measure.grades:
             found = tuple(filter(None, (histogram(y, arm) for arm in (treated, ~treated))))

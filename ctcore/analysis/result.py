@@ -9,6 +9,7 @@ from itertools import chain
 from typing import Literal
 
 from ctcore.analysis.plan import Declared, Plan
+from ctcore.analysis.sketches import Sketch
 from ctcore.data.table import Exclusion, Fingerprint
 from ctcore.effects.estimates import Comparison, Estimate
 from ctcore.effects.outcome import DIFFERENCE
@@ -321,6 +322,7 @@ class Result:
     second_overall: Comparison | None = None
     steps: tuple[str, ...] = ()  # how the table was shaped, a sentence or two for each step
     protocol: tuple[ProtocolTest, ...] = ()
+    sketches: tuple[Sketch, ...] = ()
 
     @property
     def requested_tree(self) -> Tree:

@@ -9,6 +9,7 @@ from ctcore.analysis.exploring.protocol import compare_declared
 from ctcore.analysis.finding import find, named_in
 from ctcore.analysis.plan import Plan
 from ctcore.analysis.result import Count, Flow, PruningCurve, Result
+from ctcore.data.doubts import Doubt
 from ctcore.data.table import Table
 from ctcore.effects.comparing import compare
 from ctcore.tree.fitting import Fit, fit_tree
@@ -19,7 +20,7 @@ def analyse(
     table: Table,
     plan: Plan,
     progress: Callable[[float, str], None] = lambda *_: None,
-    doubts: tuple[str, ...] = (),
+    doubts: tuple[Doubt, ...] = (),
 ) -> Result:
     """The plan is followed as it stands. `doubts` about it join the result's warnings."""
     progress(0.05, "Selecting patients")
@@ -56,7 +57,7 @@ def analyse(
             *(() if said else fit_notes(fit)),
             *cohort.warnings,
             *balance.warnings,
-            *doubts,
+            *(doubt.message for doubt in (*cohort.doubts, *doubts)),
         ),
         pruning=_pruning_curve(fit),
         overlap=balance.overlap,
@@ -64,6 +65,7 @@ def analyse(
         second_measure=second.measure if second else None,
         second_overall=compare(second.outcomes, level) if second else None,
         protocol=protocol,
+        sketches=cohort.sketches,
     )
 
 

@@ -5,19 +5,21 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from ctcore.analysis.cohort import subgroup_columns
 from ctcore.analysis.plan import Declared, Plan
+from ctcore.analysis.resolving import resolve_plan
 from ctcore.commands.recipes import given_fields
 from ctcore.data.advice.events import is_yes_or_no, propose_event
-from ctcore.data.advice.proposals import at_baseline
 from ctcore.data.columns.meaning import match_any
 from ctcore.data.phrases import quoted
 from ctcore.data.recipe import Visit
 from ctcore.data.roles import Endpoint, Roles
 from ctcore.data.shaping.grammar import Vocabulary, parse_conditions
+from ctcore.data.shaping.resolving import arm_column, resolve_conditions
 from ctcore.data.table import Table
 from ctcore.data.text.lists import split_list
 from ctcore.data.text.names import column_meant
-from ctcore.data.values import choices, settled_column
+from ctcore.data.values import choices, column, settled_column
 from ctcore.effects.kinds import Binary, Count, Survival
 from ctcore.errors import InputError
 from ctcore.tree.settings import Settings
@@ -39,8 +41,6 @@ def check_options(arguments: Namespace) -> None:
     if "arm_names" in given and len(arguments.arm_names) != 2:
         raise InputError("--arm-names takes two names: the treated arm's, then the control arm's.")
     for option, needed in (
-        ("horizon", "status"),
-        ("competing", "status"),
         ("baseline", "visit"),
         ("repeats", "visit"),
         ("second_horizon", "second_status"),
@@ -60,7 +60,7 @@ def plan_from(arguments: Namespace, table: Table) -> Plan:
     settings: dict[str, Any] = given_fields(arguments, Settings) | {"prune": not arguments.no_prune}
     if arguments.bucket_size == 0:
         settings["bucket_size"] = None
-    return Plan(
+    plan = Plan(
         roles=Roles(
             treatment=arguments.treatment,
             outcome=replace(outcome, unit=arguments.unit or ""),
@@ -80,6 +80,20 @@ def plan_from(arguments: Namespace, table: Table) -> Plan:
         simultaneous=bool(arguments.simultaneous),
         protocol=_protocol(arguments.protocol or (), table),
     )
+    plan = resolve_plan(table, plan)
+    _check_baseline_is_known(table, plan)
+    return plan
+
+
+def _check_baseline_is_known(table: Table, plan: Plan) -> None:
+    if any(isinstance(step, Visit) and step.baseline is None for step in table.steps):
+        for name in (*plan.roles.covariates, *plan.roles.strata, *subgroup_columns(plan)):
+            if column(table, name).origin.at_outcome_visit:
+                raise InputError(
+                    f"{quoted(name)} must come from before treatment. Say which visit is the "
+                    "baseline.",
+                    "--baseline VALUE",
+                )
 
 
 def _directed(endpoint: Endpoint, better: str | None) -> Endpoint:
@@ -97,7 +111,7 @@ def _protocol(typed: Sequence[str], table: Table) -> tuple[Declared, ...]:
         is_column = any(":" in name for name, _ in known.leading(text))
         if lead.strip().lower() in ("more", "less") and not is_column:
             expected, text = lead.strip().lower(), rest
-        subgroup = Declared(parse_conditions(text, known), expected)
+        subgroup = Declared(resolve_conditions(table, parse_conditions(text, known)), expected)
         if subgroup.key in declared:
             raise InputError(f"The protocol subgroup {quoted(text)} is given twice. Keep one.")
         declared[subgroup.key] = subgroup
@@ -111,24 +125,25 @@ def _with_columns_meant(arguments: Namespace, table: Table) -> Namespace:
         if (typed := getattr(arguments, option))
     }
     listed = split_list(arguments.covariates, table.columns)
-    meant["covariates"] = tuple(
-        _from_baseline(table, column_meant(n, table.columns)) for n in listed
-    )
+    meant["covariates"] = tuple(column_meant(name, table.columns) for name in listed)
     strata = split_list(arguments.strata or "", table.columns)
-    meant["strata"] = tuple(_from_baseline(table, column_meant(n, table.columns)) for n in strata)
-    meant["treatment"] = _from_baseline(table, meant.get("treatment", ""))
-    return Namespace(**vars(arguments) | meant)
-
-
-def _from_baseline(table: Table, name: str) -> str:
-    name = at_baseline(table, name)
-    is_unknown = any(isinstance(step, Visit) and step.baseline is None for step in table.steps)
-    if is_unknown and table.columns[name].origin.at_outcome_visit:
-        raise InputError(
-            f"{quoted(name)} must come from before treatment. Say which visit is the baseline.",
-            "--baseline VALUE",
+    meant["strata"] = tuple(column_meant(name, table.columns) for name in strata)
+    meant["treatment"] = arm_column(table, meant.get("treatment", ""))
+    if not arguments.status and arguments.outcome_kind in (None, Survival.name):
+        meant["status"] = _own_status(
+            table, meant.get("outcome", ""), arguments.horizon is not None
         )
-    return name
+    given = Namespace(**vars(arguments) | meant)
+    for option in ("horizon", "competing"):
+        if getattr(given, option) is not None and not given.status:
+            raise InputError(f"--{option} has no meaning without --status.")
+    return given
+
+
+def _own_status(table: Table, time: str, is_timed: bool) -> str | None:
+    """That which the file stores with a time; or, given a horizon, that which was made with it."""
+    own = (c for c in table.columns.values() if c.origin.status_of == time)
+    return next((c.name for c in own if is_timed or not c.origin.made_from), None)
 
 
 def _main_endpoint(table: Table, arguments: Namespace) -> Endpoint:

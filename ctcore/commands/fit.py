@@ -6,6 +6,7 @@ from argparse import Namespace
 from dataclasses import replace
 
 from ctcore.analysis.record import complete_for_report, make_record, reopen, save
+from ctcore.analysis.resolving import resolve_plan
 from ctcore.analysis.run import analyse
 from ctcore.commands.choices import check_options, plan_from
 from ctcore.commands.files import check_destinations, read_file, write_file, write_reports
@@ -35,7 +36,7 @@ def run(arguments: Namespace) -> None:
     recipe = recipe if saved else recipe_from(arguments, recipe, files)
     table = shape_table(files, recipe)
     del files  # the text of a large file is as large again as its table
-    plan = saved.result.plan if saved else plan_from(arguments, table)
+    plan = resolve_plan(table, saved.result.plan) if saved else plan_from(arguments, table)
     result = analyse(table, plan, doubts=doubts_about(table, plan.roles, not plan.observational))
 
     record = make_record(recipe, result)

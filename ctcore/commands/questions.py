@@ -9,6 +9,7 @@ from ctcore.analysis.exploring.view import Ground, View, ground_of
 from ctcore.analysis.record import Record
 from ctcore.data.advice.doubts import subgroup_doubts
 from ctcore.data.shaping.grammar import Vocabulary, parse_conditions
+from ctcore.data.shaping.resolving import before_treatment, by_label, resolve_conditions
 from ctcore.data.table import Table
 from ctcore.data.text.names import column_meant
 
@@ -20,7 +21,7 @@ def with_questions(record: Record, table: Table, arguments: Namespace) -> Record
         return record
     ground = ground_of(table, record.result)
     views = [_own_subgroup(ground, text) for text in arguments.subgroup or ()]
-    views += [curve_along(ground, column_meant(n, table.columns)) for n in arguments.along or ()]
+    views += [curve_along(ground, _meant(n, table)) for n in arguments.along or ()]
     for view in views + ([_risk_groups(ground, arguments)] if by_risk else []):
         record = record.showing(view, reported=True)
     return record
@@ -30,13 +31,18 @@ def _risk_groups(ground: Ground, arguments: Namespace) -> View:
     own_score, columns = None, ground.table.columns
     if typed := arguments.risk_score:
         falls = typed.startswith("lower:") and typed not in columns
-        name = column_meant(typed.removeprefix("lower:") if falls else typed, columns)
+        name = _meant(typed.removeprefix("lower:") if falls else typed, ground.table)
         own_score = OwnScore(name, not falls)
     n_groups = USUAL_GROUPS if arguments.risk_groups is None else arguments.risk_groups
     return risk_groups(ground, n_groups, own_score)
 
 
 def _own_subgroup(ground: Ground, text: str) -> View:
-    conditions = parse_conditions(text, Vocabulary.of(ground.table))
-    doubts = subgroup_doubts(ground.table, ground.result.plan.roles, conditions)
-    return own_subgroup(ground, conditions, doubts=doubts)
+    typed = resolve_conditions(ground.table, parse_conditions(text, Vocabulary.of(ground.table)))
+    conditions = tuple(by_label(ground.table, condition) for condition in typed)
+    doubts = subgroup_doubts(ground.table, ground.result.plan.roles, [c.column for c in conditions])
+    return own_subgroup(ground, conditions, doubts=tuple(d.message for d in doubts))
+
+
+def _meant(typed: str, table: Table) -> str:
+    return before_treatment(table, column_meant(typed, table.columns))

@@ -1,13 +1,24 @@
 """The options of `ctcore fit` that read and shape the table, as a recipe."""
 
 from argparse import Namespace
+from collections.abc import Iterable
 from dataclasses import fields, replace
 from typing import Any, get_args
 
 from ctcore.data.advice.layout import propose_baseline, visits_in
 from ctcore.data.load import Files, shape_table
 from ctcore.data.phrases import listing, quoted
-from ctcore.data.recipe import ColumnSettings, Join, Kind, NewColumn, Reading, Recipe, Visit
+from ctcore.data.recipe import (
+    ColumnSettings,
+    DateOrder,
+    Join,
+    Kind,
+    NewColumn,
+    Reading,
+    Recipe,
+    RowFilter,
+    Visit,
+)
 from ctcore.data.shaping.grammar import (
     Vocabulary,
     parse_conditions,
@@ -15,7 +26,9 @@ from ctcore.data.shaping.grammar import (
     split_assignment,
 )
 from ctcore.data.shaping.identity import find_patient_id
+from ctcore.data.shaping.resolving import by_label
 from ctcore.data.shaping.visits import baseline_name
+from ctcore.data.shaping.worktable import Worktable
 from ctcore.data.text.lists import split_list
 from ctcore.errors import InputError
 
@@ -40,15 +53,29 @@ def recipe_from(arguments: Namespace, reading: Recipe, files: Files) -> Recipe:
 
     def known() -> Vocabulary:
         made = (name for new in new_columns for name in new.names)
-        return Vocabulary(dict.fromkeys((*names, *made)), values_of)
+        twins = (baseline_name(new.name) for new in new_columns if arguments.visit)
+        return Vocabulary(dict.fromkeys((*names, *made, *twins)), values_of)
 
     for text in arguments.derive or ():
         new_columns.append(parse_new_column(text, known()))
+    settings = _column_settings(arguments, known())
+
+    def labelled(conditions: Iterable[RowFilter]) -> tuple[RowFilter, ...]:
+        conditions = tuple(conditions)
+        coded = {c.column for c in conditions if c.column in cells and cells[c.column].value_labels}
+        table = Worktable(cells, settings).table(coded)
+        return tuple(by_label(table, condition) for condition in conditions)
+
     recipe = replace(
         reading,
-        columns=_column_settings(arguments, known()),
-        filters=tuple(f for text in arguments.where or () for f in parse_conditions(text, known())),
-        new_columns=tuple(new_columns),
+        columns=settings,
+        filters=labelled(
+            f for text in arguments.where or () for f in parse_conditions(text, known())
+        ),
+        new_columns=tuple(
+            replace(new, formula=replace(new.formula, conditions=labelled(new.formula.conditions)))
+            for new in new_columns
+        ),
     )
     if not arguments.visit:
         return recipe
@@ -80,6 +107,8 @@ def _column_settings(arguments: Namespace, known: Vocabulary) -> dict[str, Colum
         ("text_cells", "text_cells", ("missing", "number")),
         ("codes", "codes", ("missing", "real")),
         ("percents", "percents", ("fractions", "hundredfold", "as-written")),
+        ("dates", "dates", get_args(DateOrder)),
+        ("partial_dates", "partial_dates", ("missing", "middle")),
         ("order", "order", ()),
         ("missing", "missing", ()),
     ):

@@ -5,13 +5,20 @@ from argparse import Namespace
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ctcore.analysis.exploring.second.coding import (
+    DAYS_IN,
+    SAME_UNIT,
+    first_sketch,
+    propose_values,
+    time_column,
+)
 from ctcore.analysis.exploring.second.matching import (
     Matching,
     first_levels,
+    in_its_role,
     needed_columns,
     propose_columns,
     propose_levels,
-    propose_values,
 )
 from ctcore.analysis.exploring.second.opening import read_like_first, shape_like_first
 from ctcore.analysis.exploring.second.run import (
@@ -30,10 +37,11 @@ from ctcore.data.formats import read_dictionary
 from ctcore.data.load import load_table
 from ctcore.data.phrases import listing, quoted
 from ctcore.data.recipe import Join
+from ctcore.data.shaping.resolving import before_treatment
 from ctcore.data.table import Source, Table
 from ctcore.data.text.lists import split_list
 from ctcore.data.text.names import column_meant
-from ctcore.data.values import choices
+from ctcore.data.values import choices, settled_column
 from ctcore.errors import InputError
 from ctcore.report.formats.text import to_text
 from ctcore.report.sections.second_trial import second_section
@@ -93,17 +101,21 @@ def _matching(arguments: Namespace, record: Record, table: Table) -> Matching:
     columns = propose_columns(result, table, names)
     for text in arguments.column or ():
         name, typed = _assigned(text, [*names, *roles.covariates], "--column")
-        columns[name] = column_meant(typed, table.columns)
+        own = settled_column(table, column_meant(typed, table.columns)).name
+        columns[name] = in_its_role(result, name, table, own)
     matching = Matching(columns, horizon=arguments.horizon)
     second_plan(result, matching)  # refuses a missing column before its values are asked for
 
     def values(option: str, name: str, first: Sequence[str]) -> tuple[str, ...]:
         if typed := getattr(arguments, option):
             return as_shown(table, columns[name], typed)
-        if first and not (found := propose_values(table, columns[name], first)):
+        if first and not (found := propose_values(result, name, table, columns[name], first)):
+            known = first_sketch(result, name)
+            among = f" among {listing(known.values)}" if known and known.values else ""
             raise InputError(
-                f"{quoted(columns[name])} has no value {listing(first)}. Say which of "
-                f"{listing(choices(table, columns[name]))} takes its place.",
+                f"Say which of {listing(choices(table, columns[name]))} in {quoted(columns[name])} "
+                f"stands for the first trial's {listing(first)}{among}. The two files may not be "
+                "coded alike, and the wrong value reverses the effect.",
                 f"--{option} VALUE",
             )
         return found if first else ()
@@ -113,11 +125,15 @@ def _matching(arguments: Namespace, record: Record, table: Table) -> Matching:
         ("event", roles.outcome.events),
         ("competing", roles.outcome.status),
         ("horizon", roles.outcome.status),
+        ("time_units", time_column(result)),
     ):
         if getattr(arguments, option) is not None and not applies:
-            raise InputError(f"--{option} has no meaning for the first trial's outcome.")
+            flag = f"--{option.replace('_', '-')}"
+            raise InputError(f"{flag} has no meaning for the first trial's outcome.")
     return replace(
         matching,
+        time_units=_time_units(arguments.time_units),
+        patient_id=arguments.id and column_meant(arguments.id, table.columns),
         levels=_levels(arguments, record, table, columns),
         treated=values("treated", roles.treatment, roles.arms[0]),
         control=values("control", roles.treatment, roles.arms[1]),
@@ -128,6 +144,18 @@ def _matching(arguments: Namespace, record: Record, table: Table) -> Matching:
             iter(_design(record, table, arguments.cluster, (roles.cluster,), "--cluster")), None
         ),
     )
+
+
+def _time_units(typed: str | None) -> tuple[str, str] | None:
+    if typed is None or typed == "same":
+        return SAME_UNIT if typed else None
+    own, _, first = typed.replace(" ", "").lower().partition("=")
+    if not {own, first} <= DAYS_IN.keys():
+        raise InputError(
+            f"--time-units takes this trial's unit, “=” and the first's ({', '.join(DAYS_IN)}), or "
+            "“same”."
+        )
+    return own, first
 
 
 def _levels(
@@ -153,7 +181,8 @@ def _design(
 ) -> tuple[str, ...]:
     """The first trial's, unless others are given. Ignoring it must be a choice."""
     if typed is not None:
-        return tuple(column_meant(name, table.columns) for name in split_list(typed, table.columns))
+        given = (column_meant(name, table.columns) for name in split_list(typed, table.columns))
+        return tuple(before_treatment(table, name) for name in given)
     names = [name for name in first if name]
     found = propose_columns(record.result, table, names)
     if lacking := [name for name in names if name not in found]:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from ctcore.data.columns.dates import with_date_orders
 from ctcore.data.formats import SUFFIXES, read_source
 from ctcore.data.raw import RawTable
 from ctcore.data.recipe import Reading, Recipe, Step
@@ -35,12 +36,12 @@ def load_table(
 
 
 def read_files(source: Source, recipe: Recipe, second: Source | None = None) -> Files:
-    raw = read_source(source, recipe.reading)
     if recipe.join and second:
-        other = _read_second(second, recipe)
+        raw, other = _read_both(source, second, recipe)
         joined, lost = join_tables(raw, other, recipe.join.on, (source.name, second.name))
         fingerprints = source.fingerprint, second.fingerprint
         return Files(joined, fingerprints, (raw.sheets, other.sheets), tuple(lost))
+    raw = _ready(read_source(source, recipe.reading))
     if recipe.join:
         raise InputError("The second file, to be joined to the first, is missing.", "--join FILE")
     if second:
@@ -57,12 +58,9 @@ def shape_table(files: Files, recipe: Recipe) -> Table:
 
 def join_keys(source: Source, second: Source, recipe: Recipe = _NO_OVERRIDES) -> tuple[str, ...]:
     """The column names that both files have, the likeliest patient ID first."""
-    in_second = {column.name.casefold() for column in _read_second(second, recipe).columns}
-    shared = [
-        column
-        for column in read_source(source, recipe.reading).columns
-        if column.name.casefold() in in_second
-    ]
+    raw, other = _read_both(source, second, recipe)
+    in_second = {column.name.casefold() for column in other.columns}
+    shared = [column for column in raw.columns if column.name.casefold() in in_second]
     shared.sort(key=lambda column: (patient_id_rank(column.name), -len(column.cells.unique())))
     return tuple(column.name for column in shared)
 
@@ -74,10 +72,22 @@ def undo_step(source: Source, recipe: Recipe, second: Source | None, step: Step)
     return without_step(recipe, step, [column.name for column in raw.columns])
 
 
-def _read_second(second: Source, recipe: Recipe) -> RawTable:
-    reading = recipe.join.reading if recipe.join else Reading()
+def _read_both(source: Source, second: Source, recipe: Recipe) -> tuple[RawTable, RawTable]:
+    """A dictionary serves both files, and so does an answer about the decimal mark."""
+    raw, dictionary = read_source(source, recipe.reading, is_joined=True), recipe.reading.dictionary
+    reading = replace(recipe.join.reading if recipe.join else Reading(), dictionary=dictionary)
     try:
-        # A question about the decimal mark is answered once, whichever file raised it.
-        return read_source(second, reading, recipe.reading.decimal)
+        other = read_source(second, reading, recipe.reading.decimal, is_joined=True)
     except InputError as error:
         raise InputError(f"{second.name}: {error}", error.flag) from None
+    return _ready(raw), _ready(other)
+
+
+def _ready(raw: RawTable) -> RawTable:
+    """Each column takes along what only its whole file can tell."""
+    travelling = [guess for guess in raw.guesses if guess.travels and guess.column]
+    columns = [
+        replace(c, guesses=(*c.guesses, *(g for g in travelling if g.column == c.name)))
+        for c in with_date_orders(raw.columns)
+    ]
+    return replace(raw, columns=columns)

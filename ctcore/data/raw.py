@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pyarrow as pa
 
+from ctcore.data.recipe import DateOrder
 from ctcore.data.table import Guess
 
 
@@ -25,9 +26,17 @@ class RawColumn:
     unit: str = ""
     elapsed: bool = False  # the file says that cells such as 20:30:00 are lengths of time
     first_rules: bool = False  # see `Reading.rules`
+    listed: bool = False  # `value_labels` are in the order of a dictionary
+    date_order: DateOrder | None = None  # to assume where the cells leave it open
+    borrowed_order: bool = False  # that order is from the file's other columns
+    is_checkbox: bool = False
+    status_of: str = ""  # the file stores it with this time to an event
+    guesses: tuple[Guess, ...] = ()  # those that travel with it
 
     def take(self, rows: np.ndarray) -> "RawColumn":
-        return replace(self, cells=self.cells.take(rows))
+        """-1 gives a blank."""
+        cells = self.cells.take(pa.array(rows, mask=rows < 0)).fill_null("")
+        return replace(self, cells=cells, guesses=tuple(g.take(rows) for g in self.guesses))
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 Kind = Literal["number", "category", "ordered", "date", "identifier"]
+DateOrder = Literal["dmy", "mdy", "ymd"]
 Test = Literal["in", "not in", "<", "<=", ">", ">=", "between", "blank", "filled"]
 Operation = Literal[
     "+", "-", "*", "/", "percent_change", "days", "weeks", "months", "years",
@@ -21,6 +22,8 @@ class Variable:
     label: str
     choices: tuple[tuple[str, str], ...] = ()  # each code with its label
     decimal: Literal[".", ","] | None = None
+    form: str = ""
+    calculated: bool = False
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,8 @@ class ColumnSettings:
     unit: str | None = None
     codes: Literal["missing", "real"] | None = None  # what looks like "not known": -95, 998, NA
     percents: Literal["as-written", "fractions", "hundredfold"] | None = None  # 0.55 beside 55%
+    dates: DateOrder | None = None
+    partial_dates: Literal["missing", "middle"] | None = None  # 2021-03: missing, or the 15th
 
 
 @dataclass(frozen=True)
@@ -87,6 +92,19 @@ class Formula:
             if isinstance(operand, Formula | str):
                 names += [operand] if isinstance(operand, str) else operand.columns
         return tuple(dict.fromkeys([*names, *(c.column for c in self.conditions)]))
+
+    def renamed(self, names: dict[str, str]) -> "Formula":
+        """The same operation on other columns."""
+
+        def moved(operand: Formula | str | float) -> Formula | str | float:
+            if isinstance(operand, Formula):
+                return operand.renamed(names)
+            return names.get(operand, operand) if isinstance(operand, str) else operand
+
+        conditions = (replace(c, column=names.get(c.column, c.column)) for c in self.conditions)
+        return replace(
+            self, operands=tuple(map(moved, self.operands)), conditions=tuple(conditions)
+        )
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,13 @@
 """A typed table of patients, with a record of how it was read."""
 
 import hashlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
+from ctcore.data.phrases import column_flag
 from ctcore.data.recipe import Kind, Step
 
 
@@ -28,28 +30,54 @@ class Fingerprint:
 
 
 @dataclass(frozen=True)
-class Guess:
-    """Something the reader decided or noticed, in a sentence."""
-
-    text: str
-    column: str | None = None
-    doubtful: bool = False  # worth a warning, such as 999 among ages
-
-    @property
-    def sentence(self) -> str:
-        return self.text if self.column is None else f"Column “{self.column}”: {self.text}"
-
-
-@dataclass(frozen=True)
 class Answer:
-    """One way to settle a question: set `setting` to `value`.
+    """One way to settle a question or a doubt: set `setting` to `value`.
 
-    `setting` is a field of `ColumnSettings`, or else of `Reading`.
+    `setting` is a field of `ColumnSettings`, or else of `Visit` or `Reading`.
     """
 
     label: str
     setting: str
     value: str
+
+    def flag(self, column: str) -> str:
+        option = "--type" if self.setting == "kind" else f"--{self.setting.replace('_', '-')}"
+        if self.setting in ("decimal", "repeats"):
+            return f"{option} {self.value}"
+        return column_flag(option, column, self.value)
+
+
+@dataclass(frozen=True)
+class Guess:
+    """Something the reader decided or noticed, in a sentence.
+
+    One that is doubtful or revised stays with its column, and passes to all that is made from it.
+    """
+
+    text: str
+    column: str | None = None
+    doubtful: bool = False  # such as 999 among scores
+    rows: np.ndarray | bool = field(default=True, compare=False, repr=False)  # that it touches
+    answers: tuple[Answer, ...] = ()
+    n_gone: int = field(default=0, compare=False)  # touched too, but no longer among the rows
+    revised: bool = False  # analyses saved in formats 1 and 2 read the cells otherwise
+
+    @property
+    def sentence(self) -> str:
+        return self.text if self.column is None else f"Column “{self.column}”: {self.text}"
+
+    @property
+    def travels(self) -> bool:
+        return self.doubtful or self.revised
+
+    def n_touched(self, among: np.ndarray) -> int:
+        return int((among & self.rows).sum()) + self.n_gone
+
+    def take(self, places: np.ndarray) -> "Guess":
+        """For these rows; -1 stands for an empty one."""
+        if isinstance(self.rows, bool):
+            return self
+        return replace(self, rows=self.rows[places] & (places >= 0))
 
 
 @dataclass(frozen=True)
@@ -59,6 +87,18 @@ class Question:
     text: str
     answers: tuple[Answer, ...]
     flag: str  # what to type on the command line
+
+    @classmethod
+    def about(cls, column: str, text: str, *answers: Answer) -> "Question":
+        return cls(text, answers, " or ".join(answer.flag(column) for answer in answers))
+
+    @classmethod
+    def for_order(cls, column: str, text: str, *answers: Answer) -> "Question":
+        return cls(text, answers, column_flag("--order", column, "LOWEST,…,HIGHEST"))
+
+    @property
+    def asks_order(self) -> bool:
+        return self.flag.startswith("--order")
 
 
 @dataclass(frozen=True)
@@ -71,6 +111,8 @@ class Origin:
     after_baseline: bool = False
     at_outcome_visit: bool = False
     baseline: str = ""  # the column with the same measure at baseline
+    is_fact: bool = False  # about the patient, like a death, whichever row of a long file has it
+    n_changing: int = 0  # patients whose value differs between visits
 
 
 @dataclass(frozen=True)
@@ -85,6 +127,9 @@ class Column:
     n_distinct: int = 0
     question: Question | None = None
     origin: Origin = Origin()
+    unknown: tuple[str, ...] = ()  # levels that say "not known": never a yes, a no or a grade
+    scale: tuple[str, ...] = ()  # the other levels from low to high, if anything gives an order
+    guesses: tuple[Guess, ...] = ()  # those that travel: its own, and those of its sources
 
 
 @dataclass(frozen=True)
@@ -105,3 +150,10 @@ class Table:
     exclusions: tuple[Exclusion, ...] = ()  # rows that filters or a join removed
     sheets: tuple[tuple[str, ...], ...] = ()  # each file's sheets, the one in use first
     steps: dict[Step, str] = field(default_factory=dict)  # what came of each, in their order
+    selection: tuple[Guess, ...] = ()  # those of the columns that chose or merged the rows
+    absent: np.ndarray | bool = False  # in a long file, patients with no row at the outcome's visit
+    visit: str = ""  # that visit, in words
+
+    @property
+    def attended(self) -> np.ndarray:
+        return ~np.broadcast_to(self.absent, len(self.frame))

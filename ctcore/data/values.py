@@ -1,9 +1,13 @@
 """A table's columns and their values, exactly as they are shown."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
-from ctcore.data.table import Column, Table
+from ctcore.data.phrases import listing, quoted
+from ctcore.data.table import Answer, Column, Question, Table
+from ctcore.data.text.answers import never_happened
 from ctcore.data.text.names import unknown_column
 from ctcore.data.text.numerals import show_number
 from ctcore.data.text.spelling import alphabetical
@@ -22,6 +26,42 @@ def settled_column(table: Table, name: str) -> Column:
     if described.question:
         raise InputError(described.question.text, described.question.flag)
     return described
+
+
+def order_question(name: str, levels: Sequence[str], *answers: Answer) -> Question:
+    text = f"Nothing in the file gives the order of {quoted(name)}: {listing(levels, 12)}."
+    return Question.for_order(name, f"{text} Put them in order, from lowest to highest.", *answers)
+
+
+def at_baseline(table: Table, name: str) -> str:
+    """In a long file, a name means its baseline value in every role but the outcome."""
+    return column(table, name).origin.baseline or name
+
+
+def known_choices(table: Table, name: str) -> tuple[str, ...]:
+    """As `choices`, without the words for "not known"."""
+    return tuple(v for v in choices(table, name) if v not in table.columns[name].unknown)
+
+
+def is_known(described: Column, values: pd.Series) -> np.ndarray:
+    known = values.notna().to_numpy()
+    return known & ~values.isin(described.unknown).to_numpy() if described.unknown else known
+
+
+def rows_with(table: Table, name: str, wanted: Sequence[str]) -> np.ndarray:
+    """The values are exactly as they are shown. An event that nobody had is in no row."""
+    shown, places = shown_values(column(table, name), table.frame[name])
+    for value in wanted:
+        if value not in shown and not never_happened(known_choices(table, name), value):
+            raise no_such_value(table.columns[name], shown, value)
+    return np.isin(places, [place for place, value in enumerate(shown) if value in wanted])
+
+
+def no_such_value(described: Column, shown: Sequence[str], typed: str) -> InputError:
+    held = f"Its values are {listing(shown, 12)}." if shown else "It is empty."
+    if described.kind == "identifier":
+        held = "It is an identifier or free text."
+    return InputError(f"{quoted(described.name)} has no value {quoted(typed)}. {held}")
 
 
 def choices(table: Table, name: str) -> tuple[str, ...]:

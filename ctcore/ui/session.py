@@ -15,12 +15,14 @@ from ctcore.analysis.record import Record, make_record, reopen, same_files
 from ctcore.analysis.result import Result
 from ctcore.analysis.run import analyse
 from ctcore.data.advice.doubts import doubts_about
-from ctcore.data.advice.proposals import at_baseline, propose_roles
+from ctcore.data.advice.proposals import propose_roles
 from ctcore.data.examples import EXAMPLES, Example
 from ctcore.data.load import load_table
 from ctcore.data.recipe import Reading, Recipe
 from ctcore.data.roles import Roles
+from ctcore.data.shaping.resolving import arm_column
 from ctcore.data.table import Fingerprint, Source, Table
+from ctcore.data.values import at_baseline
 from ctcore.errors import InputError
 from ctcore.simulation.paper import Cell
 from ctcore.ui.drafts import Change, Drafts, SheetWork
@@ -211,7 +213,7 @@ class Session:
             return tuple(at_baseline(table, name) for name in names if name in table.columns)
 
         self.drafts.covariates = self.drafts.covariates and moved(self.drafts.covariates)
-        treatment = roles.treatment and at_baseline(table, roles.treatment)
+        treatment = roles.treatment and arm_column(table, roles.treatment)
         return replace(roles, treatment=treatment, covariates=moved(roles.covariates))
 
     def _forget_widgets(self) -> None:

@@ -155,4 +155,6 @@ def matching_note(view: SecondTrial) -> str:
         "Cluster": (matching.cluster,) if matching.cluster else (),
     }
     sentences = [f"{role}: {listing(values, 20)}." for role, values in chosen.items() if values]
+    if (units := matching.time_units) and units[0] != units[1]:
+        sentences.append(f"Times were converted from {units[0]} to {units[1]}.")
     return " ".join(sentences + [f"Matched: {'; '.join(pairs)}."] * bool(pairs))

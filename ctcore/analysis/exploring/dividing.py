@@ -56,7 +56,8 @@ class Sides:
 def open_columns(table: Table, plan: Plan) -> list[str]:
     """Those that may define a subgroup: the plan's characteristics, then the others."""
     taken = _taken_columns(plan)
-    others = (c.name for c in table.columns.values() if c.kind != "identifier" and not c.question)
+    usable = (c for c in table.columns.values() if c.kind != "identifier" and not c.question)
+    others = (c.name for c in usable if not c.origin.baseline)
     return [name for name in dict.fromkeys((*plan.roles.covariates, *others)) if name not in taken]
 
 

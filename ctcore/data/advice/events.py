@@ -8,7 +8,7 @@ from ctcore.data.table import Column, Table
 from ctcore.data.text import names
 from ctcore.data.text.answers import says_yes
 from ctcore.data.text.spelling import fold
-from ctcore.data.values import choices, column
+from ctcore.data.values import choices, column, known_choices
 
 # What a Yes or a 1 in a column stands for, going by its name.
 Sense = Literal["event", "no event", "either", "unknown"]
@@ -47,8 +47,8 @@ _STATUS = re.compile(r"\b(?:status|stat|outcome|endpoint)\b")
 
 def is_yes_or_no(table: Table, name: str) -> bool:
     """Two values, or only the No of an event that never happened."""
-    n_values = column(table, name).n_distinct
-    return n_values == 2 or (n_values == 1 and says_yes(choices(table, name)[0]) is not None)
+    n_values = (described := column(table, name)).n_distinct - len(described.unknown)
+    return n_values == 2 or (n_values == 1 and says_yes(known_choices(table, name)[0]) is not None)
 
 
 def lists_fates(table: Table, name: str) -> bool:
@@ -61,11 +61,13 @@ def propose_event(table: Table, name: str, is_status: bool = False) -> str | Non
     """For a yes-or-no outcome, or with `is_status`, for the column beside a time."""
     described = column(table, name)
     # On a scale, Dead is only one of the ways to draw the line.
-    if described.n_distinct > (_MOST_VALUES if is_status or _is_adam_flag(described) else 2):
+    if described.n_distinct - len(described.unknown) > (
+        _MOST_VALUES if is_status or _is_adam_flag(described) else 2
+    ):
         return None
-    if described.origin.status_of:
+    values = known_choices(table, name)
+    if described.origin.status_of and set(values) <= {"No", "Yes"}:
         return "Yes"
-    values = choices(table, name)
     if _is_adam_flag(described) and all(value.isdecimal() for value in values):
         return "0"  # ADaM gives each reason for censoring a positive code
     answers = [says_yes(value) for value in values]

@@ -5,10 +5,11 @@ import re
 from ctcore.data.advice.events import is_yes_or_no, lists_fates, only, propose_event
 from ctcore.data.roles import Endpoint, Roles
 from ctcore.data.shaping.identity import find_patient_id
+from ctcore.data.shaping.resolving import arm_column
 from ctcore.data.table import Column, Table
 from ctcore.data.text import names
 from ctcore.data.text.spelling import fold
-from ctcore.data.values import choices, column
+from ctcore.data.values import choices, column, known_choices
 from ctcore.effects.kinds import KINDS, Binary, Continuous, Survival
 
 _MOST_ARMS = 12
@@ -37,8 +38,8 @@ _INITIALS = {"d": "death", "f": "fu", "s": "survival", "e": "event"}
 
 def propose_roles(table: Table) -> Roles:
     treatment = _arm_column(table)
-    treatment = treatment and at_baseline(table, treatment)
-    treated, control = propose_arms(choices(table, treatment)) if treatment else (None, None)
+    treatment = treatment and arm_column(table, treatment)
+    treated, control = propose_arms(known_choices(table, treatment)) if treatment else (None, None)
     outcome = _outcome_column(table, treatment)
     return Roles(
         treatment=treatment,
@@ -65,11 +66,6 @@ def propose_endpoint(table: Table, name: str, kind: str | None = None) -> Endpoi
     if KINDS[kind].marks_event:
         return Endpoint(name, kind, event=propose_event(table, name))
     return Endpoint(name, kind, unit=outcome.unit)
-
-
-def at_baseline(table: Table, name: str) -> str:
-    """The arm and the characteristics come from baseline, where a long file has several values."""
-    return column(table, name).origin.baseline or name
 
 
 def _arm_column(table: Table) -> str | None:

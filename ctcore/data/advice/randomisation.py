@@ -10,11 +10,11 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from ctcore.data.advice.timing import recorded_later
-from ctcore.data.columns.meaning import match_any
 from ctcore.data.phrases import quoted
 from ctcore.data.roles import Roles
 from ctcore.data.table import Column, Table
 from ctcore.data.text import names
+from ctcore.data.values import rows_with
 from ctcore.errors import InputError
 
 _PLACE = re.compile(
@@ -37,7 +37,7 @@ def suggest_randomisation(table: Table, roles: Roles) -> list[Suggestion]:
     if roles.cluster or not (roles.treatment and all(roles.arms)):
         return []
     with suppress(InputError):  # the roles may be left from another file
-        treated, control = (match_any(table, roles.treatment, arm)[1] for arm in roles.arms)
+        treated, control = (rows_with(table, roles.treatment, arm) for arm in roles.arms)
         return _suggest(table, roles, treated, treated | control)
     return []
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from ctcore.data.advice import association
 from ctcore.data.advice.timing import is_named_as_baseline, later_in_series, recorded_later
-from ctcore.data.columns.meaning import match_any
 from ctcore.data.phrases import quoted
 from ctcore.data.roles import Endpoint, Roles
 from ctcore.data.table import Column, Table
+from ctcore.data.values import rows_with
 from ctcore.errors import InputError
 
 _MOST_LEVELS = 30
@@ -52,9 +52,14 @@ def usable_covariates(table: Table) -> tuple[str, ...]:
     return tuple(name for name, column in table.columns.items() if column.kind in kinds)
 
 
+def baseline_columns(table: Table) -> tuple[str, ...]:
+    """Without the values at the outcome's visit of what a long file also has at baseline."""
+    return tuple(n for n in usable_covariates(table) if not table.columns[n].origin.baseline)
+
+
 def screen_covariates(table: Table, roles: Roles, randomised: bool = True) -> dict[str, Flag]:
     """Judge `roles.covariates`, or with none chosen, every usable column that has no role."""
-    rows = _compared_rows(table, roles)
+    rows = compared_rows(table, roles)
 
     def variable(name: str) -> _Variable:
         return _Variable(table.columns[name], association.as_floats(table.frame[name])[rows])
@@ -103,10 +108,10 @@ def _columns_of(endpoints: tuple[Endpoint, ...]) -> list[str]:
     return [name for endpoint in endpoints for name in endpoint.columns]
 
 
-def _compared_rows(table: Table, roles: Roles) -> np.ndarray:
+def compared_rows(table: Table, roles: Roles) -> np.ndarray:
     if roles.treatment and all(roles.arms):
         with suppress(InputError):  # roles may be half filled in, or left from another file
-            arms = (match_any(table, roles.treatment, arm)[1] for arm in roles.arms)
+            arms = (rows_with(table, roles.treatment, arm) for arm in roles.arms)
             return np.logical_or(*arms)
     return np.ones(len(table.frame), dtype=bool)
 

@@ -8,19 +8,27 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ctcore.data.columns.ordering import natural_order
+from ctcore.data.columns.missing import MISSING_OR_REAL
+from ctcore.data.columns.scales import find_scale
 from ctcore.data.columns.typed import Typed
-from ctcore.data.phrases import column_flag, listing, quoted
+from ctcore.data.phrases import listing, quoted
 from ctcore.data.raw import RawColumn
-from ctcore.data.recipe import ColumnSettings, Kind
+from ctcore.data.recipe import ColumnSettings
 from ctcore.data.table import Answer, Guess, Question
-from ctcore.data.text.answers import YES_NO, is_yes_no, means_unknown
-from ctcore.data.text.cells import Distinct
-from ctcore.data.text.numerals import is_number, read_numerals, show_number, typed_number
+from ctcore.data.text.answers import SEXES, YES_NO, is_yes_no, unknown_among
+from ctcore.data.text.cells import Distinct, matching, text_array
+from ctcore.data.text.numerals import (
+    is_number,
+    read_numerals,
+    show_number,
+    typed_number,
+    written_apart,
+)
 from ctcore.data.text.spelling import alphabetical, fold
+from ctcore.data.values import order_question
 
-_SEXES = {"m": "male", "male": "male", "f": "female", "female": "female"}
-_LONGEST_SCALE = 30
+_UNORDERED = Answer("Treat the levels as unordered", "kind", "category")
+_FEW_NAMES = 12
 _NO_QUANTITY = "0[0-9]|[0-9]{16}"  # as a number it would lose its zeros or its last digits
 
 
@@ -37,29 +45,62 @@ def as_category(distinct: Distinct, raw: RawColumn, settings: ColumnSettings) ->
         levels = _from_labels(distinct.text.to_pylist(), raw, guesses)
     else:
         levels = _from_spellings(distinct, raw, guesses)
-    order, question = levels.order, None
-    kind: Kind = "ordered" if raw.ordinal or settings.order else "category"
+    unknown = [] if settings.codes == "real" else unknown_among(levels.order)
+    question = None
     if settings.order:
-        order, question = _chosen_order(levels, raw.name, settings)
-    elif not raw.ordinal and 1 < len(order) <= _LONGEST_SCALE and (scale := natural_order(order)):
-        order = scale
-        kind = "ordered" if len(order) > 2 else kind
-    kind = settings.kind or kind
-    if kind == "ordered" and not settings.order:
-        guesses.append(Guess(f"Read as ordered: {listing(order, 12)}.", raw.name))
+        scale, left_out = _chosen_order(levels, settings.order)
+        unknown = [level for level in unknown if level in left_out]
+        left_out = [level for level in left_out if level not in unknown]
+        order, kind = scale + left_out + unknown, settings.kind or "ordered"
+        if left_out and kind == "ordered":
+            text = f"The order given for {quoted(raw.name)} leaves out {listing(left_out)}."
+            question = Question.for_order(raw.name, text, _UNORDERED)
+        scale = [] if left_out else scale
+    else:
+        known = [level for level in levels.order if level not in unknown]
+        found = find_scale(known, levels.codes, raw)
+        scale, is_plain = found.levels, found.is_plain and not unknown
+        kind = settings.kind or ("ordered" if raw.ordinal or is_plain else "category")
+        order = scale + unknown if scale and (kind == "ordered" or is_plain) else levels.order
+        order = order if unknown or len(order) != 2 or kind == "ordered" else found.worded or order
+        guesses += found.guesses
+        if kind == "ordered" and (scale or len(known) < 2):
+            guesses.append(Guess(f"Read as ordered: {listing(scale, 12)}.", raw.name))
+        elif kind == "ordered":
+            question = order_question(raw.name, known, _UNORDERED)
+
+    if unknown:
+        is_dropped = kind == "ordered" or settings.codes == "missing"
+        text = f"Took {listing(unknown)} as not known" + (
+            "." if is_dropped else ": it can form a subgroup, but is never a yes, a no or a grade."
+        )
+        touched = distinct.rows(np.isin(levels.of_text, unknown))
+        guesses.append(
+            Guess(text, raw.name, not settings.codes, touched, MISSING_OR_REAL, revised=True)
+        )
+        if is_dropped:
+            order, unknown = [level for level in order if level not in unknown], []
 
     places = {level: place for place, level in enumerate(order)}
-    rows = distinct.spread(np.array([places[level] for level in levels.of_text], dtype=int), -1)
+    rows = distinct.spread(np.array([places.get(level, -1) for level in levels.of_text], int), -1)
     if order == ["Yes"] and (rows < 0).any() and not raw.value_labels:
         if raw.name.endswith("FL") and not settings.missing:
             order, rows = ["No", "Yes"], rows + 1
             guesses.append(Guess("Read blanks as “No”, as is usual for an ADaM flag.", raw.name))
         else:
             text = "Holds only “Yes” and blanks. The blanks were read as missing, not as “No”."
-            guesses.append(Guess(text, raw.name, doubtful=True))
-    values = pd.Categorical.from_codes(rows, pd.Index(order, dtype="str"), kind == "ordered")
-    codes = tuple(levels.codes[level] for level in order) if levels.codes else ()
-    return Typed(kind, values, len(order), guesses, question, levels=tuple(order), codes=codes)
+            guesses.append(Guess(text, raw.name, True, rows < 0))
+    return Typed(
+        kind,
+        pd.Categorical.from_codes(rows, pd.Index(order, dtype="str"), kind == "ordered"),
+        len(order),
+        guesses,
+        question,
+        levels=tuple(order),
+        codes=tuple(levels.codes[level] for level in order) if levels.codes else (),
+        unknown=tuple(unknown),
+        scale=tuple(scale),
+    )
 
 
 def _from_labels(codes: list[str], raw: RawColumn, guesses: list[Guess]) -> _Levels:
@@ -71,9 +112,6 @@ def _from_labels(codes: list[str], raw: RawColumn, guesses: list[Guess]) -> _Lev
     ]
     if bare := [code for code in codes if code not in raw.value_labels]:
         guesses.append(Guess(f"The file has no label for {listing(bare)}.", raw.name, True))
-    if unknown := [label for label in labels if means_unknown(label)]:
-        text = f"Kept {listing(unknown)} as a level. Add it to the missing codes if it is not one."
-        guesses.append(Guess(text, raw.name, doubtful=True))
     code_of = dict(zip(levels, codes, strict=True))
     order = sorted(levels, key=lambda level: (typed_number(code_of[level]) or 0, code_of[level]))
     return _Levels(levels, order, code_of)
@@ -101,6 +139,17 @@ def _from_spellings(distinct: Distinct, raw: RawColumn, guesses: list[Guess]) ->
         for key, spelled in spellings.items()
         if len(spelled) > 1
     )
+    merged = np.array([len(spellings[key]) > 1 and not is_number(key) for key in keys], bool)
+    if (
+        len(spellings) > _FEW_NAMES
+        and (coded := merged & matching(distinct.text, ".*[0-9].*")).any()
+    ):
+        text = f"Merged codes that differ only in case, as {listing(distinct.listed(coded, 1))}."
+        as_typed = Answer("Keep them as typed", "kind", "identifier")
+        guesses.append(Guess(text, raw.name, True, distinct.rows(coded), (as_typed,)))
+    if (twins := written_apart(distinct.text, numbers)).any():
+        text = f"Kept {listing(distinct.listed(twins, 2))} apart, as they were typed."
+        guesses.append(Guess(text, raw.name, revised=True))
     levels = [name_of[key] for key in keys]
     order = alphabetical(list(name_of.values()))
     if not np.isnan(numbers).any():
@@ -118,30 +167,24 @@ def _merge_keys(texts: list[str], numbers: np.ndarray) -> list[str]:
     ):
         return texts  # genotypes: AA, Aa and aa differ only in case
     if not np.isnan(numbers).any() and not any(re.match(_NO_QUANTITY, text) for text in texts):
+        if written_apart(text_array(texts), numbers).any():
+            return texts
         return [show_number(number) for number in numbers]
     # Full-width letters and a closing full stop are slips of the keyboard, like case.
     keys = [fold(unicodedata.normalize("NFKC", text)).removesuffix(".") for text in texts]
-    if set(keys) <= _SEXES.keys():
-        return [_SEXES[key] for key in keys]
+    if set(keys) <= SEXES.keys():
+        return [SEXES[key] for key in keys]
     if {"yes", "no"} <= set(keys):
         return [{"y": "yes", "n": "no"}.get(key, key) for key in keys]
     return keys
 
 
-def _chosen_order(
-    levels: _Levels, name: str, settings: ColumnSettings
-) -> tuple[list[str], Question | None]:
+def _chosen_order(levels: _Levels, typed: tuple[str, ...]) -> tuple[list[str], list[str]]:
+    """The levels that it names, and those that it leaves out."""
     known = {key: word for key, word in YES_NO.items() if is_yes_no(levels.order)}
     known |= {fold(code): level for level, code in levels.codes.items()}
     known |= {fold(level): level for level in levels.order}
     present = set(levels.order)
-    named = (text if text in present else known.get(fold(text)) for text in settings.order or ())
+    named = (text if text in present else known.get(fold(text)) for text in typed)
     order = [level for level in dict.fromkeys(named) if level is not None and level in present]
-    left_out = [level for level in levels.order if level not in order]
-    if not left_out or settings.kind == "category":
-        return order + left_out, None
-    return order + left_out, Question(
-        f"The order given for {quoted(name)} leaves out {listing(left_out)}.",
-        (Answer("Treat the levels as unordered", "kind", "category"),),
-        column_flag("--order", name, ",".join([*order, *left_out][:_LONGEST_SCALE])),
-    )
+    return order, [level for level in levels.order if level not in order]

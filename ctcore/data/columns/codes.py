@@ -1,7 +1,7 @@
 """Numbers that stand for "not known": 999, Castor's -95, a 98 labelled "Not answered".
 
-A code that cannot be a measurement is read as missing, with a warning. One that could be raises a
-question, or for a lone 999 only a warning.
+What cannot be a measurement is read as missing, with a doubt. A code that could be one raises a
+question, or for a lone 999 only a doubt.
 """
 
 import re
@@ -9,13 +9,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ctcore.data.columns.missing import read_as_missing
-from ctcore.data.phrases import column_flag, counted, listing, quoted
+from ctcore.data.columns.missing import MISSING_OR_REAL
+from ctcore.data.phrases import counted, listing, quoted
 from ctcore.data.raw import RawColumn
 from ctcore.data.recipe import ColumnSettings
-from ctcore.data.table import Answer, Guess, Question
+from ctcore.data.table import Guess, Question
 from ctcore.data.text.answers import means_unknown
 from ctcore.data.text.cells import Distinct
+from ctcore.data.text.names import positive_measure
 from ctcore.data.text.numerals import show_number
 
 _CASTOR = (-99, -98, -97, -96, -95)
@@ -51,23 +52,32 @@ def codes_among_numbers(
     apart = _standing_apart(rest)
     if _cannot_be_real(rest, apart):
         sure |= apart
+    measure = positive_measure(raw.name) or positive_measure(raw.label)
+    impossible = _impossible(rest, distinct.counts, apart, measure) & ~sure
+    coded, sure = sure, sure | impossible
     labelled = _labelled_apart(labels, rest) & ~sure
     heaped = _heaped_apart(np.where(sure, np.nan, values), distinct.counts)
     unsure = (apart | labelled | heaped) & ~sure
     if settings.codes == "missing":
-        sure, unsure = sure | unsure, np.zeros_like(unsure)
+        coded, sure, unsure = coded | unsure, sure | unsure, np.zeros_like(unsure)
 
-    guesses = _dropped(distinct, sure, labels, raw.name, doubtful=settings.codes is None)
+    guesses = _dropped(distinct, coded, labels, raw.name, doubtful=settings.codes is None)
+    if impossible.any():
+        text = (
+            f"Read {_shown(impossible, labels, values)} as missing: it cannot be a real {measure}."
+        )
+        rows = distinct.rows(impossible)
+        guesses.append(
+            Guess(text, raw.name, not settings.codes, rows, MISSING_OR_REAL, revised=True)
+        )
     if not unsure.any():
         return Codes(sure, guesses)
-    shown = _shown(distinct, unsure, labels, values)
+    shown = _shown(unsure, labels, values)
     if not raw.first_rules and (labelled.any() or _is_likely(values, distinct.counts, unsure)):
         return Codes(sure, guesses, _question(shown, int(distinct.counts[unsure].sum()), raw.name))
-    text = (
-        f"{shown} may stand for “not known”, but was read as a real value. Add it to the missing "
-        "codes if it does."
-    )
-    return Codes(sure, [*guesses, Guess(text, raw.name, doubtful=True)])
+    text = f"{shown} may stand for “not known”, but was read as a real value."
+    doubt = Guess(text, raw.name, True, distinct.rows(unsure), MISSING_OR_REAL)
+    return Codes(sure, [*guesses, doubt])
 
 
 def codes_among_levels(
@@ -156,6 +166,23 @@ def _cannot_be_real(values: np.ndarray, apart: np.ndarray) -> bool:
     return not (others < 0).any() or (len(codes) > 1 and bool(np.isin(codes, _CASTOR).all()))
 
 
+def _impossible(
+    values: np.ndarray, counts: np.ndarray, apart: np.ndarray, measure: str | None
+) -> np.ndarray:
+    """A negative age, a weight of 0, a height of 999. Centred values are negative by right."""
+    negative = values < 0
+    ordinary = values[(values > 0) & ~apart]
+    if measure is None or not len(ordinary):
+        return np.zeros_like(negative)
+    typical = np.median(ordinary)
+    if typical < 5 or (
+        len(np.unique(values[negative])) > 3 and counts[negative].sum() > 0.2 * counts.sum()
+    ):
+        return np.zeros_like(negative)
+    is_size = measure in ("weight", "wt", "height", "ht", "bmi") and ordinary.min() > typical / 4
+    return negative | ((values == 0) & is_size) | (apart & (values > 600) & (ordinary.max() < 300))
+
+
 def _is_likely(values: np.ndarray, counts: np.ndarray, chosen: np.ndarray) -> bool:
     """Several codes or a negative one, as against a long tail that happens to hold a 77."""
     codes = np.unique(values[chosen])
@@ -177,9 +204,7 @@ def _labelled_apart(labels: dict[int, str], values: np.ndarray) -> np.ndarray:
     return found & (long_code | far | ((values < 0) & (low >= 0)))
 
 
-def _shown(
-    distinct: Distinct, chosen: np.ndarray, labels: dict[int, str], values: np.ndarray
-) -> str:
+def _shown(chosen: np.ndarray, labels: dict[int, str], values: np.ndarray) -> str:
     places = sorted(np.flatnonzero(chosen).tolist(), key=lambda place: values[place])
     texts = [" = ".join(filter(None, (show_number(values[p]), labels.get(p)))) for p in places]
     return listing(list(dict.fromkeys(texts)))
@@ -194,16 +219,13 @@ def _dropped(
     why = "Such codes stand for “not known”."
     if reasons:
         why = f"The file's label says {listing(reasons)}."
-    return [Guess(f"{read_as_missing(distinct, chosen, name).text} {why}", name, doubtful)]
+    text = f"Read {listing(distinct.listed(chosen))} as missing. {why}"
+    return [Guess(text, name, doubtful, distinct.rows(chosen), MISSING_OR_REAL)]
 
 
 def _question(shown: str, n_cells: int, name: str) -> Question:
-    return Question(
+    text = (
         f"{quoted(name)} has {counted(n_cells, 'cell')} with {shown}, apart from its other "
-        "values. Such codes often stand for “not known”, and would then distort every average.",
-        (
-            Answer("Treat these cells as missing", "codes", "missing"),
-            Answer("They are real values", "codes", "real"),
-        ),
-        " or ".join(column_flag("--codes", name, answer) for answer in ("missing", "real")),
+        "values. Such codes often stand for “not known”, and would then distort every average."
     )
+    return Question.about(name, text, *MISSING_OR_REAL)

@@ -8,10 +8,14 @@ import pyarrow as pa
 
 from ctcore.data.columns.categories import as_category
 from ctcore.data.columns.codes import codes_among_levels
-from ctcore.data.columns.dates import read_dates
+from ctcore.data.columns.dates import as_date
 from ctcore.data.columns.kinds import guess_kind
 from ctcore.data.columns.measurements import as_number
-from ctcore.data.columns.missing import drop_missing, formula_question, read_as_missing
+from ctcore.data.columns.missing import (
+    drop_missing,
+    formula_question,
+    with_unfilled_forms,
+)
 from ctcore.data.columns.typed import Typed
 from ctcore.data.phrases import column_flag, quoted
 from ctcore.data.raw import RawColumn
@@ -28,23 +32,24 @@ def type_column(raw: RawColumn, settings: ColumnSettings) -> tuple[pd.Series, Co
             f"The type of {quoted(raw.name)} must be one of: {', '.join(get_args(Kind))}.",
             column_flag("--type", raw.name, "category"),
         )
+    raw = with_unfilled_forms(raw, settings)
     written = Distinct.of(raw.cells)
     question = formula_question(written, raw, settings)
     distinct, guesses = drop_missing(written, raw, settings)
     numerals = read_numerals(distinct.text, raw.decimal)
     kind = settings.kind or ("ordered" if settings.order else None)
     if kind is None:
-        kind, reason, doubtful, asked = guess_kind(distinct, numerals.values, raw)
+        kind, reason, answers, asked = guess_kind(distinct, numerals.values, raw)
         question = question or asked
         if settings.text_cells and kind == "category" and not np.isnan(numerals.values).all():
             kind, reason = "number", ""
         if reason:
-            guesses.append(Guess(reason, raw.name, doubtful))
+            guesses.append(Guess(reason, raw.name, bool(answers), answers=answers))
 
     if kind == "number":
         typed = as_number(distinct, numerals, raw, settings)
     elif kind == "date":
-        typed = _as_date(distinct, raw.name)
+        typed = as_date(distinct, raw, settings)
     elif kind == "identifier":
         typed = _as_identifier(distinct)
     else:
@@ -52,7 +57,7 @@ def type_column(raw: RawColumn, settings: ColumnSettings) -> tuple[pd.Series, Co
         guesses += codes.guesses
         typed = as_category(distinct.without(codes.missing), raw, settings)
 
-    values = pd.Series(typed.values, copy=False)
+    values, guesses = pd.Series(typed.values, copy=False), guesses + typed.guesses
     unit = typed.unit or (raw.unit if typed.kind == "number" else "")
     column = Column(
         name=raw.name,
@@ -64,20 +69,11 @@ def type_column(raw: RawColumn, settings: ColumnSettings) -> tuple[pd.Series, Co
         n_missing=int(values.isna().sum()),
         n_distinct=typed.n_distinct,
         question=question or typed.question,
+        unknown=typed.unknown,
+        scale=typed.scale,
+        guesses=(*raw.guesses, *(guess for guess in guesses if guess.travels)),
     )
-    return values, column, guesses + typed.guesses
-
-
-def _as_date(distinct: Distinct, name: str) -> Typed:
-    dates, unsure = read_dates(distinct.text)
-    guesses = []
-    if unsure:
-        text = "The dates do not show whether day or month comes first; the day was taken first."
-        guesses.append(Guess(text, name, doubtful=True))
-    if (unread := np.isnat(dates)).any():
-        guesses.append(Guess(read_as_missing(distinct, unread, name).text, name, doubtful=True))
-    values = distinct.spread(dates, np.datetime64("NaT", "us"))
-    return Typed("date", values, len(np.unique(dates[~unread])), guesses)
+    return values, column, guesses
 
 
 def _as_identifier(distinct: Distinct) -> Typed:

@@ -4,18 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ctcore.data.columns.dates import COMPACT_DATE, DATE, SERIAL_DATE, TIME_OF_DAY
+from ctcore.data.columns.dates import COMPACT_DATE, DATE, NO_DATE, SERIAL_DATE, TIME_OF_DAY
 from ctcore.data.columns.durations import clock_meaning, clock_question
+from ctcore.data.columns.measurements import CATEGORY_OR_NUMBER
 from ctcore.data.columns.ordering import natural_order
 from ctcore.data.columns.percents import with_percent_sign
 from ctcore.data.raw import RawColumn
 from ctcore.data.recipe import Kind
-from ctcore.data.table import Question
+from ctcore.data.table import Answer, Question
 from ctcore.data.text import names
 from ctcore.data.text.answers import is_yes_no, means_unknown
 from ctcore.data.text.cells import Distinct, is_filled, matching
 from ctcore.data.text.marks import AMONG_NUMBERS
-from ctcore.data.text.numerals import LARGEST_EXACT_INTEGER, split_decorated
+from ctcore.data.text.numerals import LARGEST_EXACT_INTEGER, split_decorated, written_apart
 
 _FEW = 10  # up to this many different values could well be the levels of a category
 _MANY = 50  # and past this many, text is more likely a name or a remark
@@ -24,7 +25,7 @@ _MANY = 50  # and past this many, text is more likely a name or a remark
 class Verdict(NamedTuple):
     kind: Kind
     reason: str = ""  # a sentence, where the kind is not obvious
-    doubtful: bool = False
+    answers: tuple[Answer, ...] = ()  # where it is doubtful
     question: Question | None = None
 
 
@@ -41,8 +42,10 @@ def guess_kind(distinct: Distinct, numbers: np.ndarray, raw: RawColumn) -> Verdi
     if _holds_dates(distinct, numeric, raw.name):
         return Verdict("date", "Read as dates, so it is not offered as a characteristic.")
     if distinct.share(numeric) >= 0.5 and not raw.stored_as_number and _is_padded(distinct):
-        reason = "Kept as text for its leading zeros. If it is a measurement, change its type."
-        return Verdict(_text_kind(distinct), reason, doubtful=not names.names_site(raw.name))
+        kind = _text_kind(distinct)
+        answers = Answer("They are codes", "kind", kind), CATEGORY_OR_NUMBER[1]
+        reason = "Kept as text for its leading zeros."
+        return Verdict(kind, reason, () if names.names_site(raw.name) else answers)
     if numeric.all():
         return _kind_of_numbers(distinct, numbers, raw)
     clock = clock_meaning(distinct, raw)
@@ -68,9 +71,10 @@ def _is_labelled(distinct: Distinct, raw: RawColumn) -> bool:
     """A few labels, such as the two ends of a pain scale, do not make a category."""
     if not raw.value_labels:
         return False
-    labels = [raw.value_labels.get(code) for code in distinct.text.to_pylist()]
-    real = [label for label in labels if label and not means_unknown(label)]
-    return all(labels) or 2 * len(real) > len(labels) or not raw.stored_as_number
+    codes = distinct.text.to_pylist()
+    labels = [label for code in codes if (label := raw.value_labels.get(code)) and label != code]
+    real = [label for label in labels if not means_unknown(label)]
+    return len(labels) == len(codes) or 2 * len(real) > len(codes) or not raw.stored_as_number
 
 
 def _identifies_rows(distinct: Distinct, numbers: np.ndarray, name: str) -> bool:
@@ -79,7 +83,10 @@ def _identifies_rows(distinct: Distinct, numbers: np.ndarray, name: str) -> bool
     unique = len(distinct) == distinct.n_filled
     varied = len(distinct) > _FEW or unique or 2 < len(distinct) >= distinct.n_filled / _FEW
     if names.names_patient(name):
-        return varied and bool(whole or unique or names.names_some_id(name))
+        return varied and (
+            bool(whole or unique or names.names_some_id(name))
+            or bool(written_apart(distinct.text, numbers).any())
+        )
     if not whole:
         return False
     if name == names.ROW_NUMBER:
@@ -96,7 +103,9 @@ def _identifies_rows(distinct: Distinct, numbers: np.ndarray, name: str) -> bool
 def _holds_dates(distinct: Distinct, numeric: np.ndarray, name: str) -> bool:
     if numeric.all():
         named = {"date", "dt", "dob", "datum"} & set(names.words(name))
-        return bool(named) and bool(matching(distinct.text, f"{COMPACT_DATE}|{SERIAL_DATE}").all())
+        dated = matching(distinct.text, COMPACT_DATE + f"|{SERIAL_DATE}" * bool(named))
+        is_likely = bool(named) or (dated.sum() > 2 * _FEW and not names.names_some_id(name))
+        return bool(is_likely and dated.any() and (dated | matching(distinct.text, NO_DATE)).all())
     return distinct.share(matching(distinct.text, DATE)) > 0.5
 
 
@@ -112,7 +121,18 @@ def _kind_of_numbers(distinct: Distinct, numbers: np.ndarray, raw: RawColumn) ->
         )
     if raw.stored_as_text and names.names_site(raw.name):
         return Verdict("category")
+    twins = written_apart(distinct.text, numbers)
+    if twins.any() and (names.names_group(raw.name) or _counts_within_groups(distinct)):
+        return Verdict("category")
     return Verdict("number")
+
+
+def _counts_within_groups(distinct: Distinct) -> bool:
+    """1.1, 1.2 and so on to 1.10 and 1.11. A measurement would also have a 1.0 or a 1.05."""
+    if not matching(distinct.text, "[0-9]+[.,][1-9][0-9]*").all():
+        return False
+    counts = {int(text.replace(",", ".").partition(".")[2]) for text in distinct.text.to_pylist()}
+    return max(counts) <= 1.2 * len(counts)
 
 
 def _is_mostly_numbers(distinct: Distinct, numeric: np.ndarray) -> bool:

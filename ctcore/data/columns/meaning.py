@@ -5,13 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ctcore.data.phrases import listing, quoted
 from ctcore.data.table import Column, Table
-from ctcore.data.text.answers import YES_NO, is_yes_no
+from ctcore.data.text.answers import YES_NO, is_yes_no, never_happened
 from ctcore.data.text.numerals import show_number, typed_number
 from ctcore.data.text.spelling import fold
-from ctcore.data.values import column, stored_by_shown
-from ctcore.errors import InputError
+from ctcore.data.values import column, no_such_value, stored_by_shown
 
 
 def match(table: Table, name: str, typed: str) -> tuple[str, np.ndarray]:
@@ -29,10 +27,9 @@ def match_in(described: Column, values: pd.Series, typed: str) -> tuple[str, np.
     stored = stored_by_shown(described, values)
     shown = typed if typed in stored else _meant(described, list(stored), typed)
     if shown is None:
-        held = f"Its values are {listing(list(stored), 12)}." if stored else "It is empty."
-        if described.kind == "identifier":
-            held = "It is an identifier or free text."
-        raise InputError(f"{quoted(described.name)} has no value {quoted(typed)}. {held}")
+        if never_happened([value for value in stored if value not in described.unknown], typed):
+            return typed, np.zeros(len(values), dtype=bool)
+        raise no_such_value(described, list(stored), typed)
     return shown, (values == stored[shown]).to_numpy(dtype=bool, copy=True)
 
 
@@ -47,6 +44,7 @@ def _meant(described: Column, shown: list[str], typed: str) -> str | None:
             found = [place for place, text in enumerate(texts) if typed_number(text) == number]
         if found:
             return shown[found[0]] if len(found) == 1 else None
+    shown = [text for text in shown if text not in described.unknown]
     two_valued = is_yes_no(shown) or (described.kind == "number" and set(shown) <= {"0", "1"})
     if two_valued and key in YES_NO and not (described.codes and number is not None):
         return next((text for text in shown if YES_NO[fold(text)] == YES_NO[key]), None)

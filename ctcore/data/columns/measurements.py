@@ -9,7 +9,7 @@ from ctcore.data.columns.durations import as_durations
 from ctcore.data.columns.missing import read_as_missing
 from ctcore.data.columns.percents import on_one_scale, with_percent_sign
 from ctcore.data.columns.typed import Typed
-from ctcore.data.phrases import column_flag, counted, listing, quoted
+from ctcore.data.phrases import counted, listing, quoted
 from ctcore.data.raw import RawColumn
 from ctcore.data.recipe import ColumnSettings
 from ctcore.data.table import Answer, Guess, Question
@@ -22,10 +22,15 @@ from ctcore.data.text.numerals import (
     read_numerals,
     show_number,
     split_decorated,
+    written_apart,
 )
 
 _MOST_SITES = 500
 _NOISY = ".*[.,][0-9]{12,}.*"
+CATEGORY_OR_NUMBER = (
+    Answer("It is a category", "kind", "category"),
+    Answer("It is a number", "kind", "number"),
+)
 
 
 def as_number(
@@ -58,7 +63,7 @@ def as_number(
     values[codes.missing] = np.nan
     values, rescaled, scale_question = on_one_scale(distinct, values, signed, raw, settings)
     present = pd.unique(values[~np.isnan(values)])
-    guesses += [*codes.guesses, *rescaled, *_warnings(present, raw, settings)]
+    guesses += [*codes.guesses, *rescaled, *_doubts(distinct, values, raw, settings)]
     if len(present) < (~np.isnan(values)).sum() and matching(distinct.text, _NOISY).any():
         text = "Numbers that agree to 12 significant digits were read as equal."
         guesses.append(Guess(text, raw.name))
@@ -123,7 +128,6 @@ def _decimal_question(distinct: Distinct, numerals: Numerals, name: str) -> Ques
 def _text_question(distinct: Distinct, odd: np.ndarray, decimal: str, name: str) -> Question:
     cells = counted(int(distinct.counts[odd].sum()), "cell")
     answers = [Answer("Treat these cells as missing", "text_cells", "missing")]
-    flags = [column_flag("--text-cells", name, "missing")]
     texts = distinct.text.filter(odd)[:1000]
     numbers = read_leniently(texts, decimal)
     if not np.isnan(numbers).all():
@@ -131,15 +135,12 @@ def _text_question(distinct: Distinct, odd: np.ndarray, decimal: str, name: str)
         example = f"{texts[first].as_py()} as {show_number(numbers[first])}"
         label = f"Use the number in each cell ({example}); cells without one are missing"
         answers.append(Answer(label, "text_cells", "number"))
-        flags.append(column_flag("--text-cells", name, "number"))
     answers.append(Answer("Treat the whole column as a category", "kind", "category"))
-    flags.append(column_flag("--type", name, "category"))
-    return Question(
+    text = (
         f"{quoted(name)} looks like numbers, but has {cells} with something else: "
-        f"{listing(distinct.listed(odd), total=int(odd.sum()))}.",
-        tuple(answers),
-        " or ".join(flags),
+        f"{listing(distinct.listed(odd), total=int(odd.sum()))}."
     )
+    return Question.about(name, text, *answers)
 
 
 def _text_cell_guesses(
@@ -172,11 +173,26 @@ def _notation_guesses(distinct: Distinct, numerals: Numerals, name: str) -> list
     return guesses
 
 
-def _warnings(present: np.ndarray, raw: RawColumn, settings: ColumnSettings) -> list[Guess]:
-    texts = []
-    if np.isinf(present).any():
-        texts.append("Holds infinite values.")
-    looks_coded = 2 < len(present) <= _MOST_SITES and (present == np.trunc(present)).all()
-    if settings.kind is None and looks_coded and names_site(raw.name):
-        texts.append("Read as a number, but it is probably a category. If so, change its type.")
-    return [Guess(text, raw.name, doubtful=True) for text in texts]
+def _doubts(
+    distinct: Distinct, values: np.ndarray, raw: RawColumn, settings: ColumnSettings
+) -> list[Guess]:
+    doubts = []
+    if (infinite := np.isinf(values)).any():
+        doubts.append(Guess("Holds infinite values.", raw.name, True, distinct.rows(infinite)))
+    if settings.kind:
+        return doubts
+    present = np.unique(values[~np.isnan(values)])
+    if (
+        2 < len(present) <= _MOST_SITES
+        and (present == np.trunc(present)).all()
+        and names_site(raw.name)
+    ):
+        text = "Read as a number, but it is probably a category."
+        doubts.append(Guess(text, raw.name, True, answers=CATEGORY_OR_NUMBER))
+    twins = written_apart(distinct.text, values)
+    if twins.any() and 2 * len(present) <= distinct.n_filled and twins.mean() < 0.25:
+        text = (
+            f"Read {listing(distinct.listed(twins, 2))} as one number. As names, they would differ."
+        )
+        doubts.append(Guess(text, raw.name, True, distinct.rows(twins), CATEGORY_OR_NUMBER))
+    return doubts

@@ -1,20 +1,43 @@
 """The ways in which people write "not known"."""
 
+from dataclasses import replace
+
 import numpy as np
 import pyarrow.compute as pc
 
-from ctcore.data.phrases import column_flag, counted, listing, quoted
+from ctcore.data.phrases import counted, listing, quoted
 from ctcore.data.raw import RawColumn
 from ctcore.data.recipe import ColumnSettings
 from ctcore.data.table import Answer, Guess, Question
 from ctcore.data.text.cells import Distinct, as_mask, is_filled, matching
-from ctcore.data.text.marks import UNCALCULATED, USUAL
+from ctcore.data.text.marks import UNCALCULATED, UNFILLED, USUAL
 from ctcore.data.text.names import names_arm
 from ctcore.data.text.numerals import ANY_NUMBER, is_one_of
 from ctcore.data.text.spelling import fold
 
 _MOST_ARMS = 12
 _LIKE_A_NAME = "NA|Na|NAT|NAN"  # noradrenaline, sodium, neoadjuvant therapy
+MISSING_OR_REAL = (
+    Answer("Treat these cells as missing", "codes", "missing"),
+    Answer("They are real values", "codes", "real"),
+)
+
+
+def with_unfilled_forms(raw: RawColumn, settings: ColumnSettings) -> RawColumn:
+    """An export gives an unticked box even where nobody opened the form."""
+    if not raw.is_checkbox:
+        return raw
+    unfilled = as_mask(pc.starts_with(raw.cells, UNFILLED))
+    if settings.codes == "real":
+        return replace(raw, cells=pc.replace_substring(raw.cells, UNFILLED, ""))
+    answers = (
+        Answer("Treat these forms as missing", "codes", "missing"),
+        Answer("Count them as No", "codes", "real"),
+    )
+    text = "Where nothing on its form was filled in, the unticked box was read as missing."
+    guess = Guess(text, raw.name, not settings.codes, unfilled, answers, revised=True)
+    cells = pc.if_else(unfilled, "", raw.cells)
+    return replace(raw, cells=cells, guesses=(*raw.guesses, guess)) if unfilled.any() else raw
 
 
 def drop_missing(
@@ -61,7 +84,7 @@ def formula_question(
     if settings.text_cells or raw.first_rules:
         return None
     answer = Answer("Treat these cells as missing", "text_cells", "missing")
-    return Question(text, (answer,), column_flag("--text-cells", raw.name, "missing"))
+    return Question.about(raw.name, text, answer)
 
 
 def read_as_missing(distinct: Distinct, chosen: np.ndarray, column: str) -> Guess:
@@ -98,12 +121,12 @@ def _named_levels(
     else:
         is_level = alone and bool(abbreviated.all()) and not raw.first_rules
     if is_level and as_common:
-        text = f"Kept {shown} as a value. If it means “not known”, add it to the missing codes."
-        return named, [Guess(text, raw.name, doubtful=True)]
+        text = f"Kept {shown} as a value. It could also mean “not known”."
+        return named, [Guess(text, raw.name, True, distinct.rows(named), MISSING_OR_REAL)]
     if (is_arm and as_common) or beside_its_like:
         text = (
             f"{shown} was read as missing, but could be a real level here, such as noradrenaline, "
-            "North America or sodium. To keep it, say that this column's codes are real values."
+            "North America or sodium."
         )
-        return none, [Guess(text, raw.name, doubtful=True)]
+        return none, [Guess(text, raw.name, True, distinct.rows(named), MISSING_OR_REAL)]
     return none, []

@@ -1,7 +1,9 @@
-"""The order of a category's levels."""
+"""The order that the words of a category's levels suggest."""
 
+import math
 import re
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 
 from ctcore.data.text.spelling import fold
 
@@ -36,15 +38,44 @@ _GRADED = r"(?:stage|grade|class|nyha|ecog|asa|killip|level|who|ps|figo|nyha cla
 _STAGE = re.compile(rf"{_GRADED}?[ _-]?(0|iv|vi?|i{{1,3}}) ?([abc]?\d?)")
 _NUMBERED = re.compile(rf"(?:{_GRADED}|[pc]?[tng]|q)[ _-]?(\d+) ?([a-d]?)|(\d) ?([a-d])?")
 _AMOUNT = r"\d+(?:[.,]\d+)?"
-_BELOW = re.compile(r"^(?:<|≤|under|below|less than|up to|younger than)|or (?:less|under|younger)")
-_ABOVE = re.compile(r"^(?:>|≥|over|above|more than|older than)|\+|(?:or|and) (?:more|over|older)")
-_RANGE = re.compile(rf"{_AMOUNT} ?(?:[-–—]|to) ?[<≤]?=? ?{_AMOUNT}|^[(\[]{_AMOUNT}, ?{_AMOUNT}")
+_QUANTITY = re.compile(
+    r"(?P<sign>(?:^|(?<=[(\[<>≤≥=,;])|(?<=to )|(?<=[<>≤≥=,;] ))[-−])?"
+    r"(?P<number>[1-9]\d{0,2}(?:,\d{3})+(?!\d)|\d*\.\d+|\d+(?:,\d+)?)"
+    r" ?\+? ?(?P<unit>(?!(?:to|or|and)\b)[^\W\d]+)?"
+)
+# Each unit's kind, and its size among those of that kind.
+_UNITS = {
+    word: (kind, size)
+    for kind, sizes in {
+        "time": {
+            "s sec second": 1 / 86_400,
+            "min minute": 1 / 1440,
+            "h hr hour": 1 / 24,
+            "d day": 1,
+            "w wk week": 7,
+            "mo mth month": 365.25 / 12,
+            "y yr year": 365.25,
+        },
+        "mass": {"ng": 1e-9, "mcg ug μg": 1e-6, "mg": 1e-3, "g gram": 1, "kg": 1e3},
+        "length": {"mm": 1e-3, "cm": 0.01, "m metre meter": 1, "km": 1e3},
+        "volume": {"ml": 1e-3, "dl": 0.1, "l litre liter": 1},
+    }.items()
+    for words, size in sizes.items()
+    for word in words.split()
+}
+_BELOW = re.compile(
+    r"^(?:<|≤|under|below|less than|up to|within|younger than|\(-inf)|or (?:less|under|younger)"
+)
+_ABOVE = re.compile(
+    r"^(?:>|≥|over|above|more than|older than|at least)|\+|(?:or|and) (?:more|over|older)|inf[\])]"
+)
+_RANGE = re.compile(r"[-–—]|\b(?:to|and)\b|^[(\[]|[<≤]")
 
 
 def natural_order(levels: Sequence[str]) -> list[str] | None:
     """The levels from low to high, if they plainly form a scale."""
     folded = [fold(level) for level in levels]
-    rules: tuple[Callable[[list[str]], list[Rank] | None], ...] = (_words, _stages, _bands, _doses)
+    rules: tuple[Callable[[list[str]], list[Rank] | None], ...] = (_words, _stages, _bands)
     for rule in rules:
         ranks = rule(folded)
         if ranks and len(set(ranks)) == len(ranks):
@@ -75,22 +106,54 @@ def _stages(levels: list[str]) -> list[Rank] | None:
 
 
 def _bands(levels: list[str]) -> list[Rank] | None:
-    ranks: list[Rank] = []
-    n_bands = 0
-    for level in levels:
-        amount = re.search(r"\d+(?:\.\d+|,\d+(?![\d\])]))?", level)
-        side = -1 if _BELOW.search(level) else 1 if _ABOVE.search(level) else 0
-        is_band = bool(side or _RANGE.search(level))
-        if not amount or not (is_band or amount[0] == level):
-            return None
-        n_bands += is_band
-        ranks.append((float(amount[0].replace(",", ".")), side))
-    return ranks if n_bands else None
-
-
-def _doses(levels: list[str]) -> list[Rank] | None:
-    found = [re.fullmatch(rf"({_AMOUNT}) ?([^\d\s_.)-][^\d]*?)s?", level) for level in levels]
-    parts = [match.groups() for match in found if match]
-    if len(parts) < len(levels) or len({unit for _, unit in parts}) > 1:
+    """Bands and doses, in one unit. Bands that overlap have been misread, or are no scale."""
+    quantities = [_quantities(level) for level in levels]
+    if not all(0 < len(found) <= 2 for found in quantities):
         return None
-    return [(float(amount.replace(",", ".")),) for amount, _ in parts]
+    if len({tuple(re.findall(r"/\S+", level)) for level in levels} - {()}) > 1:
+        return None  # a day's dose beside a week's
+    units = {unit for found in quantities for number, unit in found if number and unit}
+    if len(units) > 1:
+        bare = any(number and not unit for found in quantities for number, unit in found)
+        if bare or not units <= _UNITS.keys() or len({_UNITS[unit][0] for unit in units}) > 1:
+            return None
+    spans, n_bands = list[tuple[float, float]](), 0
+    for level, found in zip(levels, quantities, strict=True):
+        ends = [
+            number * (_UNITS[unit][1] if len(units) > 1 and unit else 1) for number, unit in found
+        ]
+        is_open = len(ends) == 1
+        low = -math.inf if is_open and _BELOW.search(level) else ends[0]
+        high = math.inf if is_open and _ABOVE.search(level) else ends[-1]
+        is_amount = re.match(rf"-?{_AMOUNT}(?:$| ?[^\d\s_.)-])", level)
+        if (
+            low > high
+            or (low == high and not is_amount)
+            or (not is_open and not _RANGE.search(level))
+        ):
+            return None
+        n_bands += low < high
+        spans.append((low, high))
+    # Four weeks and a month, or 30 days and a month, are one boundary.
+    slack = 0.1 * (len(units) > 1)
+    if any(
+        high - low > slack * abs(low) if math.isfinite(low) else True
+        for (_, high), (low, _) in pairwise(sorted(spans))
+    ):
+        return None
+    return list(spans) if n_bands or units else None
+
+
+def _quantities(level: str) -> list[tuple[float, str]]:
+    """Each number with its unit. In "1-2 years", the first borrows that of the second."""
+    if re.fullmatch(r"[(\[][^,]+,[^,]+[\])]", level):  # R's and pandas's intervals
+        level = level.replace(",", "; ")
+    found: list[tuple[float, str]] = []
+    for part in reversed(list(_QUANTITY.finditer(re.sub(r"/\S+", "", level)))):
+        digits = part["number"]
+        is_grouped = re.fullmatch(r"[1-9]\d{0,2}(?:,\d{3})+", digits)
+        number = float(digits.replace(",", "" if is_grouped else "."))
+        unit = part["unit"] or (found[0][1] if found else "")
+        unit = unit if len(unit) < 3 else unit.removesuffix("s")
+        found.insert(0, (-number if part["sign"] else number, unit))
+    return found

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ctcore.data.phrases import column_flag, quoted
+from ctcore.data.phrases import quoted
 from ctcore.data.raw import RawColumn
 from ctcore.data.recipe import ColumnSettings
 from ctcore.data.table import Answer, Guess, Question
@@ -54,14 +54,13 @@ def on_one_scale(
         f"{quoted(raw.name)} holds percentages on what look like two scales, such as "
         f"{quoted(example)} and {quoted(other)}."
     )
-    if raw.first_rules:
-        return values, [Guess(text, raw.name, doubtful=True)], None
     answers = (
         Answer(f"{example} means {meant}%", "percents", answer),
         Answer(f"{example} is {show_number(value)}%, as written", "percents", "as-written"),
     )
-    flag = " or ".join(column_flag("--percents", raw.name, each.value) for each in answers)
-    return values, [], Question(text, answers, flag)
+    if raw.first_rules:
+        return values, [Guess(text, raw.name, True, distinct.rows(odd), answers)], None
+    return values, [], Question.about(raw.name, text, *answers)
 
 
 def _is_hundredfold(large: np.ndarray, others: np.ndarray) -> bool:

@@ -19,3 +19,5 @@ class Typed:
     unit: str = ""
     levels: tuple[str, ...] = ()
     codes: tuple[str, ...] = ()
+    unknown: tuple[str, ...] = ()
+    scale: tuple[str, ...] = ()

@@ -7,6 +7,7 @@ from pathlib import PurePath
 
 from ctcore.data import limits
 from ctcore.data.formats import archives, redcap
+from ctcore.data.formats.checkboxes import with_unfilled_forms_marked
 from ctcore.data.formats.choosing import Candidate, choose
 from ctcore.data.formats.delimited import read_delimited
 from ctcore.data.formats.headers import tidy_columns
@@ -22,7 +23,9 @@ _READ_TO_CHOOSE = 20 * limits.MEGABYTE  # binary files show their column names o
 _INSIDE = ": "  # between a file in an archive and one of its sheets
 
 
-def read_source(source: Source, reading: Reading, last_resort: str | None = None) -> RawTable:
+def read_source(
+    source: Source, reading: Reading, last_resort: str | None = None, is_joined: bool = False
+) -> RawTable:
     """The file's columns. `last_resort` is the decimal mark to assume if its cells give no clue."""
     if reading.decimal not in (None, ".", ","):
         raise InputError("The decimal mark must be a point or a comma.", "--decimal .")
@@ -38,7 +41,8 @@ def read_source(source: Source, reading: Reading, last_resort: str | None = None
         raise InputError("The file has no rows of data.")
     limits.check_shape(raw.n_rows, len(raw.columns))
     if reading.dictionary:
-        raw = redcap.with_dictionary(raw, reading.dictionary)
+        raw = redcap.with_dictionary(raw, reading.dictionary, is_joined=is_joined)
+    raw = with_unfilled_forms_marked(raw, reading.dictionary)
     written = (column.cells for column in raw.columns if column.decimal is None)
     decimal = reading.decimal or common_decimal(written) or last_resort or raw.decimal
     columns = [

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from rdata.parser import DEFAULT_ALTREP_MAP, RData, RObject, RObjectInfo, RObjectType, parse_data
-from rdata.parser._parser import parse_r_object_info
+from rdata.parser._parser import BYTECODE_SPECIAL_SET, parse_r_object_info
 from rdata.parser._xdr import ParserXDR
 
 from ctcore.data import limits
@@ -15,6 +15,9 @@ from ctcore.errors import InputError
 
 _WORKSPACE_HEADER = 5  # bytes, as in "RDX3\n"
 _STRING_HEADER = struct.Struct(">ii")  # flags and length
+_UNBOUND, _BASE_NAMESPACE, _PACKAGE, _PERSISTENT = 252, 250, 248, 247
+_UNKNOWN_TO_RDATA = (_UNBOUND, _BASE_NAMESPACE, _PACKAGE, _PERSISTENT, RObjectType.WEAKREF.value)
+_HAS_ATTRIBUTES = 1 << 9
 
 
 def parse_r(content: bytes) -> RData:
@@ -67,12 +70,28 @@ class _Parser(ParserXDR):
         self, reference_list: Any = None, bytecode_rep_list: Any = None, info_int: int | None = None
     ) -> RObject:
         kind = self.content[self.file.tell() + 3]
-        if kind not in (RObjectType.STR.value, RObjectType.RAW.value):
+        reference_list = [] if reference_list is None else reference_list
+        is_in_bytecode = info_int is not None and RObjectType(info_int) in BYTECODE_SPECIAL_SET
+        if kind in _UNKNOWN_TO_RDATA and not is_in_bytecode:
+            return self._skipped(reference_list)
+        if is_in_bytecode or kind not in (RObjectType.STR.value, RObjectType.RAW.value):
             return super().parse_R_object(reference_list, bytecode_rep_list, info_int)
         info, length = parse_r_object_info(self.parse_int()), self.parse_int()
         value = self._strings(length) if info.type == RObjectType.STR else self.file.read(length)
         extra = self.parse_R_object(reference_list, bytecode_rep_list) if info.attributes else None
         return RObject(info, value, extra)
+
+    def _skipped(self, references: list[RObject]) -> RObject:
+        """What a fitted model carries along. Later objects may refer to some by their number."""
+        flags, thing = self.parse_int(), RObject(_info(RObjectType.NILVALUE), None, None)
+        if flags & 0xFF in (_PACKAGE, _PERSISTENT):
+            self.parse_int()
+            self._strings(self.parse_int())
+        if flags & 0xFF not in (_UNBOUND, _BASE_NAMESPACE):
+            references.append(thing)
+        if flags & _HAS_ATTRIBUTES:
+            self.parse_R_object(references)
+        return thing
 
     def _strings(self, length: int) -> list[RObject]:
         limits.check_shape(length, 1)

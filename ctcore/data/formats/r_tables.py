@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from rdata.parser import CharFlags, RObject, RObjectType
 
 from ctcore.data import limits
@@ -20,6 +21,7 @@ from ctcore.data.formats.stored import (
     stored_column,
     with_value_labels,
 )
+from ctcore.data.phrases import listing, quoted
 from ctcore.data.raw import RawColumn, RawTable
 from ctcore.data.recipe import Reading
 from ctcore.data.table import Guess
@@ -30,6 +32,8 @@ from ctcore.errors import InputError
 
 _VECTORS = (RObjectType.LGL, RObjectType.INT, RObjectType.REAL, RObjectType.STR)
 _TIME_UNITS = {"secs": "seconds", "mins": "minutes"}
+_SECONDS_IN = {"second": 1.0, "minute": 60.0, "hour": 3600.0, "day": SECONDS_PER_DAY}
+_SECONDS_IN |= {"month": 365.25 / 12 * SECONDS_PER_DAY, "year": 365.25 * SECONDS_PER_DAY}
 _DEEPEST_LIST = 3
 _MOST_LEVELS = 50
 
@@ -108,11 +112,13 @@ class _Reader:
         labels = labels if len(labels) == len(names) else [""] * len(names)
         columns = []
         for name, label, vector in zip(names, labels, frame.value, strict=True):
-            if vector.info.type not in _VECTORS or len(vector.value) != n_rows:
+            label = (" ".join(self.texts(attributes(vector).get("label"))) or label).strip()
+            if self.texts(attributes(vector).get("type")) in (["right"], ["mright"]):
+                columns += self._survival(name, label, vector)
+            elif vector.info.type not in _VECTORS or len(vector.value) != n_rows:
                 self.guesses.append(dropped_column(name))
-                continue
-            label = " ".join(self.texts(attributes(vector).get("label"))) or label
-            columns.append(replace(self._column(name, vector), label=label.strip()))
+            else:
+                columns.append(replace(self._column(name, vector), label=label))
         row_names = about["row.names"]
         if row_names.info.type == RObjectType.STR:
             columns.insert(0, RawColumn("", text_array(self.texts(row_names))))
@@ -140,7 +146,13 @@ class _Reader:
             return clock_column(name, numbers)
         if vector.info.type == RObjectType.LGL:
             return stored_column(name, pa.array(numbers == 1, mask=np.isnan(numbers)))
+        if "Period" in classes:
+            return self._period(name, numbers, about)
+        if classes and (parts := [key for key in about if _is_for_each(about[key], numbers, key)]):
+            text = f"R keeps more of each value apart ({listing(parts)}), which was not read."
+            self.guesses.append(Guess(f"{text} In R, make it plain numbers.", name, True))
         unit = " ".join(self.texts(about.get("units")))
+        unit = "seconds" if {"Duration", "Interval"} & set(classes) else unit
         column = replace(stored_column(name, pa.array(numbers)), unit=_TIME_UNITS.get(unit, unit))
         return self._labelled(column, numbers, about)
 
@@ -151,8 +163,33 @@ class _Reader:
                 return date_column(name, seconds, self.guesses, zone)
         except pa.ArrowInvalid:
             pass
-        self.guesses.append(Guess("The file names no known time zone, so times are in UTC.", name))
-        return date_column(name, seconds, self.guesses)
+        column = date_column(name, seconds, self.guesses)
+        if len(np.unique(seconds[np.isfinite(seconds)] % SECONDS_PER_DAY)) > 2:
+            text = (
+                "The file names no known time zone. Times are in UTC, so a date may be a day out."
+            )
+            self.guesses.append(Guess(text, name, doubtful=True))
+        return replace(column, cells=pc.replace_substring_regex(column.cells, "( .+)", r"\1Z"))
+
+    def _period(self, name: str, seconds: np.ndarray, about: dict[str, RObject]) -> RawColumn:
+        """lubridate keeps each unit apart. The sum is given in the smallest that is used."""
+        parts = {unit: floats(about[unit]) if unit in about else seconds for unit in _SECONDS_IN}
+        unit = next((unit for unit, part in parts.items() if np.nan_to_num(part).any()), "second")
+        total = sum(part * (_SECONDS_IN[own] / _SECONDS_IN[unit]) for own, part in parts.items())
+        self.guesses.append(Guess(f"Read each whole period in {unit}s.", name, revised=True))
+        return replace(stored_column(name, pa.array(total)), unit=f"{unit}s")
+
+    def _survival(self, name: str, label: str, vector: RObject) -> list[RawColumn]:
+        """A Surv holds all the times, and then all the statuses."""
+        times, codes = floats(vector).reshape(2, -1)
+        states = self.texts(attributes(vector).get("states"))
+        levels = ["censored", *states] if states else ["No", "Yes"]
+        status = _factor(f"{name}_event", codes + 1, levels, ordered=False)
+        self.guesses.append(
+            Guess(f"Read as a time, with its status in {quoted(status.name)}.", name)
+        )
+        time = replace(stored_column(name, pa.array(times)), label=label)
+        return [time, replace(status, status_of=name)]
 
     def _labelled(
         self, column: RawColumn, numbers: np.ndarray, about: dict[str, RObject]
@@ -171,6 +208,12 @@ class _Reader:
         return with_value_labels(
             column, dict(zip(self.texts(codes_by_label), labels, strict=False))
         )
+
+
+def _is_for_each(attribute: RObject, numbers: np.ndarray, key: str) -> bool:
+    is_numeric = attribute.info.type in (RObjectType.INT, RObjectType.REAL)
+    is_known = key in ("labels", "value.labels", "na_values", "na_range", "dim", "start")
+    return is_numeric and not is_known and len(attribute.value) == len(numbers) > 1
 
 
 def _n_rows(frame: RObject) -> int:

@@ -64,29 +64,35 @@ def parse_dictionary(name: str, raw: RawTable) -> Dictionary:
     variables = {}
     for field, form, kind, label, choices, validation in zip(*parts, strict=True):
         field, kind, label = field.lower(), kind.lower(), _plain(label).rstrip(": ")
+        described = {}
         if kind == "checkbox":
             for code, choice in _choices(choices):
                 suffix = re.sub("[^a-z0-9]", "_", code.lower())
-                variables[f"{field}___{suffix}"] = Variable(f"{label or field}: {choice}", _NO_YES)
+                described[f"{field}___{suffix}"] = Variable(f"{label or field}: {choice}", _NO_YES)
         elif kind in ("radio", "dropdown", "select"):
-            variables[field] = Variable(label, _choices(choices))
+            described[field] = Variable(label, _choices(choices))
         elif validation.endswith("comma_decimal"):
-            variables[field] = Variable(label, decimal=",")
+            described[field] = Variable(label, decimal=",")
         elif kind != "descriptive":
             is_plain = validation.startswith("number") or kind == "calc"
-            variables[field] = Variable(
+            described[field] = Variable(
                 label, _FIXED_CHOICES.get(kind, ()), "." if is_plain else None
             )
+        for key, variable in described.items():
+            variables[key] = replace(variable, form=form.lower(), calculated=kind == "calc")
         variables.setdefault(f"{form.lower()}_complete", Variable("", _FORM_STATUS))
     return Dictionary(name, variables)
 
 
-def with_dictionary(raw: RawTable, dictionary: Dictionary, required: bool = True) -> RawTable:
+def with_dictionary(
+    raw: RawTable, dictionary: Dictionary, required: bool = True, is_joined: bool = False
+) -> RawTable:
     """Columns keep their names, so that a choice made before the dictionary came still holds."""
     names = [column.name for column in raw.columns]
     own = [name for name in names if not _ADDED_BY_REDCAP.fullmatch(name)]
     unknown = [name for name in own if name.lower() not in dictionary.variables]
-    if len(unknown) > len(own) / 2:
+    is_foreign = len(unknown) > len(own) / 2
+    if is_foreign and not is_joined:
         text = (
             f"The dictionary {quoted(dictionary.name)} does not describe most of the columns, such "
             f"as {listing(unknown, 3)}. It must be of the same project, and the export must be of "
@@ -107,6 +113,10 @@ def with_dictionary(raw: RawTable, dictionary: Dictionary, required: bool = True
             f"dictionary {quoted(dictionary.name)}."
         )
     ]
+    for column in (c for c in columns if c.listed and is_joined):
+        text = "Took its choices from the dictionary"
+        text += ", which does not describe most of its file." if is_foreign else "."
+        guesses.append(Guess(text, column.name, is_foreign, revised=True))
     if unknown:
         guesses.append(Guess(f"The dictionary does not describe {listing(unknown)}."))
     return replace(raw, columns=columns, guesses=raw.guesses + guesses)
@@ -135,6 +145,7 @@ def _described(column: RawColumn, variable: Variable, label_is_shared: bool) -> 
         column,
         cells=_spread(codes, held),
         value_labels=choices,
+        listed=True,
         stored_as_number=all(is_number(code) for code in codes if code),
     )
 

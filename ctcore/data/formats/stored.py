@@ -14,7 +14,9 @@ from ctcore.data.text.cells import text_array, trimmed
 from ctcore.data.text.numerals import numbers_as_text, without_noise
 
 SECONDS_PER_DAY = 86_400
-_POSSIBLE = np.array(["0001-01-01", "9999-12-31"], "datetime64[s]").astype(float)  # from 1970
+_POSSIBLE = np.array(["0001-01-01", "9999-12-31T23:59:59"], "datetime64[s]").astype(
+    float
+)  # from 1970
 _MOST_DECIMALS = 4
 
 
@@ -58,8 +60,8 @@ def date_column(name: str, seconds: np.ndarray, guesses: list[Guess], zone: str 
     """From seconds since 1970, with NaN for missing."""
     possible = (seconds >= _POSSIBLE[0]) & (seconds <= _POSSIBLE[1])
     if n_impossible := int((~possible & ~np.isnan(seconds)).sum()):
-        text = f"Read {counted(n_impossible, 'impossible date')} in {quoted(name)} as missing."
-        guesses.append(Guess(text, doubtful=True))
+        text = f"Read {counted(n_impossible, 'impossible date')} as missing."
+        guesses.append(Guess(text, name, doubtful=True))
     ticks = np.round(np.where(possible, seconds, 0) * 1000).astype(np.int64)
     moments = pa.array(ticks, pa.timestamp("ms", zone or None), mask=~possible)
     text = stored_column(name, moments).cells

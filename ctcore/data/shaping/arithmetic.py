@@ -22,7 +22,7 @@ class Amount:
     words: str
     unit: str = ""
     is_date: bool = False
-    is_span: bool = False  # the time between two dates
+    backwards: np.ndarray | bool = False  # rows where a time between dates is negative
     why_negative: str = ""
     is_compound: bool = False
 
@@ -71,6 +71,14 @@ def as_dates(amount: Amount) -> np.ndarray:
     return amount.values
 
 
+def days_between(start: np.ndarray, end: np.ndarray) -> np.ndarray:
+    """Whole days where either has no time of day: its midnight is only a stand-in."""
+    by_day = (start % 1 == 0) | (end % 1 == 0)
+    return np.where(
+        by_day, np.floor(end) - np.floor(start), _without_noise(end - start, start, end)
+    )
+
+
 def _from_column(work: Worktable, name: str) -> Amount:
     values, column = work.settled(name)
     if column.kind == "date":
@@ -85,12 +93,12 @@ def _from_column(work: Worktable, name: str) -> Amount:
 
 
 def _time_between(start: Amount, end: Amount, unit: str) -> Amount:
-    days = _without_noise(as_dates(end) - as_dates(start), start.values, end.values)
+    days = days_between(as_dates(start), as_dates(end))
     return Amount(
         _without_noise(days / DAYS_IN[unit]),
         f"the {unit} from {start.words} to {end.words}",
         unit,
-        is_span=True,
+        backwards=days < 0,
         why_negative=f"{end.words} is before {start.words}",
         is_compound=True,
     )
@@ -99,9 +107,10 @@ def _time_between(start: Amount, end: Amount, unit: str) -> Amount:
 def _combined(operation: str, first: Amount, second: Amount) -> Amount:
     a, b = first.values, second.values
     words = f"{first.bracketed} {_SIGNS[operation]} {second.bracketed}"
+    backwards = first.backwards | second.backwards
     if operation in "*/":
         values = _without_noise(a * b if operation == "*" else a / b)
-        return Amount(values, words, is_span=first.is_span, is_compound=True)
+        return Amount(values, words, backwards=backwards, is_compound=True)
     if first.unit and second.unit and first.unit.casefold() != second.unit.casefold():
         raise InputError(
             f"{quoted(first.words)} is in {first.unit} and {quoted(second.words)} in "
@@ -111,7 +120,7 @@ def _combined(operation: str, first: Amount, second: Amount) -> Amount:
         _without_noise(a + b if operation == "+" else a - b, a, b),
         words,
         first.unit or second.unit,
-        is_span=first.is_span,
+        backwards=backwards,
         why_negative=f"{first.words} is below {second.words}" * (operation == "-"),
         is_compound=True,
     )

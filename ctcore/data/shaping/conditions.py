@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 
 from ctcore.data.columns.meaning import match_in
+from ctcore.data.columns.ordering import natural_order
 from ctcore.data.phrases import quoted
 from ctcore.data.recipe import RowFilter
 from ctcore.data.table import Column, Table
 from ctcore.data.text.numerals import show_number, typed_number
-from ctcore.data.values import column
+from ctcore.data.values import column, is_known
 from ctcore.errors import InputError
 
 _COMPARE = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -37,7 +38,7 @@ N_VALUES = {"blank": 0, "filled": 0, "between": 2} | dict.fromkeys(_COMPARE, 1)
 
 @dataclass(frozen=True, eq=False)
 class Met:
-    """Rows that are in neither mask have a blank, so that the condition cannot be judged."""
+    """Rows that are in neither mask have no known value, so the condition cannot be judged."""
 
     yes: np.ndarray
     no: np.ndarray
@@ -65,15 +66,18 @@ def any_of(parts: Sequence[Met]) -> Met:
 
 
 def judge(condition: RowFilter, described: Column, values: pd.Series) -> Met:
-    test, typed, known = condition.test, condition.values, values.notna().to_numpy()
+    test, typed, known = condition.test, condition.values, is_known(described, values)
     if len(typed) != N_VALUES.get(test, max(len(typed), 1)):
         needed = ("no value", "a value", "two values")[N_VALUES.get(test, 1)]
         raise InputError(f"The condition on {quoted(described.name)} needs {needed}.")
     if test in ("blank", "filled"):
-        yes, shown, known = known == (test == "filled"), "", np.ones(len(known), dtype=bool)
+        yes, shown = values.notna().to_numpy() == (test == "filled"), ""
+        known = np.ones(len(known), dtype=bool)
     elif test in ("in", "not in"):
         found = dict(match_in(described, values, text) for text in typed)
         yes = np.logical_or.reduce(list(found.values())) == (test == "in")
+        if found.keys() & set(described.unknown):  # it asks about them
+            known = values.notna().to_numpy()
         # A condition is printed in the report, which must hold no patient's ID.
         shown = "among those chosen" if described.kind == "identifier" else " or ".join(found)
     else:
@@ -85,6 +89,13 @@ def judge(condition: RowFilter, described: Column, values: pd.Series) -> Met:
             raise InputError(f"Give the range of {quoted(described.name)} from low to high.")
         else:
             yes = (scale >= bounds[0][1]) & (scale <= bounds[1][1])
+        levels = list(described.levels)
+        if described.kind == "ordered" and natural_order(levels) == levels[::-1]:
+            # From Excellent to Poor, "at least Good" would say the opposite of what it does.
+            test, shown = (
+                "in",
+                " or ".join(v for v in levels if yes[(values == v).to_numpy()].any()),
+            )
     verbs = TESTS | (DATE_TESTS if described.kind == "date" else {})
     words, opposite = (
         f"{described.label} {verb} {shown}".rstrip()

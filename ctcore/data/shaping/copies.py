@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from ctcore.data.doubts import Doubt
 from ctcore.data.phrases import column_flag, counted, quoted
 from ctcore.data.roles import Roles
 from ctcore.data.table import Table
@@ -106,8 +107,8 @@ def _numbers_copies(table: Table, name: str, compared: list[str]) -> bool:
     return least_chance < 0.15
 
 
-def repeated_rows(table: Table, roles: Roles, rows: np.ndarray) -> tuple[str, ...]:
-    """A warning, as columns that restate each other can make equal rows look too many."""
+def repeated_rows(table: Table, roles: Roles, rows: np.ndarray) -> tuple[Doubt, ...]:
+    """Only a doubt, as columns that restate each other can make equal rows look too many."""
     frame, used = table.frame, _compared(roles)[1]
     if frame[used][rows].duplicated().mean() < 0.25:
         return ()
@@ -115,11 +116,12 @@ def repeated_rows(table: Table, roles: Roles, rows: np.ndarray) -> tuple[str, ..
     chance = np.prod([_chance_of_agreeing(pd.factorize(frame[name][rows])[0]) for name in frame])
     if n_repeats < 0.25 * rows.sum() or rows.sum() * chance > 0.05:
         return ()
-    return (
+    text = (
         f"{counted(n_repeats, 'row')} repeat an earlier row in every column, which is far more "
         "than chance would give. If patients are in the file more than once, remove the copies: "
-        "they can create false subgroups and make the intervals too narrow.",
+        "they can create false subgroups and make the intervals too narrow."
     )
+    return (Doubt(None, n_repeats, text),)
 
 
 def _chance_of_agreeing(codes: np.ndarray) -> float:

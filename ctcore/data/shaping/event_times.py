@@ -4,15 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ctcore.data.phrases import counted, either, quoted
+from ctcore.data.columns.dates import read_dates
+from ctcore.data.phrases import either, quoted
 from ctcore.data.recipe import Formula
-from ctcore.data.shaping.arithmetic import as_dates, compute
+from ctcore.data.shaping.arithmetic import as_dates, compute, days_between
 from ctcore.data.shaping.conditions import judge
 from ctcore.data.shaping.worktable import Worktable
-from ctcore.data.text.cells import matching
-from ctcore.data.text.marks import AMONG_NUMBERS
+from ctcore.data.text.cells import Distinct, matching
 from ctcore.data.text.numerals import is_one_of
 from ctcore.errors import InputError
+
+_NO_EVENT = r"[-–—]+|\.[a-z_.]|no|none|no event|never|ongoing|alive|censored|not applicable"
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +25,7 @@ class EventTimes:
     unit: str
     why_missing: dict[str, np.ndarray]
     why_negative: str = ""
+    late: np.ndarray | bool = False  # rows that the remark is about
     remark: str = ""
 
 
@@ -41,9 +44,9 @@ def follow_up(work: Worktable, formula: Formula) -> EventTimes:
         ],
         axis=0,
     )
-    time = np.where(happened, event_day, as_dates(last)) - as_dates(start)
+    time = days_between(as_dates(start), np.where(happened, event_day, as_dates(last)))
     ending = either([event.words for event in events]) + ", whichever is first" * (len(events) > 1)
-    n_late = int((event_day > last.values).sum())
+    late = days_between(last.values, event_day) > 0
     return EventTimes(
         np.where(unreadable, np.nan, time.round(6)),
         happened,
@@ -55,7 +58,8 @@ def follow_up(work: Worktable, formula: Formula) -> EventTimes:
             f"there is no event and {last.words} is blank": np.isnan(time),
         },
         f"the end is before {start.words}",
-        f"In {counted(n_late, 'row')} the event is after {last.words}; it counts." * bool(n_late),
+        late,
+        f"An event after {last.words} counts.",
     )
 
 
@@ -78,7 +82,6 @@ def first_event(work: Worktable, formula: Formula) -> EventTimes:
     undated = (events & np.isnan(times)).any(axis=0)
     unsure = np.any([mark.unknown for mark in marks], axis=0) & ~happened
     time = np.where(happened, np.fmin.reduce(np.where(events, times, np.nan)), followed)
-    n_late = int((happened & (time > followed)).sum())
     parts = [f"{a.words} if {mark.words}" for a, mark in zip(amounts, marks, strict=True)]
     return EventTimes(
         np.where(undated | unsure, np.nan, time),
@@ -90,13 +93,17 @@ def first_event(work: Worktable, formula: Formula) -> EventTimes:
             "a status is blank": unsure,
             "every time is blank": np.isnan(time),
         },
-        remark=f"In {counted(n_late, 'row')} the event is after follow-up for another had ended; "
-        "it counts." * bool(n_late),
+        late=happened & (time > followed),
+        remark="An event counts even after follow-up for another had ended.",
     )
 
 
 def _is_unreadable(work: Worktable, name: str, days: np.ndarray) -> np.ndarray:
-    cells = work.cells[name].cells
-    means_none = matching(cells, f"{AMONG_NUMBERS}|no|none")
-    means_none |= is_one_of(cells, work.settings(name).missing or (), None)
-    return work.is_written(name) & np.isnan(days) & ~means_none
+    raw, settings, written = work.cells[name], work.settings(name), work.is_written(name)
+    distinct = Distinct.of(raw.cells)
+    dates = read_dates(distinct, raw, settings)
+    means_none = matching(distinct.text, _NO_EVENT) | dates.open_ended
+    means_none |= is_one_of(distinct.text, settings.missing or (), None)
+    if written.all():  # a system that allows no blank writes its stand-in for one
+        means_none |= dates.stand_in
+    return written & np.isnan(days) & ~distinct.rows(means_none)

@@ -25,7 +25,9 @@ def passing(work: Worktable, filters: Sequence[RowFilter], noun: str) -> np.ndar
         # Choosing patients by a later value would break the randomisation, so baseline is meant.
         baseline = work.origins.get(step.column, Origin()).baseline
         row_filter = replace(step, column=baseline or step.column)
-        met = select(work, row_filter, kept)
+        met, guesses = select(work, row_filter, kept)
+        gone = kept & ~met.yes
+        work.selection += [replace(g, n_gone=g.n_touched(gone)) for g in guesses]
         work.leave_out(met.opposite, (kept & met.no).sum())
         n_blank = int((kept & met.unknown).sum())
         work.leave_out(
@@ -42,8 +44,10 @@ def passing(work: Worktable, filters: Sequence[RowFilter], noun: str) -> np.ndar
     return kept
 
 
-def select(work: Worktable, row_filter: RowFilter, kept: np.ndarray) -> Met:
-    """`kept` masks the rows that earlier filters have left."""
+def select(
+    work: Worktable, row_filter: RowFilter, kept: np.ndarray
+) -> tuple[Met, tuple[Guess, ...]]:
+    """With its column's guesses. `kept` masks the rows that earlier filters have left."""
     name = row_filter.column
     if name not in work.cells:
         raise names.unknown_column(name, work.cells, _FLAG)
@@ -55,6 +59,8 @@ def select(work: Worktable, row_filter: RowFilter, kept: np.ndarray) -> Met:
         # The cells in question may all be in rows that have gone.
         values, column = work.taken(kept).settled(name)
         values = values.set_axis(np.flatnonzero(kept)).reindex(range(len(kept)))
+        places = np.where(kept, kept.cumsum() - 1, -1)
+        column = replace(column, guesses=tuple(guess.take(places) for guess in column.guesses))
     if row_filter.test in ("blank", "filled"):
         values = values.where(~_is_empty(work, name))  # an ADaM flag's blank is typed as No
     try:
@@ -66,12 +72,10 @@ def select(work: Worktable, row_filter: RowFilter, kept: np.ndarray) -> Met:
             flag = " or ".join([flag, *(column_flag("--where", *form) for form in forms)])
         raise InputError(str(error), flag) from None
     if row_filter.test == "in":
-        return replace(met, no=~met.yes)
-    if row_filter.test == "not in":  # DTYPE is not LOCF: a blank is not that either
-        return replace(
-            met, yes=~met.no, words=met.words + ", or is blank" * bool(met.unknown.any())
-        )
-    return met
+        met = replace(met, no=~met.yes)
+    elif row_filter.test == "not in":  # DTYPE is not LOCF: a blank is not that either
+        met = replace(met, yes=~met.no, words=met.words + ", or is blank" * bool(met.unknown.any()))
+    return met, column.guesses
 
 
 def _is_empty(work: Worktable, name: str) -> np.ndarray:
@@ -92,8 +96,11 @@ def _note_lost_visits(
         return
     visit = quoted(row_filter.column)
     if n_lost := ids[before].nunique() - ids[after].nunique():
-        text = f"The filter on {visit} leaves out every row of {counted(n_lost, 'patient')}."
-        work.guesses.append(Guess(text, doubtful=True))
+        text = (
+            f"The filter on {visit} leaves out every row of {counted(n_lost, 'patient')}. For a "
+            "time to an event, choose the outcome's visit instead, which keeps them."
+        )
+        work.guesses.append(Guess(text, doubtful=True, rows=False, n_gone=n_lost))
     flag = column_flag("--visit", row_filter.column, next(iter(row_filter.values), "VALUE"))
     for name in work.cells:
         written = work.is_written(name)

@@ -11,7 +11,7 @@ from ctcore.data import limits
 from ctcore.data.phrases import counted, listing, quoted
 from ctcore.data.raw import RawColumn, RawTable
 from ctcore.data.table import Exclusion, Guess
-from ctcore.data.text.cells import is_filled, matching
+from ctcore.data.text.cells import as_mask, is_filled, matching
 from ctcore.data.text.marks import USUAL
 from ctcore.data.text.names import unknown_column
 from ctcore.data.text.numerals import read_numerals
@@ -38,7 +38,7 @@ def join_tables(
         if lost := table.n_rows - len(np.unique(used)):
             exclusions.append(Exclusion(f"In {own} but not in {other}", lost))
             text = f"Left out {counted(lost, 'row')} of {quoted(own)} with no match in the other."
-            guesses.append(Guess(text, doubtful=True))
+            guesses.append(Guess(text, doubtful=True, rows=False, n_gone=lost))
 
     columns = {column.name: column.take(rows[0]) for column in first.columns}
     added = [column.take(rows[1]) for column in second.columns if column is not key_columns[1]]
@@ -73,7 +73,7 @@ def _comparable_keys(columns: tuple[RawColumn, RawColumn], guesses: list[Guess])
     merges_none = all(a.nunique() == b.nunique() for a, b in zip(exact, loose, strict=True))
     if merges_none and _n_shared(*loose) > _n_shared(*exact):
         text = "Matched the two files' IDs regardless of case and leading zeros."
-        guesses.append(Guess(text, columns[0].name, doubtful=True))
+        guesses.append(Guess(text, doubtful=True))
         return loose
     return exact
 
@@ -110,23 +110,25 @@ def _add_columns(
     new_names, repeated = {}, []
     for column in added:
         name = column.name
-        if name in columns and _same_values(columns[name], column):
+        if name in columns and not _differ(columns[name], column).any():
             repeated.append(name)
             continue
         while name in columns:
             name = f"{name} ({file_name})"
+        own = [replace(guess, column=name) for guess in column.guesses]
         if name != column.name:
             text = f"{quoted(column.name)} differs between the files, so both versions were kept."
-            guesses.append(Guess(text, name, doubtful=True))
+            own.append(Guess(text, name, True, _differ(columns[column.name], column)))
         label = column.label and column.label + name.removeprefix(column.name)
-        columns[name] = replace(column, name=name, label=label)
+        columns[name] = replace(column, name=name, label=label, guesses=tuple(own))
         new_names[column.name] = name
     if repeated:
         guesses.append(Guess(f"Kept one copy of what both files hold: {listing(repeated, 12)}."))
     return new_names
 
 
-def _same_values(first: RawColumn, second: RawColumn) -> bool:
-    differ = pc.not_equal(first.cells, second.cells)
+def _differ(first: RawColumn, second: RawColumn) -> np.ndarray:
+    differ = as_mask(pc.not_equal(first.cells, second.cells)).copy()
     a, b = (read_numerals(c.cells.filter(differ), c.decimal).values for c in (first, second))
-    return bool((a == b).all())
+    differ[differ] = a != b
+    return differ

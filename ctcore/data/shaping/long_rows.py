@@ -1,5 +1,6 @@
 """The rows of a long file: whose each is, from which visit, and whether it is to be used."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -13,7 +14,7 @@ from ctcore.data.shaping.filters import select
 from ctcore.data.shaping.identity import names_site
 from ctcore.data.shaping.occasions import is_early, visit_name, visit_words
 from ctcore.data.shaping.worktable import Worktable
-from ctcore.data.table import Table
+from ctcore.data.table import Guess, Table
 from ctcore.data.text import names
 from ctcore.data.text.cells import Distinct
 from ctcore.data.text.spelling import fold
@@ -32,6 +33,7 @@ class LongRows:
     chosen: int
     baseline: int | None
     usable: np.ndarray  # rows that pass the filters
+    selection: tuple[Guess, ...] = ()  # of the columns that tie and choose the rows
 
     @classmethod
     def of(cls, work: Worktable, visit: Visit) -> "LongRows":
@@ -48,12 +50,18 @@ class LongRows:
             return same[0] if same else visits.index(visit_name(match_in(column, values, typed)[0]))
 
         chosen, baseline = place(visit.value), place(visit.baseline) if visit.baseline else None
-        if chosen == baseline:
-            raise InputError("The outcome's visit is also the baseline. Choose a later visit.")
         words = [*(visit_words(name, column.label) for name in visits), "no visit"]
         before = [k == baseline or (k != chosen and is_early(v)) for k, v in enumerate(visits)]
         early = np.array([*before, True])[occasion]
-        return cls(work, visit, patient, occasion, words, early, chosen, baseline, patient >= 0)
+        rows = cls(work, visit, patient, occasion, words, early, chosen, baseline, patient >= 0)
+        return rows._resting_on((*column.guesses, *work.typed(visit.patient_id)[1].guesses))
+
+    def _resting_on(self, guesses: Iterable[Guess]) -> "LongRows":
+        """Each guess goes from the rows that it touches to their patients."""
+        by_patient = (
+            replace(guess, rows=self.first_row(self.usable & guess.rows) >= 0) for guess in guesses
+        )
+        return replace(self, selection=(*self.selection, *by_patient))
 
     @cached_property
     def selectors(self) -> Table:
@@ -87,9 +95,10 @@ class LongRows:
         return self.n_differing(codes, rows & self.at_visit) > 0
 
     def filtered(self, filters: list[RowFilter]) -> "LongRows":
-        usable = self.usable
+        usable, guesses = self.usable, list[Guess]()
         for wanted in filters:
-            met = select(self.work, wanted, usable)
+            met, own = select(self.work, wanted, usable)
+            guesses += own
             # An analysis flag is often set on later visits only, and must not lose the baseline.
             spared = self.early & (not (usable & met.yes & self.at_baseline).any())
             spared &= not names.names_parameter(wanted.column)
@@ -99,7 +108,7 @@ class LongRows:
         if not (usable & self.at_visit).any():
             cause = "passes the filters" if filters else f"has a {quoted(self.visit.patient_id)}"
             raise InputError(f"No row of {self.words[self.chosen]} {cause}.")
-        return replace(self, usable=usable)
+        return replace(self._resting_on(guesses), usable=usable)
 
     def first_row(self, rows: np.ndarray, last: bool = False) -> np.ndarray:
         """Each patient's first row among these, or -1."""
@@ -113,7 +122,12 @@ class LongRows:
         return " or ".join(self.words[k] for k in np.unique(self.occasion[rows])[:3] if k >= 0)
 
     def codes(self, name: str) -> np.ndarray:
-        return Distinct.of(self.work.cells[name].cells).positions
+        """Equal for equal values, however they are spelt."""
+        written = Distinct.of(self.work.cells[name].cells).positions
+        if not self.n_differing(written, self.work.is_written(name) & (self.patient >= 0)):
+            return written
+        typed = pd.factorize(self.work.typed(name)[0])[0]
+        return np.where(typed < 0, -1 - written, typed)
 
     def n_differing(self, codes: np.ndarray, rows: np.ndarray) -> int:
         """How many patients have more than one value among these rows."""

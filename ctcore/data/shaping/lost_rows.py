@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ctcore.data.doubts import Doubt
 from ctcore.data.phrases import column_flag, counted, listing, quoted
 from ctcore.data.roles import Roles
 from ctcore.data.shaping.identity import (
@@ -18,7 +19,7 @@ from ctcore.errors import InputError
 
 def check_no_row_is_lost(
     table: Table, roles: Roles, rows: np.ndarray, known: np.ndarray
-) -> tuple[str, ...]:
+) -> tuple[Doubt, ...]:
     """A long file may have the arm or the characteristics on one of a patient's rows only."""
     assert roles.treatment is not None
     has_arm = table.frame[roles.treatment].notna().to_numpy()
@@ -69,16 +70,17 @@ def _tying_column(table: Table, stray: np.ndarray, has_arm: np.ndarray) -> str |
 
 def _bare_rows(
     table: Table, roles: Roles, stray: np.ndarray, has_arm: np.ndarray
-) -> tuple[str, ...]:
+) -> tuple[Doubt, ...]:
     covariates = list(dict.fromkeys(roles.covariates))
     n_bare = int(table.frame[covariates][stray].isna().all(axis=1).sum())
     if not covariates or n_bare < max(1, has_arm.sum() / 4):
         return ()
-    return (
+    text = (
         f"{counted(n_bare, 'row')} have an outcome, but no arm and no characteristics. If they are "
         "later visits, this result is for the first one: give every row its patient's ID, and "
-        "choose the outcome's visit.",
+        "choose the outcome's visit."
     )
+    return (Doubt(roles.treatment, n_bare, text),)
 
 
 def _check_no_unnamed_visit(table: Table, arm: str, stray: np.ndarray, has_arm: np.ndarray) -> None:

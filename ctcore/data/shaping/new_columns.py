@@ -1,25 +1,31 @@
 """Add the columns that the user asked for, and say what came of each."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
-from ctcore.data.phrases import either, quoted
+from ctcore.data.columns.missing import MISSING_OR_REAL
+from ctcore.data.phrases import either, listing, quoted
 from ctcore.data.raw import RawColumn
 from ctcore.data.recipe import ColumnSettings, Formula, NewColumn
 from ctcore.data.shaping.arithmetic import compute
-from ctcore.data.shaping.conditions import all_of, any_of, judge
+from ctcore.data.shaping.conditions import Met, all_of, any_of, judge
 from ctcore.data.shaping.event_times import first_event, follow_up
+from ctcore.data.shaping.visits import baseline_name
 from ctcore.data.shaping.worktable import Worktable
-from ctcore.data.table import Guess, Origin
+from ctcore.data.table import Answer, Column, Guess, Origin
+from ctcore.data.text.answers import says_yes
 from ctcore.data.text.cells import text_array
+from ctcore.data.text.lists import as_list
 from ctcore.data.text.numerals import numbers_as_text
-from ctcore.data.values import shown_values
+from ctcore.data.values import is_known, shown_values
 from ctcore.errors import InputError
 
 _MOST_LEVELS = 200
-_MEND_NEGATIVE = "Correct the file, or filter these rows out."
+_BACKWARDS = "the end is before the start"
 
 
 def add_column(work: Worktable, new: NewColumn) -> None:
@@ -30,7 +36,11 @@ def add_column(work: Worktable, new: NewColumn) -> None:
     sources = new.formula.columns
     if not sources:
         raise InputError(f"{quoted(new.name)} must be made from at least one column.")
-    doubts = [guess for name in sources for guess in _doubts(work, name)]
+    work.steps[new] = " ".join(filter(None, _make(work, new)))
+    _add_baseline_twin(work, new)
+
+
+def _make(work: Worktable, new: NewColumn) -> list[str]:
     make = {
         "all": _yes_or_no,
         "any": _yes_or_no,
@@ -38,61 +48,125 @@ def add_column(work: Worktable, new: NewColumn) -> None:
         "follow_up": _time_and_status,
         "first": _time_and_status,
     }.get(new.formula.operation, _calculated)
-    work.steps[new] = " ".join(filter(None, make(work, new)))
+    sentences = make(work, new)
+    sources = [work.typed(name)[1] for name in new.formula.columns]
+    inherited = [guess for source in sources for guess in source.guesses]
     for name in new.names:
-        work.origins[name] = Origin(sources, status_of=new.name * (name != new.name))
-        work.guesses += [
-            Guess(f"Made from {quoted(str(doubt.column))}: {doubt.text}", name, doubtful=True)
-            for doubt in doubts
-        ]
+        _attach(work, name, *inherited)
+        work.origins[name] = Origin(
+            new.formula.columns,
+            status_of=new.name * (name != new.name),
+            at_outcome_visit=any(source.origin.at_outcome_visit for source in sources),
+            is_fact=all(source.origin.is_fact for source in sources),
+        )
+    return sentences
 
 
-def _doubts(work: Worktable, name: str) -> list[Guess]:
-    guesses = (*work.guesses, *work.typed(name)[2])
-    return [guess for guess in guesses if guess.doubtful and guess.column == name]
+def _add_baseline_twin(work: Worktable, new: NewColumn) -> None:
+    """Like its sources in a long file, it means its baseline value in all roles but the outcome."""
+    origins = {name: work.origins.get(name, Origin()) for name in new.formula.columns}
+    earlier = {name: o.baseline for name, o in origins.items() if o.at_outcome_visit}
+    twin = NewColumn(baseline_name(new.name), new.formula.renamed(earlier))
+    is_change = bool(origins.keys() & set(earlier.values()))
+    if (
+        not (earlier and all(earlier.values()))
+        or is_change
+        or len(new.names) > 1
+        or twin.name in work.cells
+    ):
+        return
+    with suppress(InputError):  # such as a level that nobody had at baseline
+        _make(work, twin)
+        work.cells[twin.name] = replace(work.cells[twin.name], label=f"{new.name} at baseline")
+        work.implied[twin.name] = replace(work.settings(new.name), label=None)
+        work.origins[new.name] = replace(
+            work.origins[new.name], visit=work.visit, baseline=twin.name
+        )
+
+
+def _attach(work: Worktable, name: str, *guesses: Guess) -> None:
+    raw = work.cells[name]
+    work.cells[name] = replace(raw, guesses=(*raw.guesses, *guesses))
 
 
 def _calculated(work: Worktable, new: NewColumn) -> list[str]:
     amount = compute(work, new.formula)
-    _put_numbers(work, new.name, amount.values, amount.unit)
-    missing = np.isnan(amount.values)
-    causes = _blanks(work, new.formula) | {"it would divide by zero or be infinite": missing}
-    negative = _negative(amount.values, amount.why_negative)
-    if negative and amount.is_span:
-        work.guesses.append(Guess(f"{negative} {_MEND_NEGATIVE}", new.name, doubtful=True))
-    return [f"Made {quoted(new.name)}: {amount.words}.", _missing(missing, causes), negative]
+    values, doubts = _possible(work, new.name, amount.values, amount.backwards)
+    _put_numbers(work, new.name, values, amount.unit)
+    _attach(work, new.name, *doubts)
+    causes = _blanks(work, new.formula) | {
+        _BACKWARDS: ~np.isnan(amount.values),
+        "it would divide by zero or be infinite": np.isnan(values),
+    }
+    return [
+        f"Made {quoted(new.name)}: {amount.words}.",
+        _missing(np.isnan(values), causes),
+        _negative(values, amount.why_negative),
+    ]
 
 
 def _time_and_status(work: Worktable, new: NewColumn) -> list[str]:
     made = (follow_up if new.formula.operation == "follow_up" else first_event)(work, new.formula)
     time, status = new.names
-    missing = np.isnan(made.time)
-    _put_numbers(work, time, made.time, made.unit)
+    values, doubts = _possible(work, time, made.time, made.time < 0)
+    missing = np.isnan(values)
+    _put_numbers(work, time, values, made.unit)
     _put_yes_or_no(work, status, made.happened & ~missing, ~made.happened & ~missing)
-    negative = _negative(made.time, made.why_negative)
-    doubts = filter(None, (negative and f"{negative} {_MEND_NEGATIVE}", made.remark))
-    work.guesses += [Guess(text, time, doubtful=True) for text in doubts]
+    n_late = int(np.sum(made.late))
+    for name in new.names:
+        _attach(work, name, *doubts, *[Guess(made.remark, time, True, made.late)] * bool(n_late))
     return [
         f"Made {quoted(time)}: {made.words}.",
         f"{quoted(status)} is Yes for {(made.happened & ~missing).sum():,}.",
-        _missing(missing, made.why_missing),
-        negative,
-        made.remark,
+        _missing(missing, made.why_missing | {_BACKWARDS: missing}),
+        _negative(values, made.why_negative),
+        f"{made.remark} That is so for {n_late:,}." * bool(n_late),
     ]
 
 
+def _possible(
+    work: Worktable, name: str, values: np.ndarray, backwards: np.ndarray | bool
+) -> tuple[np.ndarray, list[Guess]]:
+    """A time that runs backwards is not known, unless none runs forwards."""
+    backwards, chosen = backwards & ~np.isnan(values), work.settings(name).codes
+    if not backwards.any() or chosen == "real":
+        return values, []
+    if (backwards | ~(np.abs(values) > 0)).all() and not chosen:
+        text = "The end is before the start throughout. Check that they are the right way round."
+        return values, [Guess(text, name, True, backwards, MISSING_OR_REAL[1:])]
+    text = "Where the end is before the start, the time was made missing."
+    doubt = Guess(text, name, not chosen, backwards, MISSING_OR_REAL, revised=True)
+    return np.where(backwards, np.nan, values), [doubt]
+
+
 def _yes_or_no(work: Worktable, new: NewColumn) -> list[str]:
-    parts = []
+    parts, doubts = [], []
     for condition in new.formula.conditions:
         values, column = work.settled(condition.column)
         parts.append(judge(condition, column, values))
+        doubts += _neither(column, values, parts[-1])
     met = (all_of if new.formula.operation == "all" else any_of)(parts)
     _put_yes_or_no(work, new.name, met.yes, met.no)
+    _attach(work, new.name, *doubts)
     return [
         f"Made {quoted(new.name)}: Yes where {met.words}.",
         f"It is Yes for {met.yes.sum():,} and No for {met.no.sum():,}.",
         _missing(met.unknown, _blanks(work, new.formula)),
     ]
+
+
+def _neither(column: Column, values: pd.Series, met: Met) -> list[Guess]:
+    """Beside Yes and No, any other word may be one for "not known" that no list holds."""
+    answers = {level: says_yes(level) for level in column.levels if level not in column.unknown}
+    if not {True, False} <= set(answers.values()):
+        return []
+    others = [level for level, answer in answers.items() if answer is None]
+    rows = values.isin(others).to_numpy() & met.no
+    if not rows.any() or values[met.yes].isin(others).any():
+        return []
+    text = f"{listing(others)} is neither Yes nor No, and counts as not meeting the condition."
+    drop = Answer("Treat it as missing", "missing", as_list(others))
+    return [Guess(text, column.name, True, rows, (drop,))]
 
 
 def _merged(work: Worktable, new: NewColumn) -> list[str]:
@@ -122,7 +196,8 @@ def _merged(work: Worktable, new: NewColumn) -> list[str]:
     work.cells[new.name] = RawColumn(
         new.name, text_array([*named, ""]).take(places % (len(named) + 1))
     )
-    work.implied[new.name] = ColumnSettings("ordered" if is_ordered else "category", levels)
+    order = tuple(level for level in levels if level not in column.unknown)
+    work.implied[new.name] = ColumnSettings("ordered" if is_ordered else "category", order)
     changes = [
         f"{either([old for old in renamed if renamed[old] == level])} as {quoted(level)}"
         for level in dict.fromkeys(formula.levels)
@@ -146,7 +221,7 @@ def _put_yes_or_no(work: Worktable, name: str, yes: np.ndarray, no: np.ndarray) 
 
 def _blanks(work: Worktable, formula: Formula) -> dict[str, np.ndarray]:
     typed = (work.typed(name) for name in formula.columns)
-    return {f"{column.label} is missing": values.isna().to_numpy() for values, column, _ in typed}
+    return {f"{column.label} is missing": ~is_known(column, values) for values, column, _ in typed}
 
 
 def _missing(missing: np.ndarray, causes: dict[str, np.ndarray]) -> str:

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from ctcore.data.doubts import Doubt
 from ctcore.data.phrases import counted, listing, quoted
 from ctcore.data.roles import Roles
 from ctcore.data.shaping.copies import HARM, check_no_copies, check_no_imputations, repeated_rows
@@ -28,8 +29,8 @@ _OCCASION = re.compile(r"param|period|type|test|event|eye|side|measure|variable|
 
 def check_patients(
     table: Table, roles: Roles, rows: np.ndarray, known: np.ndarray
-) -> tuple[str, ...]:
-    """`rows` masks those to analyse, and `known` all with an outcome. Returns warnings."""
+) -> tuple[Doubt, ...]:
+    """`rows` masks those to analyse, and `known` all with an outcome."""
     check_no_imputations(table, roles, rows)
     warnings = check_no_row_is_lost(table, roles, rows, known)
     warnings += check_one_row_per_patient(table, roles.patient_id, rows, roles.treatment)
@@ -42,8 +43,8 @@ def check_patients(
 
 def check_one_row_per_patient(
     table: Table, patient_id: str | None, rows: np.ndarray, arm: str | None = None
-) -> tuple[str, ...]:
-    """Raise `InputError` if a patient has more than one of the chosen `rows`. Returns warnings."""
+) -> tuple[Doubt, ...]:
+    """Raise `InputError` if a patient has more than one of the chosen `rows`."""
     name = patient_id or find_patient_id(table)
     if name is None:
         return ()
@@ -54,12 +55,15 @@ def check_one_row_per_patient(
         return ()
     is_rare = repeats.nunique() <= RARE * ids.nunique()
     if is_rare and are_years_apart(table, repeats):
-        return (
+        text = (
             f"{counted(repeats.nunique(), 'ID')} in {quoted(name)} "
             f"{'is' if repeats.nunique() == 1 else 'are'} on more than one row. The ages differ "
-            "by years, so the rows were taken to be different patients. Check this at the source.",
+            "by years, so the rows were taken to be different patients. Check this at the source."
         )
+        return (Doubt(name, len(repeats), text),)
     advice, flag = _way_out(table, ids, arm, is_rare)
+    if arm and (n_changing := int(n_values(table, arm, repeats).gt(1).sum())):
+        advice = f"{quoted(arm)} changes within {n_changing:,} of them. {advice}"
     raise InputError(
         f"{counted(repeats.nunique(), 'patient')} in {quoted(name)} "
         f"{'has' if repeats.nunique() == 1 else 'have'} more than one row. {HARM} {advice}",

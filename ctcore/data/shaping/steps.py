@@ -16,6 +16,7 @@ from ctcore.errors import InputError
 def take_steps(work: Worktable, recipe: Recipe) -> Worktable:
     """The visit, filters on the file's columns, new columns, and filters on those."""
     made = {name for new in recipe.new_columns for name in new.names} - work.cells.keys()
+    made |= set(map(baseline_name, made)) - work.cells.keys()
     filters = [wanted for wanted in recipe.filters if wanted.column not in made]
     noun = "patient" if recipe.visit else "row"
     if recipe.visit:
@@ -40,8 +41,8 @@ def without_step(recipe: Recipe, step: Step, in_file: Collection[str]) -> Recipe
         filters=tuple(wanted for wanted in recipe.filters if wanted != step),
         new_columns=tuple(new for new in recipe.new_columns if new != step),
     )
-    known = {*in_file, *(map(baseline_name, in_file) if rest.visit else ())}
-    known |= {name for new in rest.new_columns for name in new.names}
+    known = {*in_file, *(name for new in rest.new_columns for name in new.names)}
+    known |= set(map(baseline_name, known if rest.visit else ()))
     needed = [name for new in rest.new_columns for name in new.formula.columns]
     needed += [rest.visit.column, rest.visit.patient_id] if rest.visit else []
     needed += [wanted.column for wanted in rest.filters]

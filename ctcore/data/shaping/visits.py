@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from ctcore.data.columns.dates import DATE
 from ctcore.data.phrases import counted, listing, quoted
 from ctcore.data.raw import RawColumn
 from ctcore.data.recipe import RowFilter, Visit
@@ -17,7 +18,7 @@ from ctcore.data.shaping.remedies import advise_filter, ways_to_one_row
 from ctcore.data.shaping.worktable import Worktable
 from ctcore.data.table import Answer, Guess, Origin, Question
 from ctcore.data.text import names
-from ctcore.data.text.cells import Distinct, is_filled, text_array
+from ctcore.data.text.cells import Distinct, is_filled, matching, text_array
 from ctcore.data.text.numerals import numbers_as_text
 from ctcore.data.values import choices
 from ctcore.errors import InputError
@@ -36,27 +37,24 @@ def baseline_name(name: str) -> str:
 
 
 def choose_visit(work: Worktable, visit: Visit, filters: list[RowFilter]) -> Worktable:
-    """One row for each patient who passes the filters and had the visit."""
+    """One row for each patient who passes the filters. The plan decides on those who missed it."""
     long = LongRows.of(work, visit)
     on_rows = [wanted for wanted in filters if long.selects_rows(wanted)]
     long = long.filtered(on_rows)
     wide = _one_row_each(long)
     kept = passing(wide, [wanted for wanted in filters if wanted not in on_rows], "patient")
-    absent = kept & (long.first_row(long.at_visit & long.usable) < 0)
-    when = long.words[long.chosen]
-    wide.leave_out(f"patients with no record at {when}", absent.sum())
-    if absent.any():
-        wide.steps[visit] += (
-            f" Left out {counted(int(absent.sum()), 'patient')} with no record then."
-        )
-    if not (kept & ~absent).any():
-        raise InputError(f"No patient who passes the filters has a record at {when}.")
-    return wide.taken(kept & ~absent)
+    if not (kept & ~wide.absent).any():
+        raise InputError(f"No patient who passes the filters has a record at {wide.visit}.")
+    if n_absent := int((kept & wide.absent).sum()):
+        wide.steps[visit] += f" There is no record then of {counted(n_absent, 'patient')}."
+    return wide.taken(kept)
 
 
 def _one_row_each(long: LongRows) -> Worktable:
     work, visit = long.work, long.visit
     wide = replace(work, cells={}, implied={}, origins={}, questions={})
+    wide.selection, wide.visit = list(long.selection), long.words[long.chosen]
+    wide.absent = long.first_row(long.at_visit & long.usable) < 0
     for name in work.cells:
         if name == visit.column:
             _add_redcap_arm(long, wide)
@@ -95,41 +93,62 @@ class _LongColumn:
         rows = self.written & scope
         before = scope & (long.at_baseline if (rows & long.at_baseline).any() else long.early)
         from_before = Origin(visit=long.when(rows & before))
-        if self._is_fixed(rows):
+        n_changing = long.n_differing(self.codes, rows)
+        is_fact = not n_changing and self._is_fact(rows)
+        if is_fact or (not n_changing and self._is_fixed(rows)):
             # A patient with no usable row is left out later, but filters must still see them.
             absent = identified & (long.first_row(scope) < 0)[long.patient]
-            self._put(wide, name, scope | absent, self._origin_of_fixed(rows), is_fixed=True)
+            origin = replace(self._origin_of_fixed(rows), is_fact=is_fact)
+            self._put(wide, name, scope | absent, origin, is_fixed=True)
             return
         if not (rows & ~long.early).any():
             self._put(wide, name, before, from_before)
             return
+        if not n_changing and long.baseline is None and self._is_repeated(rows):
+            before = scope  # with no baseline visit, the one value that a patient has
         twin, when = baseline_name(name), long.words[long.chosen]
         given = [names.column_meant("BASE", long.work.cells)] * (name.upper() == "AVAL") + [twin]
         in_file = next((other for other in given if other in long.work.cells), "")
         needs_twin = not in_file and not is_bookkeeping and (rows & before).any()
-        baseline = twin if needs_twin else in_file
-        origin = Origin(visit=when, after_baseline=True, at_outcome_visit=True, baseline=baseline)
+        origin = Origin(
+            visit=when,
+            after_baseline=long.chosen != long.baseline,
+            at_outcome_visit=True,
+            baseline=twin if needs_twin else in_file,
+            n_changing=n_changing,
+        )
         self._put(wide, name, scope & long.at_visit, origin, when)
         if needs_twin:
-            self._put(wide, twin, before, from_before, "baseline")
+            self._put(wide, twin, before, replace(from_before, n_changing=n_changing), "baseline")
             wide.implied[twin] = replace(long.work.settings(name), label=None)
-            wide.guesses += [replace(g, column=twin) for g in wide.guesses if g.column == name]
+
+    def _is_fact(self, rows: np.ndarray) -> bool:
+        """Of a column with one value for each patient: whether it holds at all their visits."""
+        raw = self.long.work.cells[self.name]
+        if names.names_fact(raw.name) or names.names_fact(raw.label):
+            return True
+        if names.names_event_time(raw.name) and not self._is_repeated(rows):
+            return True
+        return bool(rows.any()) and matching(raw.cells.filter(rows)[:100], DATE).mean() > 0.5
+
+    def _is_repeated(self, rows: np.ndarray) -> bool:
+        return self.long.n_differing(self.long.occasion, rows) > 0
 
     def _is_fixed(self, rows: np.ndarray) -> bool:
-        """Whether the column describes the patient, like the arm, and not one visit."""
+        """Of such a column: whether it can stay one column without filling any visit's blank."""
         long = self.long
-        if long.n_differing(self.codes, rows):
-            return False
-        here, elsewhere = rows & long.at_visit, rows & ~long.at_visit
         if (
-            not here.any()
+            not (rows & long.at_visit).any()
             or not (long.usable & ~long.at_visit).any()
             or self.name.upper() == "BASE"
         ):
             return True
-        if (long.usable & long.at_baseline).any() and not (rows & long.early).any():
-            return False
-        return bool(np.isin(long.patient[here], long.patient[elsewhere]).any())
+        has_value = long.first_row(rows) >= 0
+        for visit in (long.at_visit, long.early & (long.occasion >= 0)):
+            attended, wrote = (long.first_row(visit & own) >= 0 for own in (long.usable, rows))
+            if (has_value & attended & ~wrote).any():
+                return False
+        return self._is_repeated(rows)
 
     def _origin_of_fixed(self, rows: np.ndarray) -> Origin:
         long = self.long
@@ -153,10 +172,9 @@ class _LongColumn:
         found = long.first_row(rows, last=long.visit.repeats == "last")
         # A mark such as NA may yet prove to be a value, so it is kept where there is nothing else.
         found = np.where(found < 0, long.first_row(scope & is_filled(raw.cells) & ~rows), found)
-        cells = raw.cells.take(pa.array(found, mask=found < 0)).fill_null("")
         label = f"{raw.label or self.name} at {when}" if when else raw.label
-        wide.cells[name] = replace(raw, name=name, cells=cells, label=label)
-        wide.origins[name] = origin
+        wide.cells[name] = replace(raw.take(found), name=name, label=label)
+        wide.origins[name] = replace(origin, status_of=raw.status_of)
         if not is_fixed and long.n_differing(self.codes, rows):
             self._settle_repeats(wide, name, rows)
 
@@ -191,15 +209,25 @@ class _LongColumn:
     def _put_means(self, wide: Worktable, name: str, rows: np.ndarray) -> bool:
         long = self.long
         alone = replace(long.work, cells={self.name: long.work.cells[self.name]})
-        values, column, guesses = alone.taken(rows).typed(self.name)
+        values, column, _ = alone.taken(rows).typed(self.name)
         if column.kind != "number" or column.question:
             return False
         means = values.groupby(long.patient[rows]).mean().reindex(range(long.n_patients))
         cells, label = numbers_as_text(pa.array(means.to_numpy(float))), wide.cells[name].label
-        wide.cells[name] = RawColumn(
-            name, cells, label, stored_as_number=True, decimal=".", unit=column.unit
+        spread = np.where(rows, rows.cumsum() - 1, -1)
+        guesses = tuple(
+            replace(guess, rows=long.first_row(rows & guess.take(spread).rows) >= 0)
+            for guess in column.guesses
         )
-        wide.guesses += [replace(guess, column=name) for guess in guesses if guess.doubtful]
+        wide.cells[name] = RawColumn(
+            name,
+            cells,
+            label,
+            stored_as_number=True,
+            decimal=".",
+            unit=column.unit,
+            guesses=guesses,
+        )
         return True
 
 
@@ -211,6 +239,9 @@ def _add_redcap_arm(long: LongRows, wide: Worktable) -> None:
     if len(set(arms) - {""}) > 1 and "redcap_arm" not in long.work.cells:
         # Screening may be an arm of its own, so the outcome's visit says which arm counts.
         rows = long.first_row(long.at_visit & (long.patient >= 0))
+        places = distinct.positions[rows]
+        randomised = np.isin(arms, np.array(arms)[places[rows >= 0]])[distinct.positions]
+        rows = np.where(rows < 0, long.first_row(randomised & (long.patient >= 0), last=True), rows)
         places = np.where(rows < 0, len(arms), distinct.positions[rows])
         wide.cells["redcap_arm"] = RawColumn("redcap_arm", text_array([*arms, ""]).take(places))
         wide.guesses.append(Guess("Taken from the names of the events.", "redcap_arm"))

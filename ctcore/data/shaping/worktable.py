@@ -28,6 +28,9 @@ class Worktable:
     implied: dict[str, ColumnSettings] = field(default_factory=dict)  # by the step that made it
     origins: dict[str, Origin] = field(default_factory=dict)
     questions: dict[str, Question] = field(default_factory=dict)  # raised by a step
+    selection: list[Guess] = field(default_factory=list)  # as in `Table`, like the next two
+    absent: np.ndarray | bool = False
+    visit: str = ""
 
     @property
     def n_rows(self) -> int:
@@ -45,7 +48,7 @@ class Worktable:
             raise unknown_column(name, self.cells)
         values, column, guesses = type_column(self.cells[name], settings or self.settings(name))
         question = self.questions.get(name) or column.question
-        origin = self.origins.get(name, Origin())
+        origin = self.origins.get(name, Origin(status_of=self.cells[name].status_of))
         return values, replace(column, question=question, origin=origin), guesses
 
     def settled(self, name: str) -> tuple[pd.Series, Column]:
@@ -69,7 +72,12 @@ class Worktable:
         places = np.flatnonzero(rows)
         if len(places) == self.n_rows:
             return self
-        return replace(self, cells={name: c.take(places) for name, c in self.cells.items()})
+        return replace(
+            self,
+            cells={name: column.take(places) for name, column in self.cells.items()},
+            selection=[guess.take(places) for guess in self.selection],
+            absent=self.absent if isinstance(self.absent, bool) else self.absent[places],
+        )
 
     def leave_out(self, reason: str, count: int) -> None:
         if count:
@@ -79,12 +87,15 @@ class Worktable:
         values, columns, guesses = {}, {}, list(self.guesses)
         for name in self.cells if names is None else names:
             values[name], columns[name], noticed = self.typed(name)
-            guesses += noticed
+            guesses += [*noticed, *(g for g in columns[name].guesses if g.column == name)]
         return Table(
             frame=pd.DataFrame(values),
             columns=columns,
             files=(),
-            guesses=tuple(guesses),
+            guesses=tuple(dict.fromkeys(guesses)),
             exclusions=tuple(self.exclusions),
             steps=dict(self.steps),
+            selection=tuple(self.selection),
+            absent=self.absent,
+            visit=self.visit,
         )

@@ -2,15 +2,21 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 from ctcore.data.text.spelling import fold
 
 YES_NO = dict.fromkeys(("yes", "y", "true", "t", "1", "1.0", "ja", "oui", "wahr"), "Yes")
 YES_NO |= dict.fromkeys(("no", "n", "false", "f", "0", "0.0", "nein", "non", "falsch"), "No")
+SEXES = {"m": "male", "male": "male", "f": "female", "female": "female"}
+_NOTHING_HAPPENED = re.compile(r"none|alive|absent|censored|negative|no .*", re.IGNORECASE)
 # Without accents. A label may go on, as in "Missing (not done)" or "Don't know / refused".
 _NO_ANSWER = re.compile(
     r"(?:-?\d+[ =:.)-]+)?(?:(?:user|system|item|data|value|answer)[ -])?(?:"
     r"missing|unknown|unk|refus(?:ed|al|e|es)|skipped|unanswered|unavailable|illegible"
+    r"|unsure|uncertain|unclear|undetermined|indeterminate|unspecified|pending|\?+|dont know"
+    r"|not (?:sure|evaluable|evaluated|assessable|determined|examined)|lost to follow.?up"
+    r"|(?:can ?not|can.?t|unable to) (?:say|tell|assess|determine|be assessed|be determined)"
     r"|invalid|inapplicable|(?:n[/.]?[ad]\.?|dk|nk)$|(?:do ?n.?t|do not|does ?n.?t|does not) know"
     r"|not (?:known|applicable|done|recorded|available|answered|asked|assessed|measured|reported"
     r"|stated|collected|documented|specified|given|obtained|performed|tested|ascertained|provided)"
@@ -31,7 +37,7 @@ _NO_ANSWER = re.compile(
 )
 
 
-def is_yes_no(texts: list[str]) -> bool:
+def is_yes_no(texts: Sequence[str]) -> bool:
     keys = {fold(text) for text in texts}
     worded = any(not key[0].isdigit() for key in keys if key)
     # Without each other, F and T are more likely "female" and "treated".
@@ -46,6 +52,33 @@ def says_yes(value: str) -> bool | None:
 
 
 def means_unknown(label: str) -> bool:
-    letters = unicodedata.normalize("NFD", label.strip().casefold())
+    letters = unicodedata.normalize("NFD", label.strip().casefold().replace("_", " "))
     bare = re.sub(r"(?<=[a-z])[\u0300-\u036f]", "", letters)
     return bool(_NO_ANSWER.fullmatch(unicodedata.normalize("NFC", bare)))
+
+
+def unknown_among(levels: Sequence[str]) -> list[str]:
+    """The levels that say "not known". Beside "Given", "Not given" is an answer."""
+    folded = {fold(level) for level in levels}
+    unknown = [
+        level
+        for level in levels
+        if means_unknown(level) and not ("not " in fold(level) and fold(level)[4:] in folded)
+    ]
+    marks = [level for level in levels if re.fullmatch(r"u|uk|ne|[-–—]+", fold(level))]
+    known = [level for level in levels if level not in unknown]
+    answers = [level for level in known if level not in marks]
+    if is_yes_no(answers) or (len(answers) > 1 and {fold(a) for a in answers} <= SEXES.keys()):
+        # Beside nothing but Yes, a dash is more likely a No.
+        has_no = any(not says_yes(answer) for answer in answers)
+        return [level for level in levels if level in unknown or (level in marks and has_no)]
+    return unknown if len(known) > 1 else []
+
+
+def never_happened(held: Sequence[str], wanted: str) -> bool:
+    """The column has one value, which is plainly not a spelling of the wanted one."""
+    if len(held) != 1:
+        return False
+    if says_yes(held[0]) is False or _NOTHING_HAPPENED.fullmatch(held[0]):
+        return says_yes(wanted) is not False
+    return says_yes(held[0]) is True and says_yes(wanted) is False

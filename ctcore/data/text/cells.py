@@ -95,3 +95,7 @@ class Distinct:
     def spread(self, values: np.ndarray, missing: object) -> np.ndarray:
         """One value for each distinct text becomes one for each row."""
         return np.append(values, np.array([missing], dtype=values.dtype))[self.positions]
+
+    def rows(self, chosen: np.ndarray) -> np.ndarray:
+        """Which rows hold one of the chosen values."""
+        return self.spread(chosen, False)

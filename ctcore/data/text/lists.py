@@ -23,5 +23,10 @@ def split_list(text: str, existing: Collection[str] = ()) -> tuple[str, ...]:
     return tuple(filter(None, items))
 
 
+def as_list(values: Collection[str]) -> str:
+    """What `split_list` takes apart again."""
+    return ",".join('"{}"'.format(v.replace('"', '""')) if "," in v else v for v in values)
+
+
 def _squeezed(text: str) -> str:
     return ",".join(part.strip() for part in text.casefold().split(","))

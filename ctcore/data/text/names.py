@@ -42,6 +42,15 @@ _VISIT_NAMES = (
 )
 REPEAT_RANK = len(_VISIT_NAMES) - 1
 _MEASURE_WORDS = {"days", "stay", "los", "time", "size", "volume", "visits", "sbp", "dbp", "bp"}
+_POSITIVE = {"age", "alter", "edad", "weight", "wt", "height", "ht", "bmi", "sbp", "dbp"}
+_AT_ENTRY = {"at", "in", "baseline", "base", "bl", "entry", "randomisation", "randomization"}
+_AT_ENTRY |= {"rand", "enrolment", "enrollment", "years", "yrs", "y", "kg", "cm", "patient"}
+_FACT = re.compile(
+    r"sex|gender|race|ethnic\w*|age\w{0,5}|dob|\w*birth\w*|(?:vital|os)status|died|dead|deceased"
+    r"|death(?:flag|fl|yn)?|dthfl|mortality|(?:itt|fas|saf)fl"
+)
+_EVENT_TIME = {"time", "futime", "days", "months", "years", "os", "pfs", "dfs", "survival", "tte"}
+_EVENT_TIME |= {"status", "event", "cnsr", "cens", "censor", "censored", "fustat"}
 
 
 def words(text: str) -> list[str]:
@@ -71,6 +80,34 @@ def names_site(name: str) -> bool:
     return any(map(_SITE_WORDS.fullmatch, [*parts, "".join(parts)])) and not (
         _MEASURE_WORDS & set(parts)
     )
+
+
+def names_group(name: str) -> bool:
+    """Of patients, as a cluster or a stratum is."""
+    form = r"cluster|ward|practice|village|school|class|household|family|block|strat(?:um|a)|unit"
+    return (
+        names_site(name) or names_some_id(name) or any(re.fullmatch(form, w) for w in words(name))
+    )
+
+
+def names_birth(name: str) -> bool:
+    return bool(re.search(r"birth|^dob|dob$|born|brth|geburt|naissance|nacimiento", squashed(name)))
+
+
+def positive_measure(name: str) -> str | None:
+    """The measure, if the name is that of an age or a size, and not of a change in one."""
+    parts = [word for word in words(name) if word not in _AT_ENTRY]
+    return parts[0] if len(parts) == 1 and parts[0] in _POSITIVE else None
+
+
+def names_fact(name: str) -> bool:
+    """What holds for a patient at every visit."""
+    return names_arm(name) or names_site(name) or bool(_FACT.fullmatch(squashed(name)))
+
+
+def names_event_time(name: str) -> bool:
+    """Either part of a time to an event."""
+    return bool(_EVENT_TIME & set(words(name)))
 
 
 def arm_rank(name: str) -> int | None:

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ctcore.data.text.cells import PLAIN_DIGITS, matching, text_array
+from ctcore.data.text.cells import PLAIN_DIGITS, as_mask, matching, text_array
 
 LARGEST_EXACT_INTEGER = 2**53
 _DIGITS = 12  # one subtraction in a spreadsheet can already spoil the 15th
@@ -156,6 +156,23 @@ def is_one_of(text: pa.Array, codes: Iterable[str], assumed: str | None) -> np.n
     numbers = [number for number in map(typed_number, codes) if number is not None]
     found = same.to_numpy(zero_copy_only=False)
     return found | np.isin(read_numerals(text, assumed).values, numbers) if numbers else found
+
+
+def written_apart(text: pa.Array, values: np.ndarray) -> np.ndarray:
+    """Texts that are one number but would be two names: 1.1 and 1.10, not 1 and 1.0."""
+    known = np.flatnonzero(~np.isnan(values))
+    order = known[np.argsort(values[known], kind="stable")]
+    pairs = np.flatnonzero(values[order][1:] == values[order][:-1])
+    twins = np.zeros(len(values), dtype=bool)
+    if not len(pairs):
+        return twins
+    first, second = order[pairs], order[pairs + 1]
+    names = pc.replace_substring_regex(text, r"[.,]0+$", "")
+    plain = matching(names, r"[0-9]+(?:[.,][0-9]{1,6}|e[0-9]+)?")
+    differ = as_mask(pc.not_equal(names.take(first), names.take(second)))
+    differ &= plain[first] & plain[second] & ~matching(names, "0[0-9].*")[first]
+    twins[first[differ]] = twins[second[differ]] = True
+    return twins
 
 
 def _lone_number(cell: str) -> str:

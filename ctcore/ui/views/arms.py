@@ -8,21 +8,23 @@ import streamlit as st
 from ctcore.analysis.cohort import is_code
 from ctcore.data.advice.proposals import propose_arms
 from ctcore.data.roles import Roles
-from ctcore.data.values import choices
+from ctcore.data.shaping.resolving import arm_column
+from ctcore.data.values import choices, known_choices
 from ctcore.ui.session import Data, Session
 from ctcore.ui.views.picking import few_valued_columns, pick_column, pick_values
 
 
 def choose_arms(session: Session, data: Data, roles: Roles) -> Roles:
     first, second, third = st.columns(3)
-    name = pick_column(
-        session, data, first, "Treatment column", few_valued_columns(data), roles.treatment
-    )
+    options = [n for n in few_valued_columns(data) if arm_column(data.table, n) == n]
+    name = pick_column(session, data, first, "Treatment column", options, roles.treatment)
     if name is None:
         return replace(roles, treatment=None).with_arms((), ())
     arms = choices(data.table, name)
     if name != roles.treatment:
-        treated, control = ([arm] if arm else [] for arm in propose_arms(arms))
+        treated, control = (
+            [arm] if arm else [] for arm in propose_arms(known_choices(data.table, name))
+        )
         roles = replace(roles, treatment=name).with_arms(treated, control)
     pooling = len(arms) > 2 and first.checkbox(
         "Pool several arms, such as two doses",

@@ -1,16 +1,15 @@
 """What was read from each column, and the user's corrections."""
 
 import re
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from ctcore.data.recipe import ColumnSettings, Recipe, Visit
-from ctcore.data.table import Answer
+from ctcore.data.recipe import ColumnSettings, Recipe
 from ctcore.report.blocks import Bullets, Paragraph
-from ctcore.ui.display import literal, note, problem, show
+from ctcore.ui.display import note, show
 from ctcore.ui.frame import noting_refusals
 from ctcore.ui.session import Data, Session
 
@@ -22,7 +21,6 @@ KINDS = {
     "identifier": "ID or free text",
 }
 PREVIEW_ROWS, PREVIEW_COLUMNS = 100, 200
-MOST_QUESTIONS = 5
 
 
 def column_title(data: Data, name: str) -> str:
@@ -39,28 +37,6 @@ def change_recipe(session: Session, data: Data, recipe: Recipe) -> None:
     with noting_refusals(session, "That change was not made. "):
         session.reread(recipe, data.second if recipe.join else None)
     st.rerun()
-
-
-def questions(
-    session: Session, data: Data, names: list[str] | None = None, place: str = ""
-) -> None:
-    columns = data.table.columns
-    asking = [
-        columns[name] for name in (columns if names is None else names) if columns[name].question
-    ]
-    if names is None:  # one that only another step settles can wait until its column is used
-        asking = [c for c in asking if c.question and (c.question.answers or not c.question.flag)]
-    for column in asking[:MOST_QUESTIONS]:
-        assert column.question is not None
-        problem(column.question.text, "A question, if you will use this column")
-        with st.container(horizontal=True):
-            for number, answer in enumerate(column.question.answers):
-                if st.button(
-                    literal(answer.label), session.key(f"answer{place}-{column.name}-{number}")
-                ):
-                    change_recipe(session, data, answered(data.recipe, column.name, answer))
-    if len(asking) > MOST_QUESTIONS:
-        note(f"{len(asking) - MOST_QUESTIONS} more questions follow as these are answered.")
 
 
 def preview(data: Data) -> None:
@@ -81,7 +57,8 @@ def with_plain_dates(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def guesses(data: Data) -> None:
-    texts = tuple(guess.sentence for guess in data.table.guesses)
+    found = sorted(data.table.guesses, key=lambda guess: not guess.doubtful)
+    texts = tuple(guess.sentence for guess in found)
     show(Bullets(texts) if texts else Paragraph("The file was read as it stands, with no guess."))
 
 
@@ -144,14 +121,3 @@ def column_form(session: Session, data: Data, name: str) -> None:
             changes["order"] = None
         settings = ColumnSettings() if undo else replace(before, **changes)
         change_recipe(session, data, data.recipe.with_column(name, settings))
-
-
-def answered(recipe: Recipe, name: str, answer: Answer) -> Recipe:
-    change: dict[str, Any] = {answer.setting: answer.value}
-    if answer.setting in {setting.name for setting in fields(ColumnSettings)}:
-        return recipe.with_column(
-            name, replace(recipe.columns.get(name, ColumnSettings()), **change)
-        )
-    if recipe.visit and answer.setting in {setting.name for setting in fields(Visit)}:
-        return replace(recipe, visit=replace(recipe.visit, **change))
-    return replace(recipe, reading=replace(recipe.reading, **change))

@@ -6,7 +6,7 @@ import streamlit as st
 
 from ctcore.analysis.cohort import role_columns
 from ctcore.analysis.plan import Plan
-from ctcore.data.advice.screening import screen_covariates, usable_covariates
+from ctcore.data.advice.screening import baseline_columns, screen_covariates
 from ctcore.data.phrases import listing
 from ctcore.report.blocks import Bullets
 from ctcore.ui.display import problem, show
@@ -20,7 +20,7 @@ def choose_covariates(session: Session, data: Data, plan: Plan) -> tuple[str, ..
     flags = session.remember(
         "flags", (roles, randomised), lambda: screen_covariates(data.table, roles, randomised)
     )
-    titles = {n: column_title(data, n) for n in usable_covariates(data.table) if n not in taken}
+    titles = {n: column_title(data, n) for n in baseline_columns(data.table) if n not in taken}
     key, drafts = session.key("covariates"), session.drafts
     unflagged = [name for name in titles if name not in flags]
     wanted = unflagged if drafts.covariates is None else drafts.covariates

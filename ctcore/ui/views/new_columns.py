@@ -19,8 +19,9 @@ from ctcore.errors import InputError
 from ctcore.ui.display import literal, note, problem
 from ctcore.ui.frame import noting_refusals
 from ctcore.ui.session import Data, Session
-from ctcore.ui.views.columns import column_title, questions
+from ctcore.ui.views.columns import column_title
 from ctcore.ui.views.conditions import choose_condition
+from ctcore.ui.views.doubts import questions
 from ctcore.ui.views.picking import few_valued_columns, pick_column, pick_values
 from ctcore.ui.views.steps import first_rows, preview_of, take_step
 

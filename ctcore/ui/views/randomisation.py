@@ -24,6 +24,7 @@ def choose_randomisation(session: Session, data: Data, plan: Plan) -> Plan:
         for name, column in table.columns.items()
         if name != roles.treatment
         and column.kind != "date"
+        and not column.origin.baseline
         and column.n_distinct <= len(table.frame) / 2
     ]
     options += [name for name in (*roles.strata, roles.cluster) if name and name not in options]

@@ -1,9 +1,10 @@
 """Whether the plan can be fitted, and to whom."""
 
 from ctcore.analysis.characteristics import count_arms
-from ctcore.analysis.cohort import role_columns, select_cohort
+from ctcore.analysis.cohort import select_cohort, subgroup_columns, used_columns
 from ctcore.analysis.plan import Plan
-from ctcore.data.advice.doubts import design_doubts
+from ctcore.data.advice.doubts import doubts_about
+from ctcore.data.doubts import Doubt
 from ctcore.data.phrases import either
 from ctcore.errors import InputError
 from ctcore.report.blocks import Block, Callout, Facts, Paragraph
@@ -12,7 +13,7 @@ from ctcore.tree.notes import TOO_FEW, word_patients_needed
 from ctcore.tree.randomisation import TOO_FEW_CLUSTERS, has_too_few_clusters, word_clusters_needed
 from ctcore.ui.display import show, show_all
 from ctcore.ui.session import Data, Session
-from ctcore.ui.views.columns import questions
+from ctcore.ui.views.doubts import choose_order, questions, settling, show_doubts
 from ctcore.ui.views.shaping import holds_copies, suggested_filters
 from ctcore.wording.events import event_sentence
 from ctcore.wording.kinds import SCALES
@@ -24,25 +25,31 @@ MOST_LISTED = 30
 
 def check_plan(session: Session, data: Data) -> bool:
     """Say who will be analysed, or what stands in the way."""
-    used = [*role_columns(session.plan), *session.plan.roles.covariates]
+    used = used_columns(data.table, session.plan)
     if any(data.table.columns[name].question for name in used):
         questions(session, data, used)
         return False
 
-    ready, blocks = session.remember(
+    ready, blocks, doubts = session.remember(
         "readiness", session.plan, lambda: _describe(data, session.plan)
     )
     show_all(blocks)
+    show_doubts(session, doubts, settling(session, data))
+    for endpoint in session.plan.roles.endpoints:
+        column = data.table.columns[endpoint.column]
+        if endpoint.reads.graded and column.levels and not column.scale:
+            choose_order(session, column, settling(session, data))
+            break
     if not ready and session.plan.roles.outcome and not holds_copies(session, data):
         suggested_filters(session, data)
     return ready
 
 
-def _describe(data: Data, plan: Plan) -> tuple[bool, list[Block]]:
+def _describe(data: Data, plan: Plan) -> tuple[bool, list[Block], tuple[Doubt, ...]]:
     try:
         cohort = select_cohort(data.table, plan)
     except InputError as error:
-        return False, [Callout("", str(error))]
+        return False, [Callout("", str(error))], ()
     arms, count, measure = cohort.arms, count_arms(cohort.trial.outcomes.arm), cohort.measure
     left_out = joined([f"{e.count:,} ({e.reason})" for e in cohort.exclusions])
     who = (
@@ -53,7 +60,7 @@ def _describe(data: Data, plan: Plan) -> tuple[bool, list[Block]]:
     if second := cohort.second:
         events.append(event_sentence(second.measure, int(second.known.sum()), is_second=True))
     who = " ".join(filter(None, [who, *events]))
-    warnings = [*cohort.warnings, *design_doubts(data.table, plan.roles)]
+    warnings = list(cohort.warnings)
     settings = plan.settings.for_answer
     if (clusters := cohort.trial.outcomes.n_clusters) and has_too_few_clusters(clusters):
         warnings.append(f"{TOO_FEW_CLUSTERS}. {word_clusters_needed(clusters)}")
@@ -68,7 +75,9 @@ def _describe(data: Data, plan: Plan) -> tuple[bool, list[Block]]:
         blocks.append(
             Paragraph(f"The result reads better with {joined(unsaid)} filled in.", "small")
         )
-    return True, blocks
+    # Signs of strata or clusters are shown beside their controls.
+    advice = doubts_about(data.table, plan.roles, False, subgroup_columns(plan))
+    return True, blocks, (*cohort.doubts, *advice)
 
 
 def plan_summary(session: Session, data: Data) -> None:

@@ -169,9 +169,9 @@ def test_an_arm_that_is_asked_for_as_na_is_one(tmp_path, capsys):
 def test_an_analysis_saved_by_version_1_is_not_stopped_by_a_new_question(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     rows = [f"{i % 2},{i % 7},{age}" for i, age in enumerate([*SCORES, 998, 999] * 2)]
-    (tmp_path / "a.csv").write_text("\n".join(["arm,y,age", *rows]))
-    fit = "fit a.csv --treatment arm --treated 1 --control 0 --outcome y --covariates age"
-    assert main(f"{fit} --codes age=real --save s.json".split()) == 0
+    (tmp_path / "a.csv").write_text("\n".join(["arm,y,qol", *rows]))
+    fit = "fit a.csv --treatment arm --treated 1 --control 0 --outcome y --covariates qol"
+    assert main(f"{fit} --codes qol=real --save s.json".split()) == 0
     saved = json.loads((tmp_path / "s.json").read_bytes())
     saved["recipe"]["columns"] = {}
     (tmp_path / "new.json").write_text(json.dumps(saved))

@@ -7,7 +7,7 @@ from ctcore.data.load import load_table
 from ctcore.data.recipe import Reading, Recipe
 from ctcore.data.table import Source
 from ctcore.errors import InputError
-from tests.data.files import said, statistical_file, values
+from tests.data.files import statistical_file, values
 
 DAY = pd.Timestamp("2024-03-25")
 SINCE_1960, SINCE_1582 = 23_460, 161_235  # days
@@ -34,7 +34,7 @@ def read(folder, suffix, shown_as, numbers):
 def test_one_impossible_date_costs_only_its_cell(tmp_path, suffix, shown_as, stored):
     table = read(tmp_path, suffix, shown_as, [stored, stored * 5000, None])
     assert values(table) == [DAY, None, None]
-    assert "1 impossible date in “value”" in said(table, doubtful=True)
+    assert "1 impossible date" in table.columns["value"].guesses[0].text
 
 
 @pytest.mark.parametrize(

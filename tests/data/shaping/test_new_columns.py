@@ -43,22 +43,23 @@ def test_missing_codes_are_honoured_and_doubts_are_inherited():
     assert (
         made(cells, "d=post-pre", columns={"pre": ColumnSettings(missing=("999",))})[1][-1] is None
     )
-    assert any(g.column == "d" and "999" in g.text for g in made(cells, "d=post-pre")[0].guesses)
+    assert "999" in made(cells, "d=post-pre")[0].columns["d"].guesses[0].text
 
 
-def test_the_time_between_dates_is_in_days_and_a_negative_one_is_doubtful():
+def test_the_time_between_dates_is_in_days_and_a_negative_one_is_not_known():
     table, found, _ = made(DATES, "t=died_on-start")
-    assert (found[:3], table.columns["t"].unit) == ([10, None, -2], "days")
-    assert "died_on is before start" in said(table, doubtful=True)
+    assert (found[:3], table.columns["t"].unit) == ([10, None, None], "days")
+    assert "the end is before the start" in said(table, doubtful=True)
+    assert made(DATES, "t=died_on-start", columns={"t": ColumnSettings(codes="real")})[1][2] == -2
     assert made(DATES, "t=weeks(start,last)")[1][1] == pytest.approx(60 / 7)
 
 
 def test_follow_up_gives_a_time_and_a_status_and_never_censors_an_unreadable_event():
     table, found, step = made(DATES, "os=follow_up(start, died_on, last)")
-    assert found == [10, 60, -2, None, None, None]
-    assert values(table, "os_event") == ["Yes", "No", "Yes", None, None, None]
+    assert found == [10, 60, None, None, None, None]
+    assert values(table, "os_event") == ["Yes", "No", None, None, None, None]
     assert "1 because an event's date cannot be read" in step
-    assert "1 row the event is after last" in step
+    assert "An event after last counts. That is so for 1." in step
     assert propose_endpoint(table, "os") == Endpoint(
         "os", "survival", None, "Yes", "os_event", unit="days"
     )

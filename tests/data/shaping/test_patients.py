@@ -34,6 +34,6 @@ def test_ids_may_restart_at_each_site_but_a_site_on_the_body_is_no_excuse():
 def test_one_id_given_to_two_people_is_a_warning_and_one_person_entered_twice_is_not():
     columns = {"subject": [*range(300), 7], "trainee": [0] * 300 + [1]}
     (warning,) = check_all(read_frame(columns | {"age": [49] * 300 + [40]}))
-    assert "taken to be different patients" in warning
+    assert "taken to be different patients" in warning.message
     with pytest.raises(InputError, match="Remove the repeated rows"):
         check_all(read_frame(columns | {"age": [49] * 300 + [50]}))

@@ -1,16 +1,18 @@
 """Which of the second trial's columns and values stand for which of the first's."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
-from ctcore.analysis.result import MISSING, Result, Tree
-from ctcore.data.columns.meaning import match
+from ctcore.analysis.exploring.second.coding import first_sketch, is_renumbered, same_values
+from ctcore.analysis.result import Result, Tree
 from ctcore.data.phrases import column_flag, listing, quoted
+from ctcore.data.shaping.resolving import arm_column, before_treatment
 from ctcore.data.table import Table
+from ctcore.data.text.answers import unknown_among
+from ctcore.data.text.numerals import is_number
 from ctcore.data.text.spelling import fold
 from ctcore.data.values import choices, settled_column, shown_values
 from ctcore.errors import InputError
@@ -30,6 +32,8 @@ class Matching:
     strata: tuple[str, ...] = ()
     cluster: str | None = None
     horizon: float | None = None  # None for the first trial's
+    time_units: tuple[str, str] | None = None  # this trial's and the first's, where it was asked
+    patient_id: str | None = None
 
 
 def tested_trees(result: Result) -> list[Tree]:
@@ -56,13 +60,21 @@ def needed_columns(result: Result) -> dict[str, str]:
 def first_levels(result: Result, name: str, second: Table, column: str) -> tuple[str, ...]:
     """What each value of the second trial's column must be matched to; none between numbers."""
     holds_numbers = second.columns[column].kind == "number"
-    if result.plan.roles.outcome and name == result.plan.roles.outcome.column:
-        return () if holds_numbers else result.measure.grades
-    known = next((c for c in result.characteristics if c.name == name), None)
-    if known is None or known.levels or holds_numbers:
-        return known.levels if known else ()
-    # A number with a few values, such as 0 and 1, which the second trial has as words.
-    return tuple(row.level for row in known.baseline if row.level and row.level != MISSING)
+    roles, grades = result.plan.roles, result.measure.grades
+    assert roles.outcome is not None
+    if name == roles.outcome.column:
+        return () if holds_numbers and all(map(is_number, grades)) else grades
+    known = (
+        None if name in (roles.treatment, *roles.outcome.columns) else first_sketch(result, name)
+    )
+    if known is None:
+        return ()
+    if known.kind == "number" and holds_numbers:
+        is_few = second.columns[column].n_distinct == len(known.values)
+        return (
+            known.values if is_few and is_renumbered(known.values, choices(second, column)) else ()
+        )
+    return known.values
 
 
 def propose_columns(result: Result, second: Table, names: Sequence[str]) -> dict[str, str]:
@@ -75,22 +87,21 @@ def propose_columns(result: Result, second: Table, names: Sequence[str]) -> dict
         else known.get(fold(name)) or known.get(fold(result.label(name)))
         for name in names
     }
-    return {name: column for name, column in found.items() if column}
+    return {name: in_its_role(result, name, second, own) for name, own in found.items() if own}
 
 
-def propose_values(second: Table, column: str, typed: Sequence[str]) -> tuple[str, ...]:
-    """Those of the first trial's values that the column has, as it spells them."""
-    found = []
-    for text in typed:
-        with suppress(InputError):
-            found.append(match(second, column, text)[0])
-    return tuple(found)
+def in_its_role(result: Result, name: str, second: Table, column: str) -> str:
+    """In a long file, a column means its baseline value in every role but the outcome."""
+    roles = result.plan.roles
+    if roles.outcome and name in roles.outcome.columns:
+        return column
+    return (arm_column if name == roles.treatment else before_treatment)(second, column)
 
 
 def propose_levels(second: Table, column: str, levels: Sequence[str]) -> dict[str, str | None]:
     """A value is taken for a new one only if every level of the first trial has been found."""
     found: dict[str, str | None] = {
-        value: level for level in levels for value in propose_values(second, column, [level])
+        value: level for level, value in same_values(levels, second, column).items()
     }
     complete = len(found) == len(levels)
     return dict.fromkeys(choices(second, column) if complete else ()) | found
@@ -107,23 +118,31 @@ def in_first_terms(
     for name in names:
         own = settled_column(second, matching.columns[name])
         values, strange[name] = second.frame[own.name], np.zeros(len(frame), bool)
-        known = next((c for c in result.characteristics if c.name == name), None)
-        described = replace(own, name=name, label=known.label if known else own.label)
+        known = first_sketch(result, name)
+        label = result.label(name) if result.label(name) != name else own.label
+        # A code in a condition is the first trial's, whatever it stands for here.
+        described = replace(own, name=name, label=label, codes=())
         if levels := first_levels(result, name, second, own.name):
             codes = _codes(second, own.name, name, levels, matching.levels.get(name, {}))
             strange[name] = values.notna().to_numpy() & (codes < 0)
-            if known and not known.levels:
+            is_graded = levels == result.measure.grades
+            if known and known.kind == "number" and not is_graded:
                 values = pd.Series(np.append(np.array(levels, float), np.nan)[codes])
-                described = replace(described, kind="number", levels=(), codes=())
+                described = replace(described, kind="number", levels=(), unknown=())
             else:
                 values = pd.Series(pd.Categorical.from_codes(codes, pd.Index(levels)))
-                ordered = own.kind == "ordered" or known is None
+                ordered = is_graded or "ordered" in (own.kind, known and known.kind)
                 described = replace(
-                    described, kind="ordered" if ordered else "category", levels=levels, codes=()
+                    described,
+                    kind="ordered" if ordered else "category",
+                    levels=levels,
+                    codes=known.codes if known and known.values == levels else (),
+                    unknown=tuple(unknown_among(levels)),
+                    scale=levels,
                 )
-        elif known and own.kind != "number":
+        elif known and known.kind == "number" and own.kind != "number":
             raise InputError(
-                f"{quoted(known.label)} was a number in the first trial, but {quoted(own.name)} "
+                f"{quoted(label)} was a number in the first trial, but {quoted(own.name)} "
                 "does not hold numbers. Match it with another column.",
                 column_flag("--column", name, "COL"),
             )

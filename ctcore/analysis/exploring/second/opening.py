@@ -8,6 +8,7 @@ from ctcore.data.load import Files, read_files, shape_table
 from ctcore.data.phrases import quoted
 from ctcore.data.recipe import ColumnSettings, NewColumn, Reading, Recipe, RowFilter, Visit
 from ctcore.data.table import Source, Table
+from ctcore.data.text.numerals import is_number
 from ctcore.errors import InputError
 
 _Change = Visit | NewColumn | RowFilter | tuple[str, ColumnSettings]
@@ -16,7 +17,7 @@ _Change = Visit | NewColumn | RowFilter | tuple[str, ColumnSettings]
 @dataclass(frozen=True, eq=False)
 class SecondFile:
     table: Table
-    skipped: tuple[str, ...] = ()  # a sentence on each step of the first that does not fit it
+    skipped: tuple[str, ...] = ()  # a sentence on each step of the first that may not fit it
 
 
 def read_like_first(source: Source, joined: Source | None, first: Recipe, own: Recipe) -> Files:
@@ -38,7 +39,8 @@ def shape_like_first(files: Files, first: Recipe, own: Recipe) -> SecondFile:
     for change in changes:
         whole = _with(whole, change)
     try:
-        return SecondFile(shape_table(files, whole))
+        table = shape_table(files, whole)
+        return SecondFile(table, _applied_by_code(table, changes))
     except InputError:
         pass
     # Own filters and new columns may rest on the first trial's, so they come last.
@@ -55,11 +57,27 @@ def shape_like_first(files: Files, first: Recipe, own: Recipe) -> SecondFile:
         filters=(*recipe.filters, *own.filters),
         new_columns=(*recipe.new_columns, *own.new_columns),
     )
-    return SecondFile(shape_table(files, recipe), tuple(skipped))
+    table = shape_table(files, recipe)
+    return SecondFile(table, (*skipped, *_applied_by_code(table, changes)))
+
+
+def _applied_by_code(table: Table, changes: list[_Change]) -> tuple[str, ...]:
+    """The first trial's conditions hold labels where it had any. Its bare codes may differ here."""
+    return tuple(
+        f"The first trial's {_name(change)} names a code of {quoted(c.column)}, which may mean "
+        f"something else here. Check this: {table.steps[change]}"
+        for change in changes
+        if isinstance(change, RowFilter | NewColumn) and change in table.steps
+        for c in (change.formula.conditions if isinstance(change, NewColumn) else (change,))
+        if c.column in table.columns and table.columns[c.column].codes
+        if any(is_number(v) and v not in table.columns[c.column].levels for v in c.values)
+    )
 
 
 def _changes(first: Recipe, own: Recipe, in_file: set[str]) -> Iterator[_Change]:
-    settings = {name: s for name, s in first.columns.items() if name not in own.columns}
+    # How one file wrote its dates and percentages says nothing of another.
+    general = {name: replace(s, dates=None, percents=None) for name, s in first.columns.items()}
+    settings = {n: s for n, s in general.items() if n not in own.columns and s != ColumnSettings()}
     yield from ((name, s) for name, s in settings.items() if name in in_file)
     if first.visit and not own.visit:
         yield first.visit

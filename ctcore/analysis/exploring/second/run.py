@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from ctcore.analysis.cohort import Cohort, select_cohort
+from ctcore.analysis.endpoints import read_numbers
 from ctcore.analysis.exploring.own import OwnSubgroup
+from ctcore.analysis.exploring.second.coding import time_column, time_factor
 from ctcore.analysis.exploring.second.matching import (
     Matching,
     first_levels,
@@ -20,6 +22,7 @@ from ctcore.analysis.exploring.view import Ground
 from ctcore.analysis.plan import Plan
 from ctcore.analysis.record import Record
 from ctcore.analysis.result import Result
+from ctcore.data.doubts import Doubt
 from ctcore.data.phrases import column_flag, quoted
 from ctcore.data.roles import Roles
 from ctcore.data.table import Column, Table
@@ -86,6 +89,7 @@ def second_plan(result: Result, matching: Matching) -> Plan:
         arm_names=(result.treated, result.control),
         strata=matching.strata,
         cluster=matching.cluster,
+        patient_id=matching.patient_id,
     ).with_arms(matching.treated, matching.control)
     settings = Settings(level=plan.settings.level, trim=plan.settings.trim)
     return Plan(roles, settings, plan.observational, columns.get(plan.propensity or ""))
@@ -96,7 +100,7 @@ def retest_in_second_trial(
     second: SecondFile,
     matching: Matching,
     first: Ground | None = None,
-    doubts: tuple[str, ...] = (),
+    doubts: tuple[Doubt, ...] = (),
 ) -> SecondTrial:
     """With `first`, the two files are also compared patient by patient."""
     result, table = record.result, second.table
@@ -121,7 +125,7 @@ def retest_in_second_trial(
         *second.skipped,
         *reasons,
         *cohort.warnings,
-        *doubts,
+        *(doubt.message for doubt in (*cohort.doubts, *doubts)),
     )
     return SecondTrial(
         table.files,
@@ -145,6 +149,11 @@ def _second_cohort(result: Result, table: Table, matching: Matching) -> Cohort:
         graded = in_first_terms(result, table, matching, [endpoint.column])[0]
         frame[own] = graded.frame[endpoint.column]
         columns[own] = replace(graded.columns[endpoint.column], name=own)
+    if time := matching.columns.get(time_column(result) or ""):
+        times = read_numbers(table, time, "time")
+        frame[time] = times * time_factor(
+            result, table, time, matching.time_units, matching.horizon
+        )
     if not plan.roles.covariates:
         frame[_NOTHING], columns[_NOTHING] = 0.0, Column(_NOTHING, "number", "")
         plan = replace(plan, roles=replace(plan.roles, covariates=(_NOTHING,)))

@@ -47,6 +47,11 @@ class _Walk:
         # Every sheet is unpacked at once, so their cells count together.
         self.n_cells += len(self.rows) * (self.column - first)
         limits.check_cells(self.n_cells)
+        if (span := int(attributes.get("table:number-rows-spanned", 1))) > 1 and attributes.get(
+            "table:number-columns-spanned", "1"
+        ) == "1":
+            top = self.rows.start - 1
+            self.survey.merged += [(top, k, top + span - 1) for k in range(first, self.column)]
         if self.is_hidden:
             self.survey.hidden_rows += self.rows
             self.is_hidden = False

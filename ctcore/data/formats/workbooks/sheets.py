@@ -51,13 +51,14 @@ def read_workbook(content: bytes, reading: Reading) -> RawTable:
         sheet, sheets = _chosen_sheet(workbook, reading.sheet, guesses)
         if sheet.start is None:
             raise InputError(f"The sheet {quoted(sheet.name)} is empty.", SHEET_FLAG)
-        first_column, merged = sheet.start[1], _merged_down(sheet)
+        survey = _surveyed(survey_of, sheets[0], guesses)
+        first_column, merged = sheet.start[1], _merged_down(sheet, survey)
         grid = grid_from_rows(_rows(sheet, merged, seen))
     if merged:
-        guesses.append(Guess("Repeated each cell that is merged over several rows in all of them."))
+        text = "Repeated each cell that is merged over several rows in all of them."
+        guesses.append(Guess(text, revised=bool(survey.merged)))
     layout = find_layout(grid, reading.header_row)
     raw, lines = cut_out(grid, layout), grid.lines[layout.rows]
-    survey = _surveyed(survey_of, sheets[0], guesses)
     for top, place, bottom in merged:
         if top + 1 in survey.percents[place + first_column]:
             survey.percents[place + first_column].extend(range(top + 2, bottom + 2))
@@ -135,13 +136,15 @@ def _chosen_sheet(
     return workbook.get_sheet_by_name(name), in_use_first(name, visible)
 
 
-def _merged_down(sheet: CalamineSheet) -> list[tuple[int, int, int]]:
+def _merged_down(sheet: CalamineSheet, survey: Survey) -> list[tuple[int, int, int]]:
     """The top row, the place in the row and the bottom row of each such cell."""
     first_column = sheet.start[1] if sheet.start else 0
+    ranges = sheet.merged_cell_ranges or []  # calamine has none for OpenDocument
+    down = [(top, left, bottom) for (top, left), (bottom, right) in ranges if left == right]
     return [
         (top, left - first_column, bottom)
-        for (top, left), (bottom, right) in sheet.merged_cell_ranges or []
-        if left == right >= first_column
+        for top, left, bottom in down or survey.merged
+        if left >= first_column
     ]
 
 

@@ -20,6 +20,9 @@ class Survey:
     percents: Cells = field(default_factory=no_cells)
     uncalculated: Cells = field(default_factory=no_cells)
     hidden_rows: list[int] = field(default_factory=list)
+    merged: list[tuple[int, int, int]] = field(
+        default_factory=list
+    )  # top, column and bottom, from 0
     has_errors: bool = False
 
 

@@ -7,13 +7,19 @@ from typing import Any
 import streamlit as st
 
 from ctcore.analysis.endpoints import MOST_CHOICES
+from ctcore.analysis.exploring.second.coding import (
+    DAYS_IN,
+    SAME_UNIT,
+    propose_values,
+    time_column,
+    unlike_units,
+)
 from ctcore.analysis.exploring.second.matching import (
     Matching,
     first_levels,
     needed_columns,
     propose_columns,
     propose_levels,
-    propose_values,
 )
 from ctcore.analysis.exploring.second.run import optional_columns
 from ctcore.analysis.record import Record
@@ -52,7 +58,7 @@ class _Form:
         return tuple(place.multiselect(literal(label), options, key=key, **more))
 
     def values(
-        self, place: Any, label: str, column: str | None, typed: Sequence[str]
+        self, place: Any, label: str, name: str, column: str | None, typed: Sequence[str]
     ) -> tuple[str, ...]:
         if column is None:
             return ()
@@ -61,7 +67,12 @@ class _Form:
             with place:
                 problem(f"{quoted(column)} has too many different values. Choose another column.")
             return ()
-        return self.several(place, label, options, propose_values(self.table, column, typed))
+        proposed = propose_values(self.result, name, self.table, column, typed)
+        chosen = self.several(place, label, options, proposed)
+        if not chosen:
+            with place:
+                problem(f"{quoted(column)} may not be coded as in the first trial. Choose above.")
+        return chosen
 
     def _key(self, label: str, options: Sequence[str], first: object) -> str:
         return self.session.key(f"match-{label}-{hash((self.table.files, *options))}", first)
@@ -81,22 +92,37 @@ def choose_matching(session: Session, record: Record, table: Table) -> Matching:
     }
     columns = {name: column for name, column in chosen.items() if column}
 
-    arm, status = columns.get(roles.treatment), columns.get(endpoint.status or endpoint.column)
+    arm, status = (
+        (n, columns.get(n)) for n in (roles.treatment, endpoint.status or endpoint.column)
+    )
     places, events, competing = st.columns(3), tuple[str, ...](), tuple[str, ...]()
-    treated = form.values(places[0], f"Stands for {result.treated}", arm, roles.arms[0])
-    control = form.values(places[1], f"Stands for {result.control}", arm, roles.arms[1])
+    treated = form.values(places[0], f"Stands for {result.treated}", *arm, roles.arms[0])
+    control = form.values(places[1], f"Stands for {result.control}", *arm, roles.arms[1])
     if endpoint.events:
         label = f"Marks the event (it was {listing(endpoint.events)})"
-        events = form.values(places[2], label, status, endpoint.events)
+        events = form.values(places[2], label, *status, endpoint.events)
     if endpoint.competing:
-        competing = form.values(places[2], "Marks a competing event", status, endpoint.competing)
+        competing = form.values(places[2], "Marks a competing event", *status, endpoint.competing)
     levels = {
         name: _choose_levels(form, name, column, known)
         for name, column in columns.items()
         if (known := first_levels(result, name, table, column))
     }
     matching = Matching(columns, levels, treated, control, events, competing)
-    return _with_design(form, matching)
+    matching = _with_design(form, matching)
+    return replace(matching, time_units=_choose_time_units(form, matching))
+
+
+def _choose_time_units(form: _Form, matching: Matching) -> tuple[str, str] | None:
+    """Asked only where the two trials' times do not fit."""
+    column = matching.columns.get(time_column(form.result) or "")
+    if not column or not unlike_units(form.result, form.table, column, matching.horizon):
+        return None
+    problem(f"The times in {quoted(column)} seem to be in another unit than the first trial's.")
+    left, right, _ = st.columns(3)
+    own = form.one(left, "This trial's times are in", list(DAYS_IN), None)
+    first = form.one(right, "The first trial's were in", list(DAYS_IN), None)
+    return (SAME_UNIT if own == first else (own, first)) if own and first else None
 
 
 def _choose_levels(

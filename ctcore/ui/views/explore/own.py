@@ -81,8 +81,8 @@ def show_size(sides: Sides, way_out: str) -> None:
 def _look_at(
     ground: Ground, conditions: tuple[RowFilter, ...], within: Within | None
 ) -> OwnSubgroup:
-    doubts = subgroup_doubts(ground.table, ground.result.plan.roles, conditions)
-    return own_subgroup(ground, conditions, within, doubts)
+    doubts = subgroup_doubts(ground.table, ground.result.plan.roles, [c.column for c in conditions])
+    return own_subgroup(ground, conditions, within, tuple(d.message for d in doubts))
 
 
 def _choose_start(session: Session, result: Result) -> Within | None:

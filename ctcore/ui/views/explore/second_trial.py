@@ -10,16 +10,17 @@ from ctcore.analysis.exploring.second.replication import SecondTrial
 from ctcore.analysis.exploring.second.run import retest_in_second_trial, second_plan
 from ctcore.analysis.record import Record
 from ctcore.data.advice.doubts import doubts_about
+from ctcore.data.doubts import doubts_on
 from ctcore.data.recipe import Join, Reading, Recipe
-from ctcore.data.table import Source
+from ctcore.data.table import Answer, Source
 from ctcore.errors import InputError
 from ctcore.report.blocks import Heading
 from ctcore.report.sections.second_trial import second_title
-from ctcore.ui.display import literal, note, problem, show
+from ctcore.ui.display import note, problem, show
 from ctcore.ui.drafts import SecondDraft
 from ctcore.ui.frame import EXPLORE, need_record
 from ctcore.ui.session import Session
-from ctcore.ui.views.columns import answered
+from ctcore.ui.views.doubts import answered, ask_about, show_doubts
 from ctcore.ui.views.explore.matching import choose_matching
 from ctcore.ui.views.explore.presenting import count_looks, ground_for, present
 from ctcore.ui.views.opening import FILE_TYPES
@@ -114,10 +115,12 @@ def _choose_sheet(session: Session, draft: SecondDraft, second: SecondFile) -> N
 def _ask_questions(
     session: Session, draft: SecondDraft, second: SecondFile, matching: Matching
 ) -> None:
-    for name in dict.fromkeys(matching.columns.values()):
-        if question := second.table.columns[name].question:
-            problem(question.text)
-            for number, answer in enumerate(question.answers):
-                if st.button(literal(answer.label), session.key(f"second-answer-{name}-{number}")):
-                    draft.recipe = answered(draft.recipe, name, answer)
-                    st.rerun()
+    def settle(name: str, answer: Answer) -> None:
+        draft.recipe = answered(draft.recipe, name, answer)
+        st.rerun()
+
+    table, names = second.table, list(dict.fromkeys(matching.columns.values()))
+    for name in names:
+        if table.columns[name].question:
+            ask_about(session, table.columns[name], settle)
+    show_doubts(session, doubts_on(table, names, table.attended), settle)

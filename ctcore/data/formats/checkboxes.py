@@ -1,0 +1,74 @@
+"""REDCap exports an unticked box even for a form that nobody filled in. Mark those cells."""
+
+import re
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ctcore.data.raw import RawColumn, RawTable
+from ctcore.data.recipe import Dictionary
+from ctcore.data.table import Guess
+from ctcore.data.text.cells import is_filled, matching
+from ctcore.data.text.marks import UNFILLED, USUAL
+
+_BOX = re.compile(r"\w+___\w+|.*\(choice=.*\)(?: \(\d+\))?")
+_STATUS = re.compile(r"(\w+)_complete|Complete\?(?: \(\d+\))?")
+_NO_FIELD = re.compile(r"redcap_\w+|\w+_timestamp|Event Name|Repeat Inst\w+|Survey \w+.*")
+_UNTICKED = r"0|0\.0|unchecked"
+
+
+def with_unfilled_forms_marked(raw: RawTable, dictionary: Dictionary | None) -> RawTable:
+    if not any(_BOX.fullmatch(column.name) for column in raw.columns):
+        return raw
+    marked: dict[str, RawColumn] = {}
+    for form in _forms(raw.columns, dictionary):
+        boxes = [column for column in form if _BOX.fullmatch(column.name)]
+        if boxes:
+            marked |= {box.name: box for box in _marked(boxes, form)}
+    return replace(raw, columns=[marked.get(column.name, column) for column in raw.columns])
+
+
+def _forms(columns: list[RawColumn], dictionary: Dictionary | None) -> list[list[RawColumn]]:
+    """By the dictionary, or else by place: a form's status follows its last field."""
+    forms: defaultdict[str, list[RawColumn]] = defaultdict(list)
+    form = ""
+    for column in reversed(columns[1:]):  # the first is the record's ID, which is always there
+        if status := _STATUS.fullmatch(column.name):
+            form = (status[1] or column.name).lower()
+        variable = dictionary and dictionary.variables.get(column.name.lower())
+        own = variable.form if variable and variable.form else form
+        if own and not _NO_FIELD.fullmatch(column.name) and not (variable and variable.calculated):
+            forms[own].append(column)
+    return list(forms.values())
+
+
+def _marked(boxes: list[RawColumn], form: list[RawColumn]) -> list[RawColumn]:
+    def holds_more(column: RawColumn, nothing: str) -> np.ndarray:
+        return is_filled(column.cells) & ~matching(column.cells, f"{USUAL}|{nothing}")
+
+    ticked = np.any([holds_more(box, _UNTICKED) for box in boxes], axis=0)
+    signs = [
+        holds_more(column, r"0|0\.0|incomplete" if _STATUS.fullmatch(column.name) else "")
+        for column in form
+        if column not in boxes
+    ]
+    filled = np.any([np.zeros_like(ticked), *signs], axis=0)
+    # The other fields show an empty form only if those who ticked a box filled them in.
+    is_telling = filled[ticked].mean() > 0.5 if ticked.any() else filled.any()
+    marked = []
+    for box in boxes:
+        empty = ~ticked & ~filled & matching(box.cells, _UNTICKED)
+        if is_telling:
+            mark, nothing = (pa.scalar(text, pa.large_string()) for text in (UNFILLED, ""))
+            cells = pc.if_else(
+                empty, pc.binary_join_element_wise(mark, box.cells, nothing), box.cells
+            )
+            marked.append(replace(box, cells=cells, is_checkbox=True))
+        elif empty.any():
+            text = "Nothing shows whether its form was filled in where no box is ticked."
+            doubt = Guess(f"{text} Those count as No.", box.name, True, empty)
+            marked.append(replace(box, guesses=(*box.guesses, doubt)))
+    return marked

@@ -1,0 +1,65 @@
+"""Names and values as a person typed them, to exactly those of the table."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from ctcore.data.columns.meaning import match
+from ctcore.data.recipe import RowFilter
+from ctcore.data.roles import Endpoint, Roles
+from ctcore.data.table import Table
+from ctcore.data.values import at_baseline
+from ctcore.errors import InputError
+
+
+def resolve_roles(table: Table, roles: Roles) -> Roles:
+    """What cannot be found stays as it is, for the analysis to refuse."""
+
+    def endpoint(given: Endpoint | None) -> Endpoint | None:
+        if given is None:
+            return None
+        marks = given.status or given.column
+        competing = _as_shown(table, marks, given.competing)
+        return replace(
+            given.with_events(_as_shown(table, marks, given.events)), competing=competing
+        )
+
+    arm = roles.treatment and arm_column(table, roles.treatment)
+    treated, control = (_as_shown(table, arm or "", values) for values in roles.arms)
+    return replace(
+        roles.with_arms(treated, control),
+        treatment=arm,
+        outcome=endpoint(roles.outcome),
+        second_outcome=endpoint(roles.second_outcome),
+        covariates=tuple(before_treatment(table, name) for name in roles.covariates),
+        strata=tuple(before_treatment(table, name) for name in roles.strata),
+        cluster=roles.cluster and before_treatment(table, roles.cluster),
+    )
+
+
+def resolve_conditions(table: Table, conditions: Sequence[RowFilter]) -> tuple[RowFilter, ...]:
+    return tuple(replace(c, column=before_treatment(table, c.column)) for c in conditions)
+
+
+def by_label(table: Table, condition: RowFilter) -> RowFilter:
+    """With labels for its codes, as another file may number the same levels otherwise."""
+    described = table.columns.get(condition.column)
+    if not (described and described.codes and condition.test in ("in", "not in")):
+        return condition
+    return replace(condition, values=_as_shown(table, described.name, condition.values))
+
+
+def before_treatment(table: Table, name: str) -> str:
+    return at_baseline(table, name) if name in table.columns else name
+
+
+def arm_column(table: Table, name: str) -> str:
+    """The arm as randomised. Where most patients cross over, that of the outcome's visit."""
+    crosses = name in table.columns and 2 * table.columns[name].origin.n_changing > len(table.frame)
+    return name if crosses else before_treatment(table, name)
+
+
+def _as_shown(table: Table, name: str, typed: Sequence[str]) -> tuple[str, ...]:
+    with suppress(InputError):
+        return tuple(dict.fromkeys(match(table, name, value)[0] for value in typed))
+    return tuple(typed)

@@ -1,0 +1,158 @@
+"""However a trial is written, the result is the true one, or a doubt names the column.
+
+The true result is that of a file of plain numbers, shaped by pandas. For a long run:
+`python -m tests.data.test_no_silent_wrong_number 3000`.
+"""
+
+import contextlib
+import io
+import json
+import sys
+import tempfile
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from ctcore.cli import main
+from tests.data.habits import draw_habits, draw_trial, write_trial
+
+ARMS = ["--treatment", "arm", "--treated", "Drug", "--control", "Placebo", "--max-depth", "1"]
+QUICK = 40
+
+
+@dataclass
+class Part:
+    """One part of a question: its flags, the file's columns that it needs, and its true values."""
+
+    flags: list[str]
+    columns: tuple[str, ...]
+    values: object = None
+    plain_flags: tuple[str, ...] = ()
+
+
+def outcomes(trial, before):
+    def at_visit(values):
+        return {"y": values.where(trial.attended)}
+
+    either = trial[["mi", "stroke"]].max(axis=1)
+    either = either.where((either == 1) | trial[["mi", "stroke"]].notna().all(axis=1))
+    days = (trial.event_date.fillna(trial.last_date) - trial.start_date).dt.days
+    timed = {"y": days.mask(trial.undated), "status": 1 * trial.event_date.notna()}
+    follow_up = "y=follow_up(start_date, event_date, last_date)"
+    ordinal, horizon = ("--outcome-kind", "ordinal"), ("--horizon", "150")
+    return [
+        Part(["--outcome", "sbp"], ("sbp",), at_visit(trial.sbp)),
+        Part(["--derive", f"y=sbp-{before}"], ("sbp",), at_visit(trial.sbp - trial.sbp_before)),
+        Part(["--outcome", "mi", "--event", "Yes"], ("mi",), at_visit(trial.mi)),
+        Part(["--derive", "y=mi=Yes or stroke=Yes"], ("mi", "stroke"), at_visit(either)),
+        Part(["--outcome", "grade", *ordinal], ("grade",), at_visit(trial.grade), ordinal),
+        Part(
+            ["--derive", follow_up, "--status", "y_event", *horizon],
+            ("start_date", "event_date", "last_date"),
+            timed,
+            ("--status", "status", *horizon),
+        ),
+    ]
+
+
+def conditions(trial, before, is_long):
+    """Each as it is typed, after any column that it needs has been made."""
+    old = (trial.age >= 60).where(trial.age.notna())
+    high, name = trial.sbp_before >= 143, "sbp" if is_long else before
+    return [
+        Part(["age>=60"], ("age",), old),
+        Part(["--derive", "old=age>=60", "old=Yes"], ("age",), old),
+        Part(
+            ["--derive", "decades=age/10", "decades<7"],
+            ("age",),
+            (trial.age < 70).where(old.notna()),
+        ),
+        Part(["sex=Female"], ("sex",), trial.sex == "Female"),
+        Part([f"{name}>=143"], ("sbp",), high),
+        Part(["--derive", f"high={name}>=143", "high=Yes"], ("sbp",), high),
+        Part(["start_date>=2021-05-10"], ("start_date",), trial.start_date >= "2021-05-10"),
+    ]
+
+
+def fit(arguments):
+    """The JSON, or the message of a refusal."""
+    out, err = io.StringIO(), io.StringIO()
+    with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
+        refused = main(["fit", *arguments, *ARMS, "--json"])
+    return err.getvalue() if refused else json.loads(out.getvalue())
+
+
+def figures(found):
+    """The overall effect, and then the subgroup's."""
+    if isinstance(found, str):
+        return None, None
+    overall, (subgroup,) = found["overall"], found["protocol_subgroups"]
+    return (
+        [found["n_analysed"], overall["effect"], overall["se"]],
+        [subgroup["n_patients"], subgroup.get("effect", 0)],
+    )
+
+
+def try_one(seed, folder):
+    """How it ended: "true", "doubted" or "asked"."""
+    random = np.random.default_rng(seed)
+    habits = draw_habits(random)
+    trial = draw_trial(random, habits)
+    file = write_trial(trial, habits, folder)
+    before = "sbp_baseline" if file.is_long else "sbp_before"
+    outcome = random.choice(outcomes(trial, before))
+    kept, subgroup = random.choice(conditions(trial, before, file.is_long), 2, replace=False)
+    if kept.columns == subgroup.columns or random.random() < 0.25:
+        kept = Part([], (), pd.Series(True, trial.index))
+    else:
+        kept.flags.insert(-1, "--where")
+    subgroup.flags.insert(-1, "--protocol")
+    designs = [
+        Part([], ()),
+        Part(["--cluster", "ward"], ("ward",)),
+        Part(["--strata", "sex"], ("sex",)),
+    ]
+    design = random.choice(designs)
+
+    plain = trial[["arm", "ward", "sex"]].assign(**outcome.values, g=subgroup.values.astype(float))
+    plain[kept.values.eq(True)].to_csv(folder / "plain.csv", index=False)
+    common = ["--outcome", "y", "--covariates", "sex", *design.flags]
+    true = fit([str(folder / "plain.csv"), *common, *outcome.plain_flags, "--protocol", "g=1"])
+    asked = [*file.flags, *common, *outcome.flags, *kept.flags, *subgroup.flags]
+    found = fit([file.name, *asked, *["--visit", "visit=Week 12"] * file.is_long])
+
+    assert not isinstance(true, str), true
+    overall, inside = (
+        a == pytest.approx(b) for a, b in zip(figures(found), figures(true), strict=True)
+    )
+    if overall and inside:
+        return "true"
+    suspects = [*outcome.columns, *kept.columns, *design.columns, "patient_id"]
+    if overall or isinstance(found, str):
+        suspects = [*(() if overall else suspects), *subgroup.columns]
+    said = found if isinstance(found, str) else " ".join(found["warnings"])
+    story = f"{habits}\n{asked}\n{figures(found)} for {figures(true)}\n{said}"
+    assert any(f"“{name}{end}”" in said for name in suspects for end in ("", "_baseline")), story
+    return "asked" if isinstance(found, str) else "doubted"
+
+
+def test_the_result_is_the_true_one_or_a_doubt_names_the_column(tmp_path):
+    endings = Counter(try_one(seed, tmp_path) for seed in range(QUICK))
+    # Doubting every column would satisfy the rest.
+    assert endings["true"] > QUICK / 2
+
+
+if __name__ == "__main__":
+    tally = Counter()
+    with tempfile.TemporaryDirectory() as scratch:
+        for number in range(int(sys.argv[1])):
+            try:
+                tally[try_one(number, Path(scratch))] += 1
+            except AssertionError as miss:
+                tally["silent"] += 1
+                print(f"Seed {number}: {miss}\n")
+    print(dict(tally))
