@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -150,3 +151,25 @@ def test_a_study_prints_every_panel_beside_the_published_figures(ctcore):
 def test_a_command_waits_for_no_library_that_it_does_not_need(module, slow):
     script = f"import sys, {module}; print({slow} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+def test_a_reader_that_has_closed_the_pipe_is_no_error():
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [
+        sys.executable,
+        "-m",
+        "ctcore",
+        "simulate",
+        "--runs",
+        "2",
+        "--designs",
+        "1",
+        "--sizes",
+        "500",
+        "--workers",
+        "1",
+    ]
+    ended = subprocess.run(command, stdout=writing, stderr=subprocess.PIPE, check=False)
+    os.close(writing)
+    assert (ended.returncode, ended.stderr) == (0, b"")

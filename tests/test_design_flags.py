@@ -84,7 +84,7 @@ def test_a_design_that_the_file_suggests_is_named_until_it_is_given(ctcore, opti
     ("options", "cause"),
     [
         ("--outcome grade --outcome-kind ordinal --scale difference", "no “difference” scale"),
-        ("--outcome cause --outcome-kind ordinal", "have no order"),
+        ("--outcome cause --outcome-kind ordinal", "gives the order of “cause”"),
         (f"{RELAPSE} --outcome-kind count", "takes no --status"),
         (f"{RELAPSE} --competing relapse", "both the event and a competing one"),
         ("--outcome score --competing died", "without --status"),

@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pandas as pd
+import pyreadstat
 import pytest
 from scipy import stats
 
@@ -178,3 +179,83 @@ def test_risk_groups_and_curves_from_the_command_line(run):
     assert found["curves"][0]["points"][-1]["band_low"] > 1 and found["n_looks"] == 3
     assert run(f"{fit} --risk-score lower:age")["risk_model"]["c_statistic"] < 0.4
     assert "from 2 to 10" in run(f"{fit} --risk-groups 0")
+
+
+TIMED = FIT.replace("score", "time --status status --protocol age>60")
+
+
+@pytest.mark.parametrize(
+    ("recode", "flag"),
+    [(lambda status: status + 1, "2"), (lambda status: status.map({0: "a", 1: "b"}), "b")],
+)
+def test_an_event_coded_otherwise_is_asked_for(run, recode, flag):
+    run(f"fit first.csv {TIMED} --save saved.json", first=trial())
+    frame, command = trial(seed=1), "validate saved.json second.csv"
+    expected = run(command, second=frame)["overall"]
+    assert "--event VALUE" in run(command, second=frame.assign(status=recode(frame.status)))
+    assert run(f"{command} --event {flag}")["overall"] == expected
+
+
+def test_a_code_that_about_as_many_have_as_lacked_it_is_asked_for(run):
+    first, second = (
+        trial(seed=k).assign(ill=lambda f: 1 * (f.score > f.score.quantile(0.8))) for k in (0, 1)
+    )
+    run(f"fit first.csv {FIT.replace('score', 'ill')} --save saved.json", first=first)
+    assert "overall" in run("validate saved.json second.csv", second=second)
+    assert "--event" in run(
+        "validate saved.json second.csv", second=second.assign(ill=1 - second.ill)
+    )
+
+
+def test_arms_and_characteristics_numbered_otherwise_are_asked_for(run):
+    first, second = (trial(seed=k).assign(old=lambda f: 1 * (f.age > 60)) for k in (0, 1))
+    run(
+        f"fit first.csv {FIT.replace(' age,', ' old,')} --protocol old=1 --save saved.json",
+        first=first,
+    )
+    command = "validate saved.json second.csv"
+    expected = run(command, second=second)
+    assert "--treated" in run(command, second=second.assign(arm=2 - second.arm))
+    assert "--levels" in run(command, second=second.assign(old=2 - second.old))
+    found = run(f"{command} --levels old=1=1,2=0")
+    assert (found["leaves"], found["protocol_subgroups"]) == (
+        expected["leaves"],
+        expected["protocol_subgroups"],
+    )
+
+
+@pytest.mark.parametrize(("factor", "units"), [(30.4375, "days=months"), (1 / 12, "years=months")])
+def test_another_unit_of_time_is_asked_for_and_converted(run, factor, units):
+    run(f"fit first.csv {TIMED} --save saved.json", first=trial())
+    frame, command = trial(seed=1), "validate saved.json second.csv"
+    expected = run(command, second=frame)["overall"]
+    assert f"--time-units {units}" in run(command, second=frame.assign(time=frame.time * factor))
+    assert run(f"{command} --time-units {units}")["overall"] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("asked", ["--protocol sex=1", "--subgroup sex=1", "--where sex=1"])
+def test_labels_are_matched_by_meaning_and_not_by_code(run, tmp_path, asked):
+    for seed, (name, women) in enumerate((("first", 1), ("second", 2))):
+        frame = trial(seed=seed)
+        is_woman = frame.weight > frame.weight.quantile(0.7)
+        labels = {"sex": {women: "Female", 3 - women: "Male"}}
+        frame["sex"] = np.where(is_woman, women, 3 - women)
+        pyreadstat.write_sav(frame, str(tmp_path / f"{name}.sav"), variable_value_labels=labels)
+    run(f"fit first.sav {FIT} {asked} --save saved.json")
+    found = run("validate saved.json second.sav")
+    named = found["protocol_subgroups"] or found["own_subgroups"]
+    assert (named["leaves"][0]["n_patients"] if named else found["n_analysed"]) == is_woman.sum()
+
+
+def test_the_second_trial_gets_the_checks_of_a_fit(run):
+    run(
+        f"fit first.csv {FIT} --protocol crp>50 --save saved.json",
+        first=trial().assign(crp=trial().age),
+    )
+    frame, command = (
+        trial(seed=1).assign(crp=lambda f: f.age.mask(f.index < 9, 999)),
+        "validate saved.json second.csv",
+    )
+    assert "Column “crp”: “999”" in " ".join(run(command, second=frame)["warnings"])
+    twice = frame.drop(columns="patient_id").assign(kod=frame.index // 2)
+    assert "more than one row" in run(f"{command} --id kod", second=twice)

@@ -309,3 +309,86 @@ def test_a_file_pasted_twice_is_doubted_and_a_flag_for_imputed_values_is_not(fit
     frame = PATIENTS.drop(columns="patient_id")
     assert "80 rows repeat" in fit(pd.concat([frame, frame]), "--outcome post")["warnings"][0]
     assert fit(frame.assign(imputed=[0] * 40 + [1] * 40), "--outcome post")["warnings"] == []
+
+
+WEEK_12 = "--visit 'visit=Week 12'"
+
+
+def following_advice(run, frame, options, visit):
+    """The options once the refusal's flag is added."""
+    flag = run(frame, options).partition("(Use ")[2].removesuffix(")")
+    return f"{options} {shlex.join(part.replace('VALUE', visit) for part in shlex.split(flag))}"
+
+
+@pytest.mark.parametrize("visit", ["Baseline", "Week 12"])
+@pytest.mark.parametrize("written", ["on every row", "on the first", "on the last"])
+def test_a_time_to_an_event_keeps_those_who_missed_the_advised_visit(run, fit, visit, written):
+    frame = long_file(once=()).merge(PATIENTS[["patient_id", "days", "died"]])
+    frame = frame[(frame.visit == "Baseline") | (frame.days > 300)]
+    if written != "on every row":
+        frame.loc[frame.patient_id.duplicated(written.split()[-1]), ["days", "died"]] = np.nan
+    for outcome in ("--outcome days --status died --horizon 600", "--outcome died"):
+        options = f"{outcome} --visit 'visit={visit}'"
+        if written == "on every row":
+            options = following_advice(run, frame, outcome, visit)
+        assert fit(frame, options)["overall"] == fit(PATIENTS, outcome)["overall"]
+
+
+def test_a_time_that_grows_from_visit_to_visit_is_doubted(fit):
+    frame = long_file(once=()).merge(PATIENTS[["patient_id", "days", "died"]])
+    frame.loc[frame.visit == "Baseline", ["days", "died"]] = 0
+    found = fit(frame, f"--outcome days --status died {WEEK_12}")
+    assert "“days” is not the same on all of a patient's rows" in " ".join(found["warnings"])
+
+
+def test_a_blank_or_a_missed_visit_never_takes_another_visits_value(fit):
+    frame = long_file(once=()).merge(PATIENTS[["patient_id"]].assign(ulcer=PATIENTS.died))
+    gap = (frame.visit == "Week 12") & (frame.patient_id <= 20)
+    expected = difference(PATIENTS.died, PATIENTS.patient_id > 20)
+    for gaps in (frame.assign(ulcer=frame.ulcer.mask(gap)), frame[~gap]):
+        assert fit(gaps, f"--outcome ulcer {WEEK_12}")["effect"] == expected
+    assert "leaves out 20 patients" in fit(frame[~gap], f"--outcome ulcer {WEEK_12}")["warnings"][0]
+
+
+def test_a_name_means_its_baseline_value_in_every_role_but_the_outcome(fit):
+    frame, high = long_file(), (PATIENTS.pre >= 150).sum()
+    options = f"--outcome sbp {WEEK_12} --derive 'high=sbp>=150'"
+    for condition in ("sbp>=150", "high=Yes"):
+        found = fit(frame, f"{options} --protocol {condition} --subgroup {condition}")
+        assert found["protocol_subgroups"][0]["n_patients"] == high
+        assert found["own_subgroups"][0]["n_patients"] == high
+        assert fit(frame, f"{options} --where {condition}")["n_analysed"] == high
+    wide = PATIENTS.assign(high=PATIENTS.pre >= 150)
+    expected = fit(wide, "--outcome post --strata high --along pre")
+    found = fit(frame, f"{options} --strata high --along sbp")
+    assert found["overall"] == expected["overall"]
+    assert found["curves"][0]["points"] == expected["curves"][0]["points"]
+
+
+@pytest.mark.parametrize(("n_changing", "sign"), [(80, -1), (0, 1)])
+def test_an_arm_that_changes_within_patients_is_named(run, fit, n_changing, sign):
+    frame = long_file("period", (1, 2), once=())
+    other = frame.arm.map({"Drug": "Placebo", "Placebo": "Drug"})
+    frame["arm"] = frame.arm.mask(
+        (frame.period == 2) & (frame.patient_id <= max(n_changing, 4)), other
+    )
+    assert f"“arm” changes within {max(n_changing, 4)} of them" in run(frame, "--outcome sbp")
+    second, first = (fit(frame, following_advice(run, frame, "--outcome sbp", v)) for v in "21")
+    assert sign * second["effect"] == difference(PATIENTS.post)
+    assert first["effect"] == difference(PATIENTS.pre)
+    assert f"“arm” changes within {max(n_changing, 4)} patients" in second["warnings"][0]
+
+
+def test_a_slip_of_letter_case_is_no_change_between_visits(fit):
+    frame = long_file(visits=("Week 4", "Week 12"), once=())
+    frame.loc[[0, 3], "arm"] = frame.arm.str.lower()
+    frame.loc[4, "sex"] = {"F": "Female", "M": "Male"}[frame.sex[4]]
+    found = fit(frame, f"--outcome sbp {WEEK_12}")
+    assert (found["effect"], found["warnings"]) == (difference(PATIENTS.post), [])
+
+
+def test_an_unknown_is_neither_an_event_nor_its_absence(fit):
+    answers = PATIENTS.died.map({0: "N", 1: "Y"}).mask(PATIENTS.index < 10, "Unknown")
+    for options in ("", "--event Yes"):
+        found = fit(PATIENTS.assign(mi=answers), f"--outcome mi {options}")
+        assert found["effect"] == difference(PATIENTS.died, PATIENTS.index >= 10)

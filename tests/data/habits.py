@@ -49,6 +49,7 @@ class Written:
     name: str
     flags: list[str]
     is_long: bool
+    is_coded: bool
 
 
 def draw_habits(random):
@@ -120,7 +121,7 @@ def write_trial(trial, habits, folder):
         source = any_file(folder, form, cells)
         name, content = source.name, source.content
     (folder / name).write_bytes(content)
-    return Written(str(folder / name), flags, habits["layout"] != "wide")
+    return Written(str(folder / name), flags, habits["layout"] != "wide", is_coded)
 
 
 def _cells(trial, habits, labels):

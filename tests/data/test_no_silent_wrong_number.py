@@ -7,6 +7,7 @@ The true result is that of a file of plain numbers, shaped by pandas. For a long
 import contextlib
 import io
 import json
+import shlex
 import sys
 import tempfile
 from collections import Counter
@@ -18,7 +19,8 @@ import pandas as pd
 import pytest
 
 from ctcore.cli import main
-from tests.data.habits import draw_habits, draw_trial, write_trial
+from ctcore.data.text.lists import as_list
+from tests.data.habits import GRADES, draw_habits, draw_trial, write_trial
 
 ARMS = ["--treatment", "arm", "--treated", "Drug", "--control", "Placebo", "--max-depth", "1"]
 QUICK = 40
@@ -86,6 +88,13 @@ def fit(arguments):
     return err.getvalue() if refused else json.loads(out.getvalue())
 
 
+def first_advice(refusal, grades):
+    advice = shlex.split(refusal.partition("(Use ")[2].strip().removesuffix(")"))[:2]
+    if advice[:1] == ["--order"]:
+        return ["--order", f"grade={as_list(grades)}", "--missing", "grade=Maybe,U"]
+    return advice
+
+
 def figures(found):
     """The overall effect, and then the subgroup's."""
     if isinstance(found, str):
@@ -98,11 +107,14 @@ def figures(found):
 
 
 def try_one(seed, folder):
-    """How it ended: "true", "doubted" or "asked"."""
+    """How it ended."""
     random = np.random.default_rng(seed)
     habits = draw_habits(random)
     trial = draw_trial(random, habits)
     file = write_trial(trial, habits, folder)
+    grades = GRADES[habits["grades"]]
+    if habits["grades"] == "downwards" and not file.is_coded:  # with no codes, Poor is the lowest
+        trial["grade"], grades = 3 - trial.grade, grades[::-1]
     before = "sbp_baseline" if file.is_long else "sbp_before"
     outcome = random.choice(outcomes(trial, before))
     kept, subgroup = random.choice(conditions(trial, before, file.is_long), 2, replace=False)
@@ -123,21 +135,25 @@ def try_one(seed, folder):
     common = ["--outcome", "y", "--covariates", "sex", *design.flags]
     true = fit([str(folder / "plain.csv"), *common, *outcome.plain_flags, "--protocol", "g=1"])
     asked = [*file.flags, *common, *outcome.flags, *kept.flags, *subgroup.flags]
-    found = fit([file.name, *asked, *["--visit", "visit=Week 12"] * file.is_long])
+    asked += ["--visit", "visit=Week 12"] * file.is_long
+    found, answers = fit([file.name, *asked]), []
+    while isinstance(found, str) and len(answers) < 10 and (answer := first_advice(found, grades)):
+        answers += answer
+        found = fit([file.name, *asked, *answers])
 
     assert not isinstance(true, str), true
     overall, inside = (
         a == pytest.approx(b) for a, b in zip(figures(found), figures(true), strict=True)
     )
     if overall and inside:
-        return "true"
+        return "true once answered" if answers else "true"
     suspects = [*outcome.columns, *kept.columns, *design.columns, "patient_id"]
     if overall or isinstance(found, str):
         suspects = [*(() if overall else suspects), *subgroup.columns]
     said = found if isinstance(found, str) else " ".join(found["warnings"])
-    story = f"{habits}\n{asked}\n{figures(found)} for {figures(true)}\n{said}"
+    story = f"{habits}\n{asked} {answers}\n{figures(found)} for {figures(true)}\n{said}"
     assert any(f"“{name}{end}”" in said for name in suspects for end in ("", "_baseline")), story
-    return "asked" if isinstance(found, str) else "doubted"
+    return "refused" if isinstance(found, str) else "doubted"
 
 
 def test_the_result_is_the_true_one_or_a_doubt_names_the_column(tmp_path):

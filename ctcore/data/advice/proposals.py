@@ -54,9 +54,10 @@ def propose_endpoint(table: Table, name: str, kind: str | None = None) -> Endpoi
     """The details of an outcome, and its kind too unless that is given."""
     outcome = column(table, name)
     status = _status_column(table, outcome) if outcome.kind == "number" else None
-    kind = (
-        kind or (Binary if is_yes_or_no(table, name) else Survival if status else Continuous).name
+    is_binary = is_yes_or_no(table, name) and not (
+        status and table.columns[status].origin.status_of
     )
+    kind = kind or (Binary if is_binary else Survival if status else Continuous).name
     if KINDS[kind].timed:
         event, unit = (
             status and propose_event(table, status, is_status=True),

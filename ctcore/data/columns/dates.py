@@ -34,7 +34,7 @@ SERIAL_DATE = r"[1-5][0-9]{4}(?:\.[0-9]+)?"  # a spreadsheet's count of days, 19
 NO_DATE = r"[0:/. -]+|0?[01]/0?[01]/1900|9{4,8}|9999.*|.*[-/. ]9999(?: .*)?|99[-/.]99[-/.]99"
 _SHORT_YEAR = rf"(?:{_DAY}\.?[- /]?{_MONTH},?[- /]?|{_MONTH} {_DAY},? |{_MONTH},?[- /]?)"
 _SERIAL_ORIGIN = np.datetime64("1899-12-30")
-_EARLIEST, _LATEST = np.datetime64("1880-01-01"), np.datetime64("2090-01-01")
+_EARLIEST, _LATEST = np.datetime64("1583-01-01"), np.datetime64("2090-01-01")
 _ROUND_DAYS = ("01-01", "12-31", "12-30", "09-09", "11-11")  # as in 1900-01-01 and 2099-12-31
 _FAR_OFF = np.timedelta64(3652, "D")
 _NOT_A_DATE = np.datetime64("NaT", "us")
@@ -245,7 +245,7 @@ def _are_far_and_round(dates: np.ndarray) -> np.ndarray:
     shown = text_array(np.datetime_as_string(dates, "D"))
     is_round = matching(shown, f".*-(?:{'|'.join(_ROUND_DAYS)})")
     others = dates[~is_round & ~np.isnat(dates)]
-    far = dates < np.datetime64("1901-01-02")
+    far = (dates > np.datetime64("1750-01-01")) & (dates < np.datetime64("1901-01-02"))
     if len(others) >= 5:
         far |= (dates < others.min() - _FAR_OFF) | (dates > others.max() + _FAR_OFF)
     return is_round & far

@@ -45,7 +45,7 @@ def guess_kind(distinct: Distinct, numbers: np.ndarray, raw: RawColumn) -> Verdi
         kind = _text_kind(distinct)
         answers = Answer("They are codes", "kind", kind), CATEGORY_OR_NUMBER[1]
         reason = "Kept as text for its leading zeros."
-        return Verdict(kind, reason, () if names.names_site(raw.name) else answers)
+        return Verdict(kind, reason, () if names.names_group(raw.name) else answers)
     if numeric.all():
         return _kind_of_numbers(distinct, numbers, raw)
     clock = clock_meaning(distinct, raw)
@@ -101,12 +101,18 @@ def _identifies_rows(distinct: Distinct, numbers: np.ndarray, name: str) -> bool
 
 
 def _holds_dates(distinct: Distinct, numeric: np.ndarray, name: str) -> bool:
+    named = bool({"date", "dt", "dob", "datum"} & set(names.words(name)))
+    if not named and numeric.all() and not matching(distinct.text[:50], COMPACT_DATE).any():
+        return False
+    in_digits = matching(distinct.text, COMPACT_DATE + f"|{SERIAL_DATE}" * named)
+    in_digits &= named or (in_digits.sum() > 2 * _FEW and not names.names_some_id(name))
+    dated, none = matching(distinct.text, DATE) | in_digits, matching(distinct.text, NO_DATE)
     if numeric.all():
-        named = {"date", "dt", "dob", "datum"} & set(names.words(name))
-        dated = matching(distinct.text, COMPACT_DATE + f"|{SERIAL_DATE}" * bool(named))
-        is_likely = bool(named) or (dated.sum() > 2 * _FEW and not names.names_some_id(name))
-        return bool(is_likely and dated.any() and (dated | matching(distinct.text, NO_DATE)).all())
-    return distinct.share(matching(distinct.text, DATE)) > 0.5
+        return bool(dated.any() and (dated | none).all())
+    # However many cells say "ongoing", they are one value.
+    return bool(dated.any()) and (
+        distinct.share(dated) > 0.5 or dated.sum() > max(_FEW, len(distinct) / 2)
+    )
 
 
 def _is_padded(distinct: Distinct) -> bool:

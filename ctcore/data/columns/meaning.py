@@ -45,7 +45,7 @@ def _meant(described: Column, shown: list[str], typed: str) -> str | None:
         if found:
             return shown[found[0]] if len(found) == 1 else None
     shown = [text for text in shown if text not in described.unknown]
-    two_valued = is_yes_no(shown) or (described.kind == "number" and set(shown) <= {"0", "1"})
+    two_valued = is_yes_no(shown) or set(shown) <= {"0", "1"}
     if two_valued and key in YES_NO and not (described.codes and number is not None):
         return next((text for text in shown if YES_NO[fold(text)] == YES_NO[key]), None)
     return None

@@ -13,6 +13,7 @@ from ctcore.data.phrases import counted, listing, quoted
 from ctcore.data.raw import RawColumn
 from ctcore.data.recipe import ColumnSettings
 from ctcore.data.table import Answer, Guess, Question
+from ctcore.data.text.answers import means_unknown
 from ctcore.data.text.cells import Distinct, is_filled, matching
 from ctcore.data.text.marks import AMONG_NUMBERS
 from ctcore.data.text.names import names_site
@@ -25,7 +26,7 @@ from ctcore.data.text.numerals import (
     written_apart,
 )
 
-_MOST_SITES = 500
+_MOST_SITES, _LONGEST_SCALE = 500, 13
 _NOISY = ".*[.,][0-9]{12,}.*"
 CATEGORY_OR_NUMBER = (
     Answer("It is a category", "kind", "category"),
@@ -135,7 +136,10 @@ def _text_question(distinct: Distinct, odd: np.ndarray, decimal: str, name: str)
         example = f"{texts[first].as_py()} as {show_number(numbers[first])}"
         label = f"Use the number in each cell ({example}); cells without one are missing"
         answers.append(Answer(label, "text_cells", "number"))
-    answers.append(Answer("Treat the whole column as a category", "kind", "category"))
+    # Words at the ends of a short scale are answers, which the first advice must not lose.
+    is_scale = len(distinct) <= _LONGEST_SCALE and not all(map(means_unknown, texts.to_pylist()))
+    as_category = Answer("Treat the whole column as a category", "kind", "category")
+    answers.insert(0 if is_scale and np.isnan(numbers).all() else len(answers), as_category)
     text = (
         f"{quoted(name)} looks like numbers, but has {cells} with something else: "
         f"{listing(distinct.listed(odd), total=int(odd.sum()))}."

@@ -64,10 +64,11 @@ _UNITS = {
     for word in words.split()
 }
 _BELOW = re.compile(
-    r"^(?:<|≤|under|below|less than|up to|within|younger than|\(-inf)|or (?:less|under|younger)"
+    r"^\D*(?:<|≤|under|below|less than|up to|within|younger than|\(-inf)"
+    r"|or (?:less|under|younger)"
 )
 _ABOVE = re.compile(
-    r"^(?:>|≥|over|above|more than|older than|at least)|\+|(?:or|and) (?:more|over|older)|inf[\])]"
+    r"^\D*(?:>|≥|over|above|more than|older than|at least)|\+|(?:or|and) (?:more|over|older)|inf[\])]"
 )
 _RANGE = re.compile(r"[-–—]|\b(?:to|and)\b|^[(\[]|[<≤]")
 

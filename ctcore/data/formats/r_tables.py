@@ -53,8 +53,11 @@ def read_r(content: bytes, reading: Reading) -> RawTable:
             "saveRDS(as.data.frame(x), file)."
         )
     wanted = reading.sheet if list(frames) != [""] else None
+    # A fitted model keeps its own copy of the patients, perhaps of only some.
+    own = [name for name in frames if name.rpartition("$")[0] not in reader.models]
+    tables = list(frames) if wanted or not own else own
     name = choose(
-        list(frames), wanted, lambda name: reader.describe(frames[name]), "table", reader.guesses
+        tables, wanted, lambda name: reader.describe(frames[name]), "table", reader.guesses
     )
     columns = reader.columns(frames[name])
     return RawTable(columns, reader.guesses, in_use_first(name, frames) if len(frames) > 1 else ())
@@ -64,6 +67,7 @@ class _Reader:
     def __init__(self, encoding: str) -> None:
         self.encoding = encoding
         self.guesses: list[Guess] = []
+        self.models: set[str] = set()
 
     def text(self, string: RObject) -> str | None:
         if string.value is None:
@@ -97,6 +101,8 @@ class _Reader:
             yield name, thing
             return
         names = self.texts(about.get("names")) or [""] * len(thing.value)
+        if "call" in names:
+            self.models.add(name)
         for number, (own, part) in enumerate(zip(names, thing.value, strict=True), start=1):
             yield from self.frames(f"{name}${own or number}".lstrip("$"), part, depth + 1)
 

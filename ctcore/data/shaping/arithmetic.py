@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ctcore.data.columns.dates import DATE
 from ctcore.data.phrases import column_flag, quoted
 from ctcore.data.recipe import Formula
 from ctcore.data.shaping.conditions import in_days
 from ctcore.data.shaping.worktable import Worktable
+from ctcore.data.text.cells import matching
 from ctcore.data.text.numerals import show_number
 from ctcore.errors import InputError
 
@@ -25,6 +27,7 @@ class Amount:
     backwards: np.ndarray | bool = False  # rows where a time between dates is negative
     why_negative: str = ""
     is_compound: bool = False
+    name: str = ""  # of its column
 
     @property
     def bracketed(self) -> str:
@@ -66,7 +69,7 @@ def as_dates(amount: Amount) -> np.ndarray:
         raise InputError(
             f"{quoted(amount.words)} was not read as dates. Choose a column of dates, or change "
             "its type.",
-            "--type COL=date",
+            column_flag("--type", amount.name or "COL", "date"),
         )
     return amount.values
 
@@ -84,12 +87,13 @@ def _from_column(work: Worktable, name: str) -> Amount:
     if column.kind == "date":
         return Amount(in_days(values), column.label, is_date=True)
     if column.kind != "number":
+        kinds = ("date", "number") if matching(work.cells[name].cells, DATE).any() else ("number",)
         raise InputError(
             f"{quoted(name)} was not read as numbers or dates, so nothing can be calculated from "
             "it. Choose another column, or change its type.",
-            column_flag("--type", name, "number"),
+            " or ".join(column_flag("--type", name, kind) for kind in kinds),
         )
-    return Amount(values.to_numpy(float), column.label, column.unit)
+    return Amount(values.to_numpy(float), column.label, column.unit, name=name)
 
 
 def _time_between(start: Amount, end: Amount, unit: str) -> Amount:

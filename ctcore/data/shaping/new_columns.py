@@ -144,7 +144,7 @@ def _yes_or_no(work: Worktable, new: NewColumn) -> list[str]:
     for condition in new.formula.conditions:
         values, column = work.settled(condition.column)
         parts.append(judge(condition, column, values))
-        doubts += _neither(column, values, parts[-1])
+        doubts += [] if work.settings(column.name).codes else _neither(column, values, parts[-1])
     met = (all_of if new.formula.operation == "all" else any_of)(parts)
     _put_yes_or_no(work, new.name, met.yes, met.no)
     _attach(work, new.name, *doubts)
@@ -166,7 +166,7 @@ def _neither(column: Column, values: pd.Series, met: Met) -> list[Guess]:
         return []
     text = f"{listing(others)} is neither Yes nor No, and counts as not meeting the condition."
     drop = Answer("Treat it as missing", "missing", as_list(others))
-    return [Guess(text, column.name, True, rows, (drop,))]
+    return [Guess(text, column.name, True, rows, (drop, MISSING_OR_REAL[1]))]
 
 
 def _merged(work: Worktable, new: NewColumn) -> list[str]:

@@ -15,7 +15,7 @@ _NO_ANSWER = re.compile(
     r"(?:-?\d+[ =:.)-]+)?(?:(?:user|system|item|data|value|answer)[ -])?(?:"
     r"missing|unknown|unk|refus(?:ed|al|e|es)|skipped|unanswered|unavailable|illegible"
     r"|unsure|uncertain|unclear|undetermined|indeterminate|unspecified|pending|\?+|dont know"
-    r"|not (?:sure|evaluable|evaluated|assessable|determined|examined)|lost to follow.?up"
+    r"|not (?:sure|evaluable|evaluated|assessable|determined|examined)"
     r"|(?:can ?not|can.?t|unable to) (?:say|tell|assess|determine|be assessed|be determined)"
     r"|invalid|inapplicable|(?:n[/.]?[ad]\.?|dk|nk)$|(?:do ?n.?t|do not|does ?n.?t|does not) know"
     r"|not (?:known|applicable|done|recorded|available|answered|asked|assessed|measured|reported"
@@ -65,10 +65,15 @@ def unknown_among(levels: Sequence[str]) -> list[str]:
         for level in levels
         if means_unknown(level) and not ("not " in fold(level) and fold(level)[4:] in folded)
     ]
-    marks = [level for level in levels if re.fullmatch(r"u|uk|ne|[-–—]+", fold(level))]
+    marks = [
+        level
+        for level in levels
+        if re.fullmatch(r"u|uk|ne|[-–—]+|lost(?: to f.*)?|ltfu|withdrawn", fold(level))
+    ]
     known = [level for level in levels if level not in unknown]
     answers = [level for level in known if level not in marks]
-    if is_yes_no(answers) or (len(answers) > 1 and {fold(a) for a in answers} <= SEXES.keys()):
+    keys = set(map(fold, answers))
+    if is_yes_no(answers) or keys == {"0", "1"} or (len(keys) > 1 and keys <= SEXES.keys()):
         # Beside nothing but Yes, a dash is more likely a No.
         has_no = any(not says_yes(answer) for answer in answers)
         return [level for level in levels if level in unknown or (level in marks and has_no)]

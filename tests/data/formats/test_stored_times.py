@@ -70,3 +70,15 @@ def test_a_transport_file_opens_under_any_name_of_its_encoding(tmp_path, encodin
         with pytest.raises(InputError, match=wrong) as refusal:
             load_table(source, Recipe(Reading(encoding=wrong)))
         assert "damaged" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("records", "kept"), [("839/", [1, None, -9]), ("B38/39/8-9/", [1, None, None])]
+)
+def test_a_portable_file_keeps_its_missing_codes(tmp_path, records, kept):
+    """The writer cannot declare any, so their records go in by hand. In base 30, 99 is 39."""
+    frame = pd.DataFrame({"Y": [1.0, 99, -9]})
+    source = statistical_file(tmp_path, "por", frame, column_labels={"Y": "Score"})
+    text = source.content.decode().replace("\r\n", "").replace("C5/Score", f"{records}C5/Score")
+    lines = (text[start : start + 80].ljust(80, "Z") for start in range(0, len(text), 80))
+    assert values(load_table(Source("trial.por", "\r\n".join(lines).encode())), "Y") == kept

@@ -183,3 +183,17 @@ def test_repeated_cells_of_an_ods_file_count_towards_the_limits():
     rows = f'<table:table-row table:number-rows-repeated="900000">{cell}</table:table-row>'
     with pytest.raises(InputError, match="cells"):
         load_table(ods_file(rows))
+
+
+def test_a_cell_merged_down_in_an_opendocument_sheet_fills_its_rows():
+    def row(*cells):
+        return f"<table:table-row>{''.join(cells)}</table:table-row>"
+
+    merged = ods_cell("Drug").replace("office:", 'table:number-rows-spanned="2" office:', 1)
+    rows = [
+        row(ods_cell("arm"), ods_cell("value")),
+        row(merged, ods_cell(1)),
+        row("<table:covered-table-cell/>", ods_cell(2)),
+        row("<table:table-cell/>", ods_cell(3)),
+    ]
+    assert values(load_table(ods_file("".join(rows))), "arm") == ["Drug", "Drug", None]

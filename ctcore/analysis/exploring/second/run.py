@@ -22,7 +22,7 @@ from ctcore.analysis.exploring.view import Ground
 from ctcore.analysis.plan import Plan
 from ctcore.analysis.record import Record
 from ctcore.analysis.result import Result
-from ctcore.data.doubts import Doubt
+from ctcore.data.doubts import Doubt, doubts_on
 from ctcore.data.phrases import column_flag, quoted
 from ctcore.data.roles import Roles
 from ctcore.data.table import Column, Table
@@ -119,13 +119,16 @@ def retest_in_second_trial(
         families += [family] if family.retests else []
         reasons += refused
     overall = compare(cohort.trial.outcomes, result.plan.settings.level)
+    dividing = doubts_on(table, matching.columns.values(), cohort.arms.compared)
+    unsaid = (d for d in dividing if d.column not in {said.column for said in cohort.doubts})
+    all_doubts = (*cohort.doubts, *unsaid, *doubts)
     warnings = (
         *_unlike_outcomes(result, cohort, overall),
         *_unlike_numbers(result, retester.table, cohort.trial.rows),
         *second.skipped,
         *reasons,
         *cohort.warnings,
-        *(doubt.message for doubt in (*cohort.doubts, *doubts)),
+        *(doubt.message for doubt in all_doubts),
     )
     return SecondTrial(
         table.files,
@@ -151,9 +154,9 @@ def _second_cohort(result: Result, table: Table, matching: Matching) -> Cohort:
         columns[own] = replace(graded.columns[endpoint.column], name=own)
     if time := matching.columns.get(time_column(result) or ""):
         times = read_numbers(table, time, "time")
-        frame[time] = times * time_factor(
-            result, table, time, matching.time_units, matching.horizon
-        )
+        factor = time_factor(result, table, time, matching.time_units, matching.horizon)
+        # Rounded, or an event on the day of the horizon could fall after it.
+        frame[time] = times if factor == 1 else (times * factor).round(8)
     if not plan.roles.covariates:
         frame[_NOTHING], columns[_NOTHING] = 0.0, Column(_NOTHING, "number", "")
         plan = replace(plan, roles=replace(plan.roles, covariates=(_NOTHING,)))
