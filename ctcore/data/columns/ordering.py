@@ -68,7 +68,8 @@ _BELOW = re.compile(
     r"|or (?:less|under|younger)"
 )
 _ABOVE = re.compile(
-    r"^\D*(?:>|≥|over|above|more than|older than|at least)|\+|(?:or|and) (?:more|over|older)|inf[\])]"
+    r"^\D*(?:>|≥|over|above|more than|older than|at least)"
+    r"|\+|(?:or|and) (?:more|over|older)|inf[\])]"
 )
 _RANGE = re.compile(r"[-–—]|\b(?:to|and)\b|^[(\[]|[<≤]")
 
