@@ -6,7 +6,7 @@ from ctcore.errors import InputError
 from ctcore.report.sections import evidence, overview
 from ctcore.ui.display import note, show_all
 from ctcore.ui.frame import FIT, SET_UP, SUBGROUPS, NotYet, go_button, need_set_up, page
-from ctcore.ui.views.readiness import plan_summary
+from ctcore.ui.views.readiness import check_plan, search_summary
 from ctcore.ui.views.refits import progress_bar
 
 with page(FIT) as session:
@@ -21,10 +21,12 @@ with page(FIT) as session:
             st.subheader("Are the arms comparable after weighting?", anchor=False)
             show_all(overview.weighting(result))
     else:
-        plan_summary(session, need_set_up(session))
+        data = need_set_up(session)
+        is_ready = check_plan(session, data)
+        search_summary(session, data)
         if session.last_record:
             note("The data or the set-up changed, so the last result is no longer shown.")
-        if st.button("Fit the tree", type="primary"):
+        if st.button("Fit the tree", type="primary", disabled=not is_ready):
             try:
                 with progress_bar("Starting") as advance:
                     session.fit(advance)

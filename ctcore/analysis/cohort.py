@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ctcore.analysis.attendance import countable, visit_doubts
+from ctcore.analysis.characteristics import count_arms
 from ctcore.analysis.endpoints import UNUSABLE_KINDS, Readings, read_endpoint, read_numbers
 from ctcore.analysis.plan import Plan
-from ctcore.analysis.result import Measure
+from ctcore.analysis.result import Count, Flow, Intake, Measure
 from ctcore.analysis.sketches import Sketch, sketch
 from ctcore.data.doubts import Doubt, doubts_on
 from ctcore.data.phrases import column_flag, either, quoted
@@ -50,6 +51,19 @@ class Cohort:
     warnings: tuple[str, ...]
     doubts: tuple[Doubt, ...]
     sketches: tuple[Sketch, ...]
+
+    def intake(self, plan: Plan) -> Intake:
+        outcomes, second = self.trial.outcomes, self.second
+        clusters = Count(*outcomes.n_clusters) if outcomes.n_clusters else None
+        return Intake(
+            plan,
+            self.arms.treated_name,
+            self.arms.control_name,
+            Flow(self.loaded, self.exclusions, count_arms(outcomes.arm), None, None, clusters),
+            self.measure,
+            second.measure if second else None,
+            int(second.known.sum()) if second else 0,
+        )
 
 
 def select_cohort(table: Table, plan: Plan) -> Cohort:

@@ -1,6 +1,7 @@
 """From a table's columns to an outcome's numbers."""
 
 from dataclasses import dataclass, replace
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 import numpy as np
 
@@ -40,15 +41,23 @@ class Readings:
     doubts: tuple[Doubt, ...] = ()
 
     def measure_in(self, rows: np.ndarray) -> Measure:
-        """The measure, with its count of events or the grades that occur among these rows."""
+        """The measure, with its range, its events or the grades that occur among these rows."""
         measure, response = self.measure, self.response
         if measure.grades:
             seen = np.unique(response.y[rows]).astype(int)
             return replace(measure, grades=tuple(measure.grades[code] for code in seen))
+        if measure.event is None or response.event is not None:
+            measure = replace(measure, extent=_extent(response.y[rows]) if len(rows) else None)
         if measure.event is None:
             return measure
         flags = response.y if response.event is None else response.event
         return replace(measure, n_events=int(flags[rows].sum()))
+
+
+def _extent(values: np.ndarray) -> tuple[float, float]:
+    """To three digits: enough to show a 999, and no more of any one patient's value."""
+    low = Context(3, ROUND_FLOOR).create_decimal(str(values.min()))
+    return float(low), float(Context(3, ROUND_CEILING).create_decimal(str(values.max())))
 
 
 def read_numbers(table: Table, name: str, role: str) -> np.ndarray:

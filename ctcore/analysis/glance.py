@@ -36,7 +36,6 @@ class ByArm:
 
     measure: Measure
     names: tuple[str, str]
-    n_patients: int
     histograms: tuple[Histogram, ...] = ()
     comparison: Comparison | None = None
 
@@ -87,11 +86,11 @@ def outcome_by_arm(table: Table, roles: Roles) -> ByArm | None:
         y, treated, measure = response.y[rows], arms.treated[rows], readings.measure_in(rows)
         if measure.event is None and not measure.grades:
             found = tuple(filter(None, (histogram(y, arm) for arm in (treated, ~treated))))
-            return ByArm(measure, names, len(y), found) if len(found) == 2 else None
+            return ByArm(measure, names, found) if len(found) == 2 else None
         if not np.isfinite(y).all():
             return None
         outcomes = make_outcomes(response, rows, treated, events_optional=True)
-        return ByArm(measure, names, len(y), comparison=compare(outcomes, 0.95))
+        return ByArm(measure, names, comparison=compare(outcomes, 0.95))
     except InputError:
         return None
 

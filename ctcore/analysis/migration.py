@@ -17,6 +17,7 @@ def in_todays_shape(saved: dict[str, Any], version: int) -> None:
         settings |= dict.fromkeys(REFINEMENTS, False)
         if settings["method"] == RECOMMENDED:
             settings["method"] = HONEST
+    saved["result"]["old_reading"] = True
     saved["result"]["finding"] = _one_finding(saved["result"])
     if versus := saved.get("versus"):
         for tree in filter(None, map(versus.get, ("adaptive", "corrected", "honest"))):

@@ -10,12 +10,15 @@ import msgspec
 
 from ctcore import __version__
 from ctcore.analysis.exploring.exploration import Exploration, History
+from ctcore.analysis.exploring.second.replication import SecondTrial
 from ctcore.analysis.exploring.view import View, ground_of
 from ctcore.analysis.migration import from_version_1, in_todays_shape
+from ctcore.analysis.rereading import misread_in_views
 from ctcore.analysis.reshuffle import Reshuffling
 from ctcore.analysis.result import Result, Tree
 from ctcore.analysis.stability import Stability, assess_stability, resample_patients
 from ctcore.analysis.versus import Versus, compare_honest_with_adaptive
+from ctcore.data.doubts import Doubt
 from ctcore.data.formats.decoding import marked_encoding
 from ctcore.data.recipe import Recipe
 from ctcore.data.table import Fingerprint, Table
@@ -47,6 +50,13 @@ class Record:
         rivals = History(tree_seen=bool(self.versus and self.versus.adaptive.splits))
         return self.exploration.history.with_result(self.result).joined(rivals)
 
+    @property
+    def doubts(self) -> tuple[Doubt, ...]:
+        """About this trial's file: the result's, and those of the views in its report."""
+        views = (view for view in self.exploration.in_report if not isinstance(view, SecondTrial))
+        asked = (doubt for view in views for doubt in view.open_doubts)
+        return tuple(dict.fromkeys((*self.result.doubts, *asked)))
+
     def knowing(self, history: History) -> "Record":
         joined = history.joined(self.exploration.history)
         return replace(self, exploration=replace(self.exploration, history=joined))
@@ -56,8 +66,9 @@ class Record:
 
     def with_views_of(self, earlier: "Record", table: Table) -> tuple["Record", list[str]]:
         """With an earlier result's questions asked of this one; and why any left the report."""
-        if self.exploration.views:
-            return self, []  # `repeated_as` found that they stand
+        views = self.exploration.views  # those that `repeated_as` found to stand
+        if views and not misread_in_views(earlier.result, views, table):
+            return self, []
         exploration = replace(earlier.exploration, history=self.exploration.history)
         reasons: list[str] = []
         if exploration.views:
@@ -149,7 +160,9 @@ def same_numbers(first: Result, second: Result) -> bool:
     def numbers(result: Result) -> Any:
         finding, evidence = result.finding, result.finding.evidence
         trees = (_without_intervals(finding.tree) if mended else finding.tree, *finding.trees[1:])
-        parts: tuple[Any, ...] = (result.flow, result.overall, *trees, *result.protocol)
+        flow = replace(result.flow, exclusions=())  # their wording is no number
+        parts: tuple[Any, ...] = (flow, result.overall, *trees, *result.protocol)
+        parts += (result.second_overall,) * bool(result.second_overall)
         tested = (evidence.grade, evidence.heterogeneity_p, evidence.modifiers, evidence.leaves_p)
         return [*map(astuple, parts), tested]
 

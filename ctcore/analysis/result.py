@@ -10,6 +10,7 @@ from typing import Literal
 
 from ctcore.analysis.plan import Declared, Plan
 from ctcore.analysis.sketches import Sketch
+from ctcore.data.doubts import Doubt
 from ctcore.data.table import Exclusion, Fingerprint
 from ctcore.effects.estimates import Comparison, Estimate
 from ctcore.effects.outcome import DIFFERENCE
@@ -45,6 +46,7 @@ class Measure:
     competing: str | None = None  # the values that mark a competing event
     exposure: str | None = None  # the label of its column; `unit` is then that column's
     grades: tuple[str, ...] = ()  # from the lowest
+    extent: tuple[float, float] | None = None  # of a number or a time, rounded outwards
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,19 @@ class Flow:
     discovery: Count | None  # None where the patients were not divided
     estimation: Count | None
     clusters: Count | None = None
+
+
+@dataclass(frozen=True)
+class Intake:
+    """What goes into an analysis. It is known before the fit, and a result gives it back."""
+
+    plan: Plan
+    treated: str
+    control: str
+    flow: Flow
+    measure: Measure
+    second_measure: Measure | None = None
+    n_second: int = 0  # patients whose second outcome is known
 
 
 @dataclass(frozen=True)
@@ -323,6 +338,21 @@ class Result:
     steps: tuple[str, ...] = ()  # how the table was shaped, a sentence or two for each step
     protocol: tuple[ProtocolTest, ...] = ()
     sketches: tuple[Sketch, ...] = ()
+    doubts: tuple[Doubt, ...] = ()  # their messages are among the warnings
+    old_reading: bool = False  # its file was read by the rules of formats 1 and 2
+
+    @property
+    def intake(self) -> Intake:
+        second = self.second_overall
+        return Intake(
+            self.plan,
+            self.treated,
+            self.control,
+            self.flow,
+            self.measure,
+            self.second_measure,
+            second.treated.n + second.control.n if second else 0,
+        )
 
     @property
     def requested_tree(self) -> Tree:

@@ -1,6 +1,7 @@
 """One whole analysis."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from ctcore.analysis.balance import check_balance
 from ctcore.analysis.characteristics import count_arms, describe_characteristics
@@ -8,7 +9,7 @@ from ctcore.analysis.cohort import select_cohort
 from ctcore.analysis.exploring.protocol import compare_declared
 from ctcore.analysis.finding import find, named_in
 from ctcore.analysis.plan import Plan
-from ctcore.analysis.result import Count, Flow, PruningCurve, Result
+from ctcore.analysis.result import PruningCurve, Result
 from ctcore.data.doubts import Doubt
 from ctcore.data.table import Table
 from ctcore.effects.comparing import compare
@@ -35,21 +36,18 @@ def analyse(
     # The verdict or the honest tree's own place already says that the patients are too few.
     said = fit.too_few and (finding.evidence.grade == "too_few" or finding.check is not None)
 
-    arm, divided = trial.outcomes.arm, plan.settings.honest and not fit.too_few
+    intake, arm, doubts = cohort.intake(plan), trial.outcomes.arm, (*cohort.doubts, *doubts)
+    flow = intake.flow
+    if plan.settings.honest and not fit.too_few:
+        discovery, estimation = count_arms(arm[fit.discovery]), count_arms(arm[fit.estimation])
+        flow = replace(flow, discovery=discovery, estimation=estimation)
     return Result(
         plan=plan,
         files=table.files,
-        treated=cohort.arms.treated_name,
-        control=cohort.arms.control_name,
-        measure=cohort.measure,
-        flow=Flow(
-            cohort.loaded,
-            cohort.exclusions,
-            count_arms(arm),
-            count_arms(arm[fit.discovery]) if divided else None,
-            count_arms(arm[fit.estimation]) if divided else None,
-            Count(*clusters) if (clusters := trial.outcomes.n_clusters) else None,
-        ),
+        treated=intake.treated,
+        control=intake.control,
+        measure=intake.measure,
+        flow=flow,
         overall=compare(trial.outcomes, level),
         finding=finding,
         characteristics=describe_characteristics(fit, named_in(finding), balance),
@@ -57,15 +55,16 @@ def analyse(
             *(() if said else fit_notes(fit)),
             *cohort.warnings,
             *balance.warnings,
-            *(doubt.message for doubt in (*cohort.doubts, *doubts)),
+            *(doubt.message for doubt in doubts),
         ),
         pruning=_pruning_curve(fit),
         overlap=balance.overlap,
         steps=tuple(table.steps.values()),
-        second_measure=second.measure if second else None,
+        second_measure=intake.second_measure,
         second_overall=compare(second.outcomes, level) if second else None,
         protocol=protocol,
         sketches=cohort.sketches,
+        doubts=doubts,
     )
 
 

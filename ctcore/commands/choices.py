@@ -8,7 +8,7 @@ from typing import Any
 from ctcore.analysis.cohort import subgroup_columns
 from ctcore.analysis.plan import Declared, Plan
 from ctcore.analysis.resolving import resolve_plan
-from ctcore.commands.recipes import given_fields
+from ctcore.commands.recipes import COLUMN_OPTIONS, given_fields
 from ctcore.data.advice.events import is_yes_or_no, propose_event
 from ctcore.data.columns.meaning import match_any
 from ctcore.data.phrases import quoted
@@ -27,7 +27,7 @@ from ctcore.tree.settings import Settings
 _REQUIRED = ("treatment", "treated", "control", "outcome", "covariates")
 _FREE_WITH_PLAN = {"command", "file", "plan", "join", "json", "report", "save", "title", "notes"}
 _FREE_WITH_PLAN |= {"port", "no_browser", "dictionary", "appendix", "details"}
-_FREE_WITH_PLAN |= {"subgroup", "risk_groups", "risk_score", "along"}
+_FREE_WITH_PLAN |= {"subgroup", "risk_groups", "risk_score", "along", *COLUMN_OPTIONS}
 # Options that name one column. Their names match in any letter case.
 _COLUMNS = ("treatment", "outcome", "status", "second_outcome", "second_status", "id", "propensity")
 

@@ -6,12 +6,12 @@ from argparse import Namespace
 from dataclasses import replace
 
 from ctcore.analysis.record import complete_for_report, make_record, reopen, save
-from ctcore.analysis.resolving import resolve_plan
+from ctcore.analysis.rereading import plan_of
 from ctcore.analysis.run import analyse
 from ctcore.commands.choices import check_options, plan_from
 from ctcore.commands.files import check_destinations, read_file, write_file, write_reports
 from ctcore.commands.questions import with_questions
-from ctcore.commands.recipes import reading_from, recipe_from
+from ctcore.commands.recipes import reading_from, recipe_from, with_answers
 from ctcore.data.advice.doubts import doubts_about
 from ctcore.data.formats import read_dictionary
 from ctcore.data.load import read_files, shape_table
@@ -33,16 +33,17 @@ def run(arguments: Namespace) -> None:
         recipe = recipe.with_dictionary(read_dictionary(read_file(arguments.dictionary)))
     second = read_file(arguments.join) if arguments.join else None
     files = read_files(read_file(arguments.file), recipe, second)
-    recipe = recipe if saved else recipe_from(arguments, recipe, files)
+    recipe = (with_answers if saved else recipe_from)(arguments, recipe, files)
     table = shape_table(files, recipe)
     del files  # the text of a large file is as large again as its table
-    plan = resolve_plan(table, saved.result.plan) if saved else plan_from(arguments, table)
+    plan = plan_of(saved.result, table) if saved else plan_from(arguments, table)
     result = analyse(table, plan, doubts=doubts_about(table, plan.roles, not plan.observational))
 
     record = make_record(recipe, result)
     if saved:
-        print(repeat_note(saved, result), file=sys.stderr)
-        record, reasons = saved.repeated_as(result).with_views_of(saved, table)
+        print(repeat_note(saved, result, table, recipe), file=sys.stderr)
+        record = replace(saved, recipe=recipe).repeated_as(result)
+        record, reasons = record.with_views_of(saved, table)
         for reason in reasons:
             print(dropped_view_note(reason), file=sys.stderr)
     record = with_questions(record, table, arguments)
@@ -58,4 +59,5 @@ def run(arguments: Namespace) -> None:
         print(json.dumps(summary_numbers(record) | view_numbers(record), indent=1))
     else:
         more = Paragraph("Add --details for the tables, the ranking and the checks.")
-        print(to_text([*brief(record), *(details(record) if arguments.details else [more])]))
+        blocks = [*brief(record), *(details(record) if arguments.details else [more])]
+        print(to_text(blocks, record.doubts))

@@ -32,6 +32,18 @@ from ctcore.data.shaping.worktable import Worktable
 from ctcore.data.text.lists import split_list
 from ctcore.errors import InputError
 
+# Those that say how one column is read, with the values that each takes; none for a list.
+COLUMN_OPTIONS = {
+    "type": get_args(Kind),
+    "text_cells": ("missing", "number"),
+    "codes": ("missing", "real"),
+    "percents": ("fractions", "hundredfold", "as-written"),
+    "dates": get_args(DateOrder),
+    "partial_dates": ("missing", "middle"),
+    "order": (),
+    "missing": (),
+}
+
 
 def reading_from(arguments: Namespace) -> Recipe:
     """What it takes to find the cells. The other options can only be read once they are known."""
@@ -58,7 +70,7 @@ def recipe_from(arguments: Namespace, reading: Recipe, files: Files) -> Recipe:
 
     for text in arguments.derive or ():
         new_columns.append(parse_new_column(text, known()))
-    settings = _column_settings(arguments, known())
+    settings = _column_settings(arguments, known(), {})
 
     def labelled(conditions: Iterable[RowFilter]) -> tuple[RowFilter, ...]:
         conditions = tuple(conditions)
@@ -95,23 +107,28 @@ def recipe_from(arguments: Namespace, reading: Recipe, files: Files) -> Recipe:
     return replace(recipe, visit=Visit(name, value, patient_id, baseline, arguments.repeats))
 
 
+def with_answers(arguments: Namespace, saved: Recipe, files: Files) -> Recipe:
+    """A saved recipe, with what is now said about its columns."""
+    cells = {column.name: column.cells for column in files.raw.columns}
+    names = [*cells, *(name for new in saved.new_columns for name in new.names)]
+    known = Vocabulary(
+        dict.fromkeys([*names, *map(baseline_name, names if saved.visit else ())]),
+        lambda name: cells[name].unique().to_pylist() if name in cells else [],
+    )
+    return replace(saved, columns=_column_settings(arguments, known, saved.columns))
+
+
 def given_fields(arguments: Namespace, kind: type) -> dict[str, Any]:
     values = {field.name: getattr(arguments, field.name, None) for field in fields(kind)}
     return {name: value for name, value in values.items() if value is not None}
 
 
-def _column_settings(arguments: Namespace, known: Vocabulary) -> dict[str, ColumnSettings]:
-    columns: dict[str, ColumnSettings] = {}
-    for option, setting, allowed in (
-        ("type", "kind", get_args(Kind)),
-        ("text_cells", "text_cells", ("missing", "number")),
-        ("codes", "codes", ("missing", "real")),
-        ("percents", "percents", ("fractions", "hundredfold", "as-written")),
-        ("dates", "dates", get_args(DateOrder)),
-        ("partial_dates", "partial_dates", ("missing", "middle")),
-        ("order", "order", ()),
-        ("missing", "missing", ()),
-    ):
+def _column_settings(
+    arguments: Namespace, known: Vocabulary, earlier: dict[str, ColumnSettings]
+) -> dict[str, ColumnSettings]:
+    columns = dict(earlier)
+    for option, allowed in COLUMN_OPTIONS.items():
+        setting = "kind" if option == "type" else option
         for text in getattr(arguments, option) or ():
             name, value = split_assignment(text, known)
             if allowed and value not in allowed:

@@ -44,7 +44,7 @@ from ctcore.data.text.names import column_meant
 from ctcore.data.values import choices, settled_column
 from ctcore.errors import InputError
 from ctcore.report.formats.text import to_text
-from ctcore.report.sections.second_trial import second_section
+from ctcore.report.sections.explored import view_blocks
 from ctcore.report.unrounded_views import second_trial_numbers
 
 
@@ -84,7 +84,7 @@ def run(arguments: Namespace) -> None:
     if arguments.json:
         print(json.dumps(second_trial_numbers(record.result, view), indent=1))
     else:
-        print(to_text(second_section(record, view)))
+        print(to_text(view_blocks(record, view), view.open_doubts))
 
 
 def _first_trial(record: Record, sources: list[Source]) -> Ground | None:

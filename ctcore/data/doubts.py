@@ -20,7 +20,8 @@ class Doubt:
 
     @property
     def ways_out(self) -> list[str]:
-        return [answer.flag(self.column or "") for answer in self.answers]
+        """For the command line, a line for each."""
+        return [f"  {a.label}: {a.flag(self.column or '')}" for a in self.answers]
 
 
 def doubts_on(table: Table, names: Iterable[str], among: np.ndarray) -> tuple[Doubt, ...]:

@@ -155,5 +155,10 @@ class Table:
     visit: str = ""  # that visit, in words
 
     @property
+    def columns_alone(self) -> "Table":
+        """Without what was guessed about the file, or in choosing its rows."""
+        return replace(self, guesses=(), selection=())
+
+    @property
     def attended(self) -> np.ndarray:
         return ~np.broadcast_to(self.absent, len(self.frame))

@@ -14,6 +14,7 @@ from ctcore.report.sections.provenance import provenance, shaping_steps
 from ctcore.wording.kinds import scale_of
 from ctcore.wording.methods import limitations, methods_paragraph, protocol_methods
 from ctcore.wording.next_steps import next_steps
+from ctcore.wording.read_back import read_back
 from ctcore.wording.trees import CHECK_TITLE, basis_of
 
 PROTOCOL_TITLE = "Subgroups declared from the protocol"
@@ -36,7 +37,7 @@ def build_document(record: Record, appendix: bool = False) -> Document:
     opening = [
         *notes * notes_fit,
         *overview.verdict_callout(result),
-        Paragraph(overview.who_and_what(result)),
+        Bullets(read_back(result.intake)),
         *overview.overall_effect(result)[:has_split],
         *protocol_pointer(record, "in a later section"),
         *overview.warnings(result),
@@ -86,7 +87,7 @@ def brief(record: Record) -> list[Block]:
         *answer.tree_notes(result),
         # With no split, the verdict has given the figure.
         *overview.overall_effect(result)[not result.finding.tree.splits :],
-        Paragraph(overview.who_and_what(result)),
+        Bullets(read_back(result.intake)),
         *(Paragraph(f"Step {k}. {step}") for k, step in enumerate(result.steps, 1)),
         *overview.warnings(result),
         *_headed(

@@ -1,5 +1,6 @@
 """The result's numbers at full precision, for programs and spreadsheets."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,12 +11,14 @@ from ctcore.analysis.exploring.own import OwnSubgroup
 from ctcore.analysis.exploring.protocol import corrected_in_family
 from ctcore.analysis.record import Record
 from ctcore.analysis.result import Division, Rank, Result, Side, Subgroup, Tree
+from ctcore.data.doubts import Doubt
 from ctcore.effects.comparing import as_reported
 from ctcore.effects.estimates import Comparison
 from ctcore.tree.settings import HONEST, RECOMMENDED
 from ctcore.wording.events import event_count
 from ctcore.wording.kinds import scale_of
 from ctcore.wording.looks import as_expected, own_cautions
+from ctcore.wording.read_back import read_back
 from ctcore.wording.trees import subgroup_name
 from ctcore.wording.verdict import verdict
 
@@ -60,11 +63,21 @@ def summary_numbers(record: Record) -> dict[str, Any]:
         else None,
         "flow": msgspec.to_builtins(result.flow),
         "steps": list(result.steps),
-        "warnings": list(result.warnings),
+        "read_back": list(read_back(result.intake)),
+        **doubt_numbers(result.warnings, record.doubts),
         "n_analyses": len(record.analyses),
         "n_looks": len(record.exploration.looks),
         "own_subgroups": [_own(record, view) for view in record.exploration.of(OwnSubgroup)],
         "protocol_subgroups": _protocol(record),
+    }
+
+
+def doubt_numbers(warnings: Iterable[str], doubts: Sequence[Doubt]) -> dict[str, Any]:
+    return {
+        "warnings": list(dict.fromkeys((*warnings, *(doubt.message for doubt in doubts)))),
+        "doubts": [
+            {"column": d.column, "n_patients": d.n_patients, "message": d.message} for d in doubts
+        ],
     }
 
 

@@ -10,9 +10,10 @@ from ctcore.analysis.result import CANDIDATE, Count, Result
 from ctcore.effects.comparing import as_reported
 from ctcore.effects.estimates import Comparison
 from ctcore.effects.outcome import DIFFERENCE
-from ctcore.report.unrounded import comparison_numbers
+from ctcore.report.unrounded import comparison_numbers, doubt_numbers
 from ctcore.tree.settings import WHOLE_TRIAL
 from ctcore.wording.kinds import scale_of
+from ctcore.wording.read_back import read_back
 from ctcore.wording.risk import group_names
 from ctcore.wording.second_trial import second_verdict, shared_note
 
@@ -31,7 +32,7 @@ def second_trial_numbers(result: Result, view: SecondTrial) -> dict[str, Any]:
         found = view.family(name)
         return _family(result, found) if found else None
 
-    answer = second_verdict(result, view)
+    answer, shared = second_verdict(result, view), [shared_note(view.shared)] * view.shared.found
     return {
         "n_analysed": view.overall.treated.n + view.overall.control.n,
         "overall": comparison_numbers(view.overall, result.measure.scale),
@@ -44,7 +45,8 @@ def second_trial_numbers(result: Result, view: SecondTrial) -> dict[str, Any]:
         "own_subgroups": family(OWN),
         "verdict": f"{answer.headline}. {answer.explanation}",
         "shares_patients": None if view.shared.sign == "unknown" else view.shared.found,
-        "warnings": [shared_note(view.shared)] * view.shared.found + list(view.warnings),
+        "read_back": list(read_back(view.intake)) if view.intake else [],
+        **doubt_numbers((*shared, *view.warnings), view.open_doubts),
     }
 
 

@@ -12,6 +12,8 @@ from ctcore.analysis.exploring.exploration import History
 from ctcore.analysis.exploring.view import View
 from ctcore.analysis.plan import Plan
 from ctcore.analysis.record import Record, make_record, reopen, same_files
+from ctcore.analysis.rereading import plan_of
+from ctcore.analysis.resolving import resolve_plan
 from ctcore.analysis.result import Result
 from ctcore.analysis.run import analyse
 from ctcore.data.advice.doubts import doubts_about
@@ -19,14 +21,12 @@ from ctcore.data.advice.proposals import propose_roles
 from ctcore.data.examples import EXAMPLES, Example
 from ctcore.data.load import load_table
 from ctcore.data.recipe import Reading, Recipe
-from ctcore.data.roles import Roles
-from ctcore.data.shaping.resolving import arm_column
+from ctcore.data.shaping.resolving import before_treatment
 from ctcore.data.table import Fingerprint, Source, Table
-from ctcore.data.values import at_baseline
 from ctcore.errors import InputError
 from ctcore.simulation.paper import Cell
 from ctcore.ui.drafts import Change, Drafts, SheetWork
-from ctcore.wording.saved import dropped_view_note, other_file_note, repeat_note
+from ctcore.wording.saved import dropped_view_note, other_file_note, repeat_note, unanswered_note
 
 Value = TypeVar("Value")
 
@@ -127,11 +127,12 @@ class Session:
         table = load_table(self.data.source, recipe, second)
         before, roles = self.data, self.plan.roles.or_else(propose_roles(table), table.columns)
         self.data = replace(before, second=second, recipe=recipe, table=table)
+        plan = replace(self.plan, roles=roles)
         if recipe.visit and not before.recipe.visit:
-            roles = self._from_baseline(table, roles)
+            plan = self._from_baseline(table, plan)
         if (recipe, second) != (before.recipe, before.second):
-            self.changes.append(Change(before.recipe, before.second, self.plan.roles, roles))
-        self.plan = replace(self.plan, roles=roles)
+            self.changes.append(Change(before.recipe, before.second, self.plan.roles, plan.roles))
+        self.plan = plan
         self._forget_widgets()
         if joining:
             self._borrow_saved_plan()
@@ -169,6 +170,9 @@ class Session:
     def fit(self, progress: Callable[[float, str], None] = lambda *_: None) -> None:
         assert self.data is not None
         record = make_record(self.data.recipe, _analyse(self.data.table, self.plan, progress))
+        if self.saved and same_files(self.saved.result.files, record.result.files):
+            note = repeat_note(self.saved, record.result, self.data.table, self.data.recipe)
+            self.notices += [(False, note)] * (self.saved.result.plan == self.plan)
         if (last := self.last_record) and same_files(last.result.files, record.result.files):
             record = self._with_views_of(last, replace(record, title=last.title, notes=last.notes))
         elif self.saved and self.saved.result.plan == self.plan:
@@ -208,13 +212,13 @@ class Session:
         self.refused, self.changes, self.selected, self.question = None, [], {}, ""
         self._forget_widgets()
 
-    def _from_baseline(self, table: Table, roles: Roles) -> Roles:
-        def moved(names: tuple[str, ...]) -> tuple[str, ...]:
-            return tuple(at_baseline(table, name) for name in names if name in table.columns)
+    def _from_baseline(self, table: Table, plan: Plan) -> Plan:
+        def present(names: tuple[str, ...]) -> tuple[str, ...]:
+            return tuple(before_treatment(table, name) for name in names if name in table.columns)
 
-        self.drafts.covariates = self.drafts.covariates and moved(self.drafts.covariates)
-        treatment = roles.treatment and arm_column(table, roles.treatment)
-        return replace(roles, treatment=treatment, covariates=moved(roles.covariates))
+        self.drafts.covariates = self.drafts.covariates and present(self.drafts.covariates)
+        roles = replace(plan.roles, covariates=present(plan.roles.covariates))
+        return resolve_plan(table, replace(plan, roles=roles))
 
     def _forget_widgets(self) -> None:
         self.generation += 1
@@ -227,9 +231,14 @@ class Session:
             if saved and same_files(tuple(f.fingerprint for f in files), saved.result.files):
                 source, second = files[0], files[1] if second else None
                 table = load_table(source, saved.recipe, second)
-                result = _analyse(table, saved.result.plan)
-                self._start(Data(source, second, saved.recipe, table), result.plan)
-                self.notices.append((False, repeat_note(saved, result)))
+                plan = plan_of(saved.result, table)
+                self._start(Data(source, second, saved.recipe, table), plan)
+                try:
+                    result = _analyse(table, plan)
+                except InputError as error:  # a question that was not asked when it was saved
+                    self.notices.append((True, unanswered_note(str(error))))
+                    return True
+                self.notices.append((False, repeat_note(saved, result, table)))
                 record = self._with_views_of(saved, saved.repeated_as(result))
                 self.last_record, self.saved = self._count(record), None
                 return True
@@ -241,7 +250,9 @@ class Session:
             plan = self.saved.result.plan
             fits = {*role_columns(plan), *plan.roles.covariates} <= self.data.table.columns.keys()
             self.notices.append((True, other_file_note(self.saved, set_up_used=fits)))
-            self._start(self.data, plan if fits else self.plan)
+            self._start(
+                self.data, plan_of(self.saved.result, self.data.table) if fits else self.plan
+            )
 
     def _with_views_of(self, earlier: Record, record: Record) -> Record:
         assert self.data is not None

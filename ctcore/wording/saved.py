@@ -1,8 +1,12 @@
 """What repeating a saved analysis showed."""
 
 from ctcore.analysis.record import Record, same_files, same_numbers
+from ctcore.analysis.rereading import misread_in, misread_in_views
 from ctcore.analysis.result import Result
-from ctcore.data.phrases import listing
+from ctcore.data.phrases import counted, listing
+from ctcore.data.recipe import Recipe
+from ctcore.data.table import Table
+from ctcore.wording.kinds import scale_of
 
 OLD_INTERVALS = (
     "An earlier version saved these corrected intervals, and they can be too narrow. Open the data "
@@ -10,20 +14,42 @@ OLD_INTERVALS = (
 )
 
 
-def repeat_note(saved: Record, result: Result) -> str:
+def repeat_note(
+    saved: Record, result: Result, table: Table | None = None, recipe: Recipe | None = None
+) -> str:
+    """With the `table` and the `recipe` of the new result, it says why the numbers differ."""
     if not same_files(saved.result.files, result.files):
         return other_file_note(saved)
     if same_numbers(saved.result, result):
+        note = "This is the file that the analysis was saved from, and it gives the same numbers"
         if saved.result.finding.old_intervals:
-            return (
-                "This is the file that the analysis was saved from, and it gives the same numbers, "
-                "apart from the corrected intervals and their p-values. Those could be too "
-                "narrow, and have been mended."
+            note += (
+                ", apart from the corrected intervals and their p-values. Those could be too "
+                "narrow, and have been mended"
             )
-        return "This is the file that the analysis was saved from, and it gives the same numbers."
-    return (
+        reasons = misread_in_views(saved.result, saved.exploration.views, table) if table else []
+        again = ["The views from Explore were worked out again, and may differ."] * bool(reasons)
+        return " ".join([f"{note}.", *again, *reasons])
+    was, now = (
+        f"{scale_of(r).estimate(r.overall.estimate)} in {counted(r.flow.analysed.total, 'patient')}"
+        for r in (saved.result, result)
+    )
+    sentences = [
         "This is the file that the analysis was saved from, but the numbers differ from the saved "
-        f"ones, which came from version {saved.software_version}. The new numbers are shown."
+        f"ones, which came from version {saved.software_version}. The new numbers are shown.",
+        *[f"The overall effect was {was}, and is now {now}."] * (was != now),
+    ]
+    before, columns = saved.recipe.columns, (recipe or saved.recipe).columns
+    answered = [name for name, settings in columns.items() if settings != before.get(name)]
+    reasons = [f"You changed how {listing(answered)} is read."] if answered else []
+    reasons += misread_in(saved.result, result, table) if table else []
+    return " ".join([*sentences, *["The reason:"] * bool(reasons), *reasons])
+
+
+def unanswered_note(reason: str) -> str:
+    return (
+        "The saved analysis cannot be run again until this is settled in Set-up. Its saved "
+        f"results are not changed. {reason}"
     )
 
 

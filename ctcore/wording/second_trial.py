@@ -146,14 +146,14 @@ def matching_note(view: SecondTrial) -> str:
         for value, level in levels.items()
         if level and level != value
     ]
-    chosen = {
-        "Treated": matching.treated,
-        "Control": matching.control,
-        "Event": matching.events,
-        "Competing event": matching.competing,
-        "Strata": matching.strata,
-        "Cluster": (matching.cluster,) if matching.cluster else (),
-    }
+    chosen = {"Treated": matching.treated, "Control": matching.control}
+    if view.intake is None:  # or its read-back has these
+        chosen |= {
+            "Event": matching.events,
+            "Competing event": matching.competing,
+            "Strata": matching.strata,
+            "Cluster": (matching.cluster,) if matching.cluster else (),
+        }
     sentences = [f"{role}: {listing(values, 20)}." for role, values in chosen.items() if values]
     if (units := matching.time_units) and units[0] != units[1]:
         sentences.append(f"Times were converted from {units[0]} to {units[1]}.")

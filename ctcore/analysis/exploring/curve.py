@@ -48,6 +48,10 @@ class Curve(View, frozen=True, tag="curve"):
     def looks(self) -> tuple[Look, ...]:
         return (self.look,)
 
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return (self.column,)
+
     def again(self, ground: Ground) -> "Curve":
         return curve_along(ground, self.column)
 
@@ -67,9 +71,10 @@ def curve_along(ground: Ground, column: str) -> Curve:
         raise InputError(_why_no_curve(label, outcomes, smooth))
     look = ground.look(f"Trend along {label}", slope.p_value, "curve", column)
     n_missing = int((~known).sum())
-    return Curve(
+    curve = Curve(
         column, label, covariate.unit, smooth, _histogram(values), n_missing, slope, n_groups, look
     )
+    return ground.doubting(curve)
 
 
 def tree_cuts(result: Result, column: str) -> list[float]:

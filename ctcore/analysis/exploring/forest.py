@@ -62,6 +62,10 @@ class Forest(View, frozen=True, tag="forest"):
     def looks(self) -> tuple[Look, ...]:
         return tuple(part.look for part in self.parts if part.look)
 
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return tuple(part.choice.column for part in self.parts)
+
     def again(self, ground: Ground) -> "Forest":
         return forest_of(ground, [part.choice for part in self.parts], self.show_p)
 
@@ -84,7 +88,7 @@ def usual_forest(result: Result) -> Forest:
 def forest_of(ground: Ground, choices: list[RowChoice], show_p: bool = True) -> Forest:
     if not choices:
         raise InputError("Choose at least one characteristic for the forest plot.")
-    return Forest(tuple(forest_part(ground, choice) for choice in choices), show_p)
+    return ground.doubting(Forest(tuple(forest_part(ground, c) for c in choices), show_p))
 
 
 def forest_part(ground: Ground, choice: RowChoice) -> ForestPart:

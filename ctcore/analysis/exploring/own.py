@@ -11,6 +11,7 @@ from ctcore.analysis.exploring.view import Ground, Look, View
 from ctcore.analysis.plan import conditions_key
 from ctcore.analysis.result import Division, Result, Subgroup
 from ctcore.data.recipe import RowFilter
+from ctcore.data.shaping.resolving import resolve_conditions
 from ctcore.effects.estimates import critical_z
 from ctcore.tree.rules import Condition
 from ctcore.tree.settings import SIGNIFICANCE
@@ -33,7 +34,7 @@ class OwnSubgroup(View, frozen=True, tag="own subgroup"):
     within: Within | None
     division: Division
     look: Look
-    doubts: tuple[str, ...] = ()  # about its columns
+    doubts: tuple[str, ...] = ()  # that its columns may not be from before treatment
 
     always_kept: ClassVar[bool] = True
 
@@ -46,8 +47,13 @@ class OwnSubgroup(View, frozen=True, tag="own subgroup"):
     def looks(self) -> tuple[Look, ...]:
         return (self.look,)
 
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return tuple(condition.column for condition in self.conditions)
+
     def again(self, ground: Ground) -> "OwnSubgroup":
-        return own_subgroup(ground, self.conditions, self.within, self.doubts)
+        conditions = resolve_conditions(ground.table, self.conditions)
+        return own_subgroup(ground, conditions, self.within, self.doubts)
 
 
 def own_sides(ground: Ground, conditions: tuple[RowFilter, ...], within: Within | None) -> Sides:
@@ -66,7 +72,7 @@ def own_subgroup(
     division = compare_sides(ground.cohort, sides, ground.level)
     words = f"{sides.rule}, within “{within.rule}”" if within else sides.rule
     look = ground.look(words, division.difference.p_value, sides.digest(ground.trial.rows))
-    return OwnSubgroup(conditions, within, division, look, doubts)
+    return ground.doubting(OwnSubgroup(conditions, within, division, look, doubts))
 
 
 def detectable_gap(result: Result, n_looks: int) -> float:

@@ -67,6 +67,10 @@ class RiskGroups(View, frozen=True, tag="risk"):
     def looks(self) -> tuple[Look, ...]:
         return tuple(found.look for found in self.trends)
 
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return (self.own_score.column,) if self.own_score else ()
+
     def again(self, ground: Ground) -> "RiskGroups":
         return risk_groups(ground, self.n_asked, self.own_score)
 
@@ -118,7 +122,7 @@ def risk_groups(
             )
             asked = ("risk", n_groups, own_score and own_score.column, scale)
             trends.append(RiskTrend(scale, slope, ground.look(words, slope.p_value, *asked)))
-    return RiskGroups(
+    view = RiskGroups(
         n_groups,
         own_score,
         tuple(groups),
@@ -128,6 +132,7 @@ def risk_groups(
         label,
         len(ground.trial.rows) - len(risks),
     )
+    return ground.doubting(view)
 
 
 def model_scores(trial: Trial) -> np.ndarray:

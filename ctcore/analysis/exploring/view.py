@@ -3,15 +3,18 @@
 import hashlib
 import math
 from dataclasses import dataclass
-from typing import ClassVar, Self
+from typing import ClassVar, Self, TypeVar
 
 import msgspec
 
 from ctcore.analysis.cohort import Cohort, select_cohort
 from ctcore.analysis.result import Result
+from ctcore.data.doubts import Doubt, doubts_on
 from ctcore.data.table import Table
 from ctcore.effects.outcome import DIFFERENCE
 from ctcore.tree.trial import Trial
+
+Asked = TypeVar("Asked", bound="View")
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,11 @@ class Ground:
     def level(self) -> float:
         return self.result.plan.settings.level
 
+    def doubting(self, view: Asked) -> Asked:
+        """With the doubts of its columns. The result has said how the rows were chosen."""
+        doubts = doubts_on(self.table.columns_alone, view.columns, self.cohort.arms.compared)
+        return msgspec.structs.replace(view, open_doubts=doubts)
+
     def look(self, words: str, p_value: float, *asked: object) -> Look:
         outcome = self.result.plan.roles.outcome
         content = msgspec.json.encode((outcome and outcome.column, asked), order="sorted")
@@ -58,8 +66,10 @@ def ground_of(table: Table, result: Result) -> Ground:
     return Ground(table, select_cohort(table, result.plan), result)
 
 
-class View(msgspec.Struct, frozen=True, tag_field="view"):
+class View(msgspec.Struct, frozen=True, tag_field="view", kw_only=True):
     """A question with its answer, in aggregates only. Saved analyses store it under its tag."""
+
+    open_doubts: tuple[Doubt, ...] = ()  # about its columns
 
     always_kept: ClassVar[bool] = False  # saved even when it is not in the report
 
@@ -70,6 +80,11 @@ class View(msgspec.Struct, frozen=True, tag_field="view"):
 
     @property
     def looks(self) -> tuple[Look, ...]:
+        return ()
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """Those of the table that it reads for itself."""
         return ()
 
     def again(self, ground: Ground) -> Self:

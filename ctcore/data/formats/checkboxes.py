@@ -17,6 +17,7 @@ from ctcore.data.text.marks import UNFILLED, USUAL
 _BOX = re.compile(r"\w+___\w+|.*\(choice=.*\)(?: \(\d+\))?")
 _STATUS = re.compile(r"(\w+)_complete|Complete\?(?: \(\d+\))?")
 _NO_FIELD = re.compile(r"redcap_\w+|\w+_timestamp|Event Name|Repeat Inst\w+|Survey \w+.*")
+_INCOMPLETE = r"0|0\.0|incomplete"
 _UNTICKED = r"0|0\.0|unchecked"
 
 
@@ -27,7 +28,9 @@ def with_unfilled_forms_marked(raw: RawTable, dictionary: Dictionary | None) -> 
     for form in _forms(raw.columns, dictionary):
         boxes = [column for column in form if _BOX.fullmatch(column.name)]
         if boxes:
-            marked |= {box.name: box for box in _marked(boxes, form)}
+            variable = dictionary and dictionary.variables.get(boxes[0].name.lower())
+            is_listed = bool(variable and variable.form)
+            marked |= {box.name: box for box in _marked(boxes, form, is_listed)}
     return replace(raw, columns=[marked.get(column.name, column) for column in raw.columns])
 
 
@@ -45,19 +48,23 @@ def _forms(columns: list[RawColumn], dictionary: Dictionary | None) -> list[list
     return list(forms.values())
 
 
-def _marked(boxes: list[RawColumn], form: list[RawColumn]) -> list[RawColumn]:
+def _marked(boxes: list[RawColumn], form: list[RawColumn], is_listed: bool) -> list[RawColumn]:
     def holds_more(column: RawColumn, nothing: str) -> np.ndarray:
         return is_filled(column.cells) & ~matching(column.cells, f"{USUAL}|{nothing}")
 
+    def tells(filled: np.ndarray) -> bool:
+        """A sign shows an empty form only if those who ticked a box have it."""
+        return bool(filled[ticked].mean() > 0.5 if ticked.any() else filled.any())
+
     ticked = np.any([holds_more(box, _UNTICKED) for box in boxes], axis=0)
-    signs = [
-        holds_more(column, r"0|0\.0|incomplete" if _STATUS.fullmatch(column.name) else "")
-        for column in form
-        if column not in boxes
-    ]
-    filled = np.any([np.zeros_like(ticked), *signs], axis=0)
-    # The other fields show an empty form only if those who ticked a box filled them in.
-    is_telling = filled[ticked].mean() > 0.5 if ticked.any() else filled.any()
+    statuses = [column for column in form if _STATUS.fullmatch(column.name)]
+    closed = np.any([ticked & False, *(holds_more(c, _INCOMPLETE) for c in statuses)], axis=0)
+    signs = [holds_more(column, "") for column in form if column not in (*boxes, *statuses)]
+    if not is_listed and tells(closed) and (untouched := ~ticked & ~closed).any():
+        # By place alone, the fields of an earlier form whose status was not exported are here too.
+        signs = [sign for sign in signs if sign[untouched].mean() < 0.5]
+    filled = np.any([closed, *signs], axis=0)
+    is_telling = tells(filled)
     marked = []
     for box in boxes:
         empty = ~ticked & ~filled & matching(box.cells, _UNTICKED)

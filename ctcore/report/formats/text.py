@@ -3,12 +3,16 @@
 import textwrap
 from collections.abc import Iterable
 
+from ctcore.data.doubts import Doubt
 from ctcore.figures.lettering import printable
 from ctcore.report.blocks import Block, Bullets, Callout, Facts, Heading, Paragraph, Table
 
 
-def to_text(blocks: Iterable[Block]) -> str:
-    return printable("\n\n".join(filter(None, map(_text, blocks))))
+def to_text(blocks: Iterable[Block], doubts: Iterable[Doubt] = ()) -> str:
+    """Where a block states one of the `doubts`, the flags that settle it follow."""
+    flags = {_text(Callout("", doubt.message)): doubt.ways_out for doubt in doubts}
+    texts = filter(None, map(_text, blocks))
+    return printable("\n\n".join("\n".join([text, *flags.get(text, ())]) for text in texts))
 
 
 def _text(block: Block) -> str:

@@ -7,7 +7,6 @@ from ctcore.figures.curves import arms_figure
 from ctcore.figures.scene import PAGE_WIDTH
 from ctcore.report.blocks import Block, Callout, Facts, Figure, Heading, Headline, Paragraph, Table
 from ctcore.wording import effects
-from ctcore.wording.events import event_sentences
 from ctcore.wording.kinds import Scale, scale_of, second_scale_of
 from ctcore.wording.numbers import p_value, percent
 from ctcore.wording.trees import basis_of, split_standing, subgroup_name
@@ -31,7 +30,6 @@ def overall_card(result: Result, width: int = PAGE_WIDTH, tree: Tree | None = No
             )
         ),
         *_cautions_and_curves(scale, overall, "All patients", width),
-        *(Paragraph(sentence, "small") for sentence in event_sentences(result)),
         *_second_outcome(result, result.second_overall),
     ]
 

@@ -1,7 +1,7 @@
 """Any view of the Explore page as blocks: the page and the report show the same ones."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,7 +13,8 @@ from ctcore.analysis.exploring.risk import RiskGroups
 from ctcore.analysis.exploring.second.replication import SecondTrial
 from ctcore.analysis.exploring.view import View
 from ctcore.analysis.record import Record
-from ctcore.report.blocks import Block, Figure, Heading, Table
+from ctcore.data.doubts import Doubt
+from ctcore.report.blocks import Block, Callout, Figure, Heading, Table
 from ctcore.report.sections import own, patterns, second_trial
 
 
@@ -37,15 +38,20 @@ def view_title(record: Record, view: View) -> str:
     return SECTIONS[type(view)].title(record, view)
 
 
-def view_blocks(record: Record, view: View) -> list[Block]:
-    return SECTIONS[type(view)].blocks(record, view)
+def view_blocks(record: Record, view: View, said: Collection[Doubt] = ()) -> list[Block]:
+    """Its doubts follow its verdict, apart from those that the reader has met."""
+    blocks = SECTIONS[type(view)].blocks(record, view)
+    verdict = bool(blocks) and isinstance(blocks[0], Callout)
+    doubts = [Callout("", doubt.message) for doubt in view.open_doubts if doubt not in said]
+    return [*blocks[:verdict], *doubts, *blocks[verdict:]]
 
 
 def explored_section(record: Record) -> list[Block]:
     """The views that were added to the report, then every look, whether it was added or not."""
     blocks, looks = list[Block](), own.looks_table(record)
     for view in record.exploration.in_report:
-        blocks += [Heading(view_title(record, view), 2), *view_blocks(record, view)]
+        said = () if isinstance(view, SecondTrial) else record.result.doubts
+        blocks += [Heading(view_title(record, view), 2), *view_blocks(record, view, said)]
     return with_distinct_names(blocks + ([Heading("Every look", 2), *looks] if looks else []))
 
 

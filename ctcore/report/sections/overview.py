@@ -6,10 +6,9 @@ from ctcore.figures.checks import balance_plot
 from ctcore.figures.curves import overlap_plot
 from ctcore.report.blocks import Block, Callout, Figure, Paragraph, Table
 from ctcore.wording.effects import effect_sentence, reading
-from ctcore.wording.events import event_sentences
 from ctcore.wording.kinds import scale_of
 from ctcore.wording.methods import UNCONFOUNDEDNESS
-from ctcore.wording.numbers import NOT_AVAILABLE, decimals_for, fixed, joined, percent
+from ctcore.wording.numbers import NOT_AVAILABLE, decimals_for, fixed, percent
 from ctcore.wording.saved import OLD_INTERVALS
 from ctcore.wording.verdict import verdict
 
@@ -23,7 +22,6 @@ def overall_effect(result: Result) -> list[Block]:
             "strong",
         ),
         Paragraph(f"{effect_sentence(scale, estimate)} {reading(scale, estimate, has_second)}"),
-        *(Paragraph(sentence, "small") for sentence in event_sentences(result)),
     ]
 
 
@@ -44,20 +42,6 @@ def warnings_pointer(result: Result) -> list[Block]:
     count = len(warnings(result))
     pointer = f"⚠ Before using this, read the {counted(count, 'warning')} under the picture."
     return [Paragraph(pointer, "strong")] if count else []
-
-
-def who_and_what(result: Result) -> str:
-    flow, roles, scale = result.flow, result.plan.roles, scale_of(result)
-    design = "not randomised" if result.plan.observational else "randomised"
-    design += f" in {counted(flow.clusters.total, 'cluster')}" if flow.clusters else ""
-    design += " within strata" * bool(roles.strata)
-    reasons = joined([f"{e.count:,} ({e.reason})" for e in flow.exclusions if e.count])
-    return (
-        f"{scale.outcome}{scale.span}: {flow.analysed.treated:,} patients on {result.treated} "
-        f"against {flow.analysed.control:,} on {result.control}, {design}."
-        + f" Left out: {reasons}."
-        * bool(reasons)
-    )
 
 
 def patient_flow(result: Result) -> list[Block]:

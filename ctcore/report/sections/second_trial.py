@@ -10,6 +10,7 @@ from ctcore.wording import second_trial as words
 from ctcore.wording.effects import cautions
 from ctcore.wording.kinds import scale_of
 from ctcore.wording.numbers import NOT_AVAILABLE, p_number
+from ctcore.wording.read_back import left_out, read_back
 
 
 def second_title(record: Record, view: SecondTrial) -> str:
@@ -27,15 +28,18 @@ def second_section(record: Record, view: SecondTrial) -> list[Block]:
         blocks += _family(result, view, family)
     if not tested:
         blocks.append(_groups_table(result, view, Family("", (), ())))
-    left_out = "; ".join(f"{e.count:,}, {e.reason}" for e in view.exclusions)
-    analysed = view.overall.treated.n + view.overall.control.n
-    flow = (
-        f"Of {counted(view.loaded, 'row')} in {listing([file.name for file in view.files])}, "
-        f"{analysed:,} were analysed, with no search.{f' Left out: {left_out}.' * bool(left_out)}"
-    )
-    notes = [words.RULES] * bool(tested) + [f"{flow} {words.matching_note(view)}"]
+    source = f"From {listing([file.name for file in view.files])}, with no search:"
+    read = " ".join([source, *_read_back(view), words.matching_note(view)]).rstrip()
+    notes = [words.RULES] * bool(tested) + [read]
     notes += [shared] * (not view.shared.found)
     return blocks + [Paragraph(note, "small") for note in notes]
+
+
+def _read_back(view: SecondTrial) -> tuple[str, ...]:
+    if view.intake:
+        return read_back(view.intake)
+    analysed = counted(view.overall.treated.n + view.overall.control.n, "patient")
+    return f"{analysed}.", left_out(view.exclusions)
 
 
 def _family(result: Result, view: SecondTrial, family: Family) -> list[Block]:

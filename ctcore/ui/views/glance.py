@@ -12,7 +12,6 @@ from ctcore.report.blocks import Figure
 from ctcore.ui.display import show
 from ctcore.ui.session import Data, Session
 from ctcore.ui.views.columns import KINDS, column_title
-from ctcore.wording.events import event_sentence
 from ctcore.wording.numbers import percent
 
 MOST_BARS = 30
@@ -53,8 +52,7 @@ def outcome_in_each_arm(session: Session, data: Data, roles: Roles) -> None:
     if by_arm := session.remember("by arm", chosen, lambda: outcome_by_arm(data.table, roles)):
         check = "Look for impossible values, such as 999."
         if by_arm.measure.event:
-            stated = event_sentence(by_arm.measure, by_arm.n_patients)
-            check = f"{stated} If that looks far too many or too few, check the value."
+            check = "If there are far too many events or too few, check the value."
         with st.container(width=860):
             show(Figure("Outcome by arm", outcome_figure(by_arm), check))
 

@@ -17,7 +17,16 @@ from ctcore.analysis.exploring.dividing import FEWEST_PATIENTS, gap_between, row
 from ctcore.analysis.exploring.second.matching import Matching
 from ctcore.analysis.exploring.second.overlap import Shared
 from ctcore.analysis.exploring.view import Ground, View
-from ctcore.analysis.result import CANDIDATE, MISSING, Count, Division, Result, Subgroup, Tree
+from ctcore.analysis.result import (
+    CANDIDATE,
+    MISSING,
+    Count,
+    Division,
+    Intake,
+    Result,
+    Subgroup,
+    Tree,
+)
 from ctcore.data.recipe import RowFilter
 from ctcore.data.shaping.conditions import rows_meeting
 from ctcore.data.table import Exclusion, Fingerprint, Table
@@ -91,6 +100,7 @@ class SecondTrial(View, frozen=True, tag="second trial"):
     loaded: int
     exclusions: tuple[Exclusion, ...]
     warnings: tuple[str, ...]
+    intake: Intake | None = None  # formats 1 and 2 saved none
 
     always_kept: ClassVar[bool] = True
 

@@ -121,14 +121,12 @@ def retest_in_second_trial(
     overall = compare(cohort.trial.outcomes, result.plan.settings.level)
     dividing = doubts_on(table, matching.columns.values(), cohort.arms.compared)
     unsaid = (d for d in dividing if d.column not in {said.column for said in cohort.doubts})
-    all_doubts = (*cohort.doubts, *unsaid, *doubts)
     warnings = (
         *_unlike_outcomes(result, cohort, overall),
         *_unlike_numbers(result, retester.table, cohort.trial.rows),
         *second.skipped,
         *reasons,
         *cohort.warnings,
-        *(doubt.message for doubt in all_doubts),
     )
     return SecondTrial(
         table.files,
@@ -140,6 +138,8 @@ def retest_in_second_trial(
         cohort.loaded,
         cohort.exclusions,
         warnings,
+        cohort.intake(second_plan(result, matching)),
+        open_doubts=(*cohort.doubts, *unsaid, *doubts),
     )
 
 

@@ -47,7 +47,7 @@ def ask(session: Session, record: Record) -> None:
         _edit_row(session, rows, {part.choice.column: part for part in parts}, titles)
     key = session.key("forest-p", drafts.forest_shows_p)
     drafts.forest_shows_p = st.checkbox("Show p-values for interaction", key=key)
-    view = Forest(tuple(parts), drafts.forest_shows_p)
+    view = ground_for(session).doubting(Forest(tuple(parts), drafts.forest_shows_p))
     present(session, view)
     scene = forest_figure(record, view).scene
     with st.container(horizontal=True):

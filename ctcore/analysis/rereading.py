@@ -1,0 +1,67 @@
+"""An analysis saved in format 1 or 2, on its file as that is read today."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from ctcore.analysis.cohort import subgroup_columns, used_columns
+from ctcore.analysis.exploring.view import View
+from ctcore.analysis.plan import Plan
+from ctcore.analysis.resolving import resolve_plan
+from ctcore.analysis.result import Result
+from ctcore.data.doubts import revised_readings
+from ctcore.data.phrases import listing, quoted
+from ctcore.data.table import Table
+
+_LONG_FILES = (
+    "Each value stays at the visit where it was recorded, and a blank stays blank. A time to an "
+    "event keeps the patients who did not reach the visit."
+)
+
+
+def plan_of(saved: Result, table: Table) -> Plan:
+    plan, arm = saved.plan, saved.plan.roles.treatment
+    if saved.old_reading:  # it took the arm from baseline, even in a crossover
+        arm = next((c.name for c in table.columns.values() if c.origin.baseline == arm), arm)
+    return resolve_plan(table, replace(plan, roles=replace(plan.roles, treatment=arm)))
+
+
+def misread_in(saved: Result, result: Result, table: Table) -> list[str]:
+    """Why the result is another, in sentences."""
+    if not saved.old_reading:
+        return []
+    roles, arm = saved.plan.roles, result.plan.roles.treatment or ""
+    reasons = revised_readings(table, used_columns(table, result.plan))
+    reasons += _now_at_baseline(
+        table, (*roles.covariates, *roles.strata, *subgroup_columns(saved.plan))
+    )
+    if arm != roles.treatment and table.columns[arm].origin.at_outcome_visit:
+        reasons.append(f"{quoted(arm)} changes within patients, and is taken at {table.visit}.")
+    return reasons or _reordered(saved, result) or [_LONG_FILES] * bool(table.visit)
+
+
+def misread_in_views(saved: Result, views: Iterable[View], table: Table) -> list[str]:
+    names = [name for view in views for name in view.columns if name in table.columns]
+    if not (saved.old_reading and names):
+        return []
+    return revised_readings(table.columns_alone, names) + _now_at_baseline(table, names)
+
+
+def _now_at_baseline(table: Table, names: Iterable[str]) -> list[str]:
+    return [
+        f"{quoted(name)} means its value at baseline, in every role but the outcome."
+        for name in dict.fromkeys(names)
+        if name in table.columns and table.columns[name].origin.baseline
+    ]
+
+
+def _reordered(saved: Result, result: Result) -> list[str]:
+    def orders(of: Result) -> dict[str, tuple[str, ...]]:
+        grades = {m.label: m.grades for m in (of.measure, of.second_measure) if m}
+        return grades | {c.label: c.levels for c in of.characteristics}
+
+    before = orders(saved)
+    return [
+        f"The order of {quoted(label)} is {listing(levels, 12)}."
+        for label, levels in orders(result).items()
+        if levels and before.get(label, levels) != levels
+    ]

@@ -1,0 +1,62 @@
+"""What goes into an analysis, in a few lines. The pages, the report and the terminal share them."""
+
+from collections.abc import Iterable
+
+from ctcore.analysis.result import Intake, Measure
+from ctcore.data.phrases import counted
+from ctcore.data.table import Exclusion
+from ctcore.wording.events import event_count
+from ctcore.wording.numbers import joined, plain
+
+_MOST_GRADES = 12
+
+
+def read_back(intake: Intake) -> tuple[str, ...]:
+    lines = [
+        _compared(intake),
+        left_out(intake.flow.exclusions),
+        *_outcome("outcome", intake.measure, intake.flow.analysed.total),
+    ]
+    if intake.second_measure:
+        lines += _outcome("second outcome", intake.second_measure, intake.n_second)
+    return tuple(filter(None, lines))
+
+
+def _compared(intake: Intake) -> str:
+    flow, roles = intake.flow, intake.plan.roles
+    design = "not randomised" if intake.plan.observational else "randomised"
+    if flow.clusters:
+        design += f" in {counted(flow.clusters.total, 'cluster')} ({roles.cluster})"
+    design += f" within strata ({', '.join(roles.strata)})" * bool(roles.strata)
+    return (
+        f"{flow.analysed.treated:,} patients on {intake.treated} against "
+        f"{flow.analysed.control:,} on {intake.control}, {design}."
+    )
+
+
+def left_out(exclusions: Iterable[Exclusion]) -> str:
+    reasons = joined([f"{e.count:,} ({e.reason})" for e in exclusions if e.count])
+    return f"Left out: {reasons}." if reasons else "Nobody left out."
+
+
+def _outcome(role: str, measure: Measure, n_patients: int) -> list[str]:
+    whose = "the" if role == "outcome" else f"the {role}'s"
+    event = event_count(measure, n_patients)
+    lines = [f"Counted as {whose} event: {event}."] if event else []
+    if not event or measure.horizon is not None:
+        lines.insert(0, f"{role.capitalize()}: {', '.join([measure.label, *_values(measure)])}.")
+    return lines
+
+
+def _values(measure: Measure) -> list[str]:
+    unit, parts = f" {measure.unit}" * bool(measure.unit and not measure.exposure), []
+    if grades := measure.grades:
+        shown = grades if len(grades) <= _MOST_GRADES else (*grades[:3], "…", *grades[-3:])
+        parts.append(f"from lowest to highest: {' → '.join(shown)}")
+    elif measure.extent:
+        parts.append("from {} to {}".format(*map(plain, measure.extent)) + unit)
+    if measure.horizon is not None:
+        parts.append(f"compared up to {plain(measure.horizon)}{unit}")
+    elif measure.higher_is_better is not None:
+        parts.append(f"where {'higher' if measure.higher_is_better else 'lower'} is better")
+    return parts
