@@ -17,7 +17,7 @@ from ctcore.data.roles import Endpoint, Roles
 from ctcore.data.shaping.identity import patient_keys
 from ctcore.data.shaping.patients import check_patients
 from ctcore.data.table import Exclusion, Table
-from ctcore.data.values import rows_with, settled_column
+from ctcore.data.values import is_known, rows_with, settled_column
 from ctcore.effects.outcome import Outcomes
 from ctcore.errors import InputError
 from ctcore.tree.combinations import check_method
@@ -77,7 +77,8 @@ def select_cohort(table: Table, plan: Plan) -> Cohort:
     readings = read_endpoint(table, roles.outcome, arms.treated, eligible)
     response = readings.response
     included = eligible & response.known
-    no_arm = table.frame[roles.treatment].isna().to_numpy()
+    arm = table.columns[roles.treatment or ""]
+    no_arm = ~(is_known(arm, table.frame[arm.name]) | arms.compared)
     doubts = check_patients(table, roles, included, response.known) + readings.doubts
 
     propensity: np.ndarray | str | None = "estimate" if plan.observational else None
@@ -111,7 +112,8 @@ def select_cohort(table: Table, plan: Plan) -> Cohort:
         other = read_endpoint(table, roles.second_outcome, arms.treated, seen, "second-")
         second, doubts = _second_outcome(trial, other, seen), doubts + other.doubts
     doubts += visit_doubts(table, roles, arms.compared)
-    doubts += doubts_on(table, used_columns(table, plan), arms.compared | no_arm)
+    groups = {roles.treatment, roles.cluster, *roles.strata} - set(roles.covariates)
+    doubts += doubts_on(table, used_columns(table, plan), arms.compared | no_arm, groups)
     trim = plan.settings.trim
     trimmed = f"chance of treatment outside {100 * trim:g}% to {100 * (1 - trim):g}%"
     counted = {

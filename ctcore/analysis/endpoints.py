@@ -55,9 +55,9 @@ class Readings:
 
 
 def _extent(values: np.ndarray) -> tuple[float, float]:
-    """To three digits: enough to show a 999, and no more of any one patient's value."""
-    low = Context(3, ROUND_FLOOR).create_decimal(str(values.min()))
-    return float(low), float(Context(3, ROUND_CEILING).create_decimal(str(values.max())))
+    """To four digits: enough to show a 9999, and no more of any one patient's value."""
+    low = Context(4, ROUND_FLOOR).create_decimal(str(values.min()))
+    return float(low), float(Context(4, ROUND_CEILING).create_decimal(str(values.max())))
 
 
 def read_numbers(table: Table, name: str, role: str) -> np.ndarray:

@@ -1,6 +1,6 @@
 """The doubts that a result rests on, gathered from the columns that it uses."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -24,11 +24,14 @@ class Doubt:
         return [f"  {a.label}: {a.flag(self.column or '')}" for a in self.answers]
 
 
-def doubts_on(table: Table, names: Iterable[str], among: np.ndarray) -> tuple[Doubt, ...]:
-    """Whatever the columns' roles. `among` masks the rows of the patients who matter."""
+def doubts_on(
+    table: Table, names: Iterable[str], among: np.ndarray, groups: Container[str | None] = ()
+) -> tuple[Doubt, ...]:
+    """`among` masks the patients who matter. The columns in `groups` only name groups of them."""
     doubts = []
     for guess, lead in _behind(table, names).items():
-        if guess.doubtful and (count := guess.n_touched(among)):
+        is_moot = guess.of_amounts and guess.column in groups
+        if guess.doubtful and not is_moot and (count := guess.n_touched(among)):
             touches = f" This touches {counted(count, 'patient')}." * bool(guess.column)
             doubts.append(Doubt(guess.column, count, lead + guess.text + touches, guess.answers))
     return tuple(doubts)

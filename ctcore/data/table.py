@@ -10,6 +10,8 @@ import pandas as pd
 from ctcore.data.phrases import column_flag
 from ctcore.data.recipe import Kind, Step
 
+MERGED_ROWS = "extra rows, merged into one for each patient"  # an exclusion that loses nobody
+
 
 @dataclass(frozen=True)
 class Source:
@@ -61,6 +63,7 @@ class Guess:
     answers: tuple[Answer, ...] = ()
     n_gone: int = field(default=0, compare=False)  # touched too, but no longer among the rows
     revised: bool = False  # analyses saved in formats 1 and 2 read the cells otherwise
+    of_amounts: bool = False  # it makes no difference where the values only name groups
 
     @property
     def sentence(self) -> str:

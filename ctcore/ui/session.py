@@ -247,12 +247,10 @@ class Session:
     def _borrow_saved_plan(self) -> None:
         """For other data than the waiting analysis was made from. It goes on waiting."""
         if self.saved and self.data:
-            plan = self.saved.result.plan
+            plan = plan_of(self.saved.result, self.data.table)
             fits = {*role_columns(plan), *plan.roles.covariates} <= self.data.table.columns.keys()
             self.notices.append((True, other_file_note(self.saved, set_up_used=fits)))
-            self._start(
-                self.data, plan_of(self.saved.result, self.data.table) if fits else self.plan
-            )
+            self._start(self.data, plan if fits else self.plan)
 
     def _with_views_of(self, earlier: Record, record: Record) -> Record:
         assert self.data is not None

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from ctcore.analysis.result import Intake, Measure
 from ctcore.data.phrases import counted
-from ctcore.data.table import Exclusion
+from ctcore.data.table import MERGED_ROWS, Exclusion
 from ctcore.wording.events import event_count
 from ctcore.wording.numbers import joined, plain
 
@@ -35,7 +35,8 @@ def _compared(intake: Intake) -> str:
 
 
 def left_out(exclusions: Iterable[Exclusion]) -> str:
-    reasons = joined([f"{e.count:,} ({e.reason})" for e in exclusions if e.count])
+    lost = (e for e in exclusions if e.count and e.reason != MERGED_ROWS)
+    reasons = joined([f"{e.count:,} ({e.reason})" for e in lost])
     return f"Left out: {reasons}." if reasons else "Nobody left out."
 
 

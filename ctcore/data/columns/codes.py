@@ -175,12 +175,16 @@ def _impossible(
     if measure is None or not len(ordinary):
         return np.zeros_like(negative)
     typical = np.median(ordinary)
-    if typical < 5 or (
-        len(np.unique(values[negative])) > 3 and counts[negative].sum() > 0.2 * counts.sum()
-    ):
+    is_centred = len(np.unique(values[negative])) > 3 and counts[negative].sum() > counts.sum() / 5
+    if is_centred or typical < (1 if measure == "duration" else 5):
         return np.zeros_like(negative)
-    is_size = measure in ("weight", "wt", "height", "ht", "bmi") and ordinary.min() > typical / 4
-    return negative | ((values == 0) & is_size) | (apart & (values > 600) & (ordinary.max() < 300))
+    if measure == "duration":
+        return negative
+    cells = np.repeat(ordinary, counts[(values > 0) & ~apart])
+    low, high = np.quantile(cells, [0.05, 0.9])
+    too_old = (values > 125) & (measure == "age" and low >= 18 and high <= 100)
+    zero = (values == 0) & (measure != "age" and ordinary.min() > typical / 4)
+    return negative | too_old | zero | (apart & (values > 600) & (ordinary.max() < 300))
 
 
 def _is_likely(values: np.ndarray, counts: np.ndarray, chosen: np.ndarray) -> bool:

@@ -20,8 +20,8 @@ from ctcore.data.columns.typed import Typed
 from ctcore.data.phrases import column_flag, quoted
 from ctcore.data.raw import RawColumn
 from ctcore.data.recipe import ColumnSettings, Kind
-from ctcore.data.table import Column, Guess
-from ctcore.data.text.cells import Distinct
+from ctcore.data.table import Answer, Column, Guess
+from ctcore.data.text.cells import Distinct, loose_ids, matching
 from ctcore.data.text.numerals import read_numerals
 from ctcore.errors import InputError
 
@@ -44,14 +44,14 @@ def type_column(raw: RawColumn, settings: ColumnSettings) -> tuple[pd.Series, Co
         if settings.text_cells and kind == "category" and not np.isnan(numerals.values).all():
             kind, reason = "number", ""
         if reason:
-            guesses.append(Guess(reason, raw.name, bool(answers), answers=answers))
+            guesses.append(Guess(reason, raw.name, bool(answers), answers=answers, of_amounts=True))
 
     if kind == "number":
         typed = as_number(distinct, numerals, raw, settings)
     elif kind == "date":
         typed = as_date(distinct, raw, settings)
     elif kind == "identifier":
-        typed = _as_identifier(distinct)
+        typed = _as_identifier(distinct, raw, settings)
     else:
         codes = codes_among_levels(distinct, numerals.values, raw, settings)
         guesses += codes.guesses
@@ -76,6 +76,18 @@ def type_column(raw: RawColumn, settings: ColumnSettings) -> tuple[pd.Series, Co
     return values, column, guesses
 
 
-def _as_identifier(distinct: Distinct) -> Typed:
+def _as_identifier(distinct: Distinct, raw: RawColumn, settings: ColumnSettings) -> Typed:
     text = distinct.text.take(pa.array(distinct.positions, mask=distinct.positions < 0))
-    return Typed("identifier", pd.array(text, dtype="str"), len(distinct), [])
+    guesses = [] if settings.kind else _alike(distinct, raw.name)
+    return Typed("identifier", pd.array(text, dtype="str"), len(distinct), guesses)
+
+
+def _alike(distinct: Distinct, name: str) -> list[Guess]:
+    loose = pd.Index(pd.array(loose_ids(distinct.text), dtype="str"))
+    alike = loose.duplicated(keep=False) & matching(distinct.text, r"\S*[0-9]\S*")  # no free text
+    if not alike.any():
+        return []
+    text = "Kept apart IDs that differ only in case or leading zeros."
+    text += " If they are the same patient, correct the file."
+    different = Answer("They are different", "kind", "identifier")
+    return [Guess(text, name, True, distinct.rows(alike), (different,))]

@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ctcore.data.columns.missing import MISSING_OR_REAL
 from ctcore.data.columns.typed import Typed
 from ctcore.data.phrases import listing
 from ctcore.data.raw import RawColumn
@@ -109,6 +110,13 @@ def read_dates(distinct: Distinct, raw: RawColumn, settings: ColumnSettings) -> 
         keep = Answer("It is a real date", "codes", "real")
         drop = Answer("Treat it as missing", "missing", distinct.listed(is_origin, 1)[0])
         doubt(is_origin, "Many have {}, which programs write for an empty date.", drop, keep)
+    untimed = _untimed_among_timed(dates, distinct.counts)
+    if settings.codes == "missing":
+        dates[untimed] = _NOT_A_DATE
+    elif untimed.any() and not settings.codes:
+        text = "Where its time of day is absent or midnight, time is counted in whole days."
+        answers = MISSING_OR_REAL[0], Answer("Whole days will do", "codes", "real")
+        guesses.append(Guess(text, raw.name, True, distinct.rows(untimed), answers, revised=True))
     return Dates(dates, stand_in, open_ended, guesses)
 
 
@@ -239,6 +247,16 @@ def _local_midnights(text: pa.Array, dates: np.ndarray) -> tuple[np.ndarray, np.
         return dates, np.zeros_like(known)
     moved = known & (hours >= 11)
     return np.where(known, days + moved.astype("timedelta64[D]"), dates), moved
+
+
+def _untimed_among_timed(dates: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """Where midnight is commoner than any other time, it stands in for one not recorded."""
+    known = ~np.isnat(dates)
+    clocks = dates - dates.astype("datetime64[D]")
+    midnight = known & (clocks == np.timedelta64(0))
+    others = pd.Series(counts[known & ~midnight]).groupby(clocks[known & ~midnight]).sum()
+    is_heap = len(others) >= 5 and counts[midnight].sum() > others.max()
+    return midnight & is_heap
 
 
 def _are_far_and_round(dates: np.ndarray) -> np.ndarray:

@@ -192,7 +192,7 @@ def _doubts(
         and names_site(raw.name)
     ):
         text = "Read as a number, but it is probably a category."
-        doubts.append(Guess(text, raw.name, True, answers=CATEGORY_OR_NUMBER))
+        doubts.append(Guess(text, raw.name, True, answers=CATEGORY_OR_NUMBER, of_amounts=True))
     twins = written_apart(distinct.text, values)
     if twins.any() and 2 * len(present) <= distinct.n_filled and twins.mean() < 0.25:
         text = (

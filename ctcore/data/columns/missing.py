@@ -34,9 +34,7 @@ def with_unfilled_forms(raw: RawColumn, settings: ColumnSettings) -> RawColumn:
         Answer("Treat these forms as missing", "codes", "missing"),
         Answer("Count them as No", "codes", "real"),
     )
-    text = (
-        "Where its form seems never to have been filled in, the unticked box was read as missing."
-    )
+    text = "Where its form seems never to have been filled in, an unticked box is missing."
     guess = Guess(text, raw.name, not settings.codes, unfilled, answers, revised=True)
     cells = pc.if_else(unfilled, "", raw.cells)
     return replace(raw, cells=cells, guesses=(*raw.guesses, guess)) if unfilled.any() else raw

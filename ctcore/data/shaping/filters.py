@@ -30,9 +30,8 @@ def passing(work: Worktable, filters: Sequence[RowFilter], noun: str) -> np.ndar
         work.selection += [replace(g, n_gone=g.n_touched(gone)) for g in guesses]
         work.leave_out(met.opposite, (kept & met.no).sum())
         n_blank = int((kept & met.unknown).sum())
-        work.leave_out(
-            f"{work.cells[row_filter.column].label or row_filter.column} is blank", n_blank
-        )
+        label = work.cells[row_filter.column].label or row_filter.column
+        work.leave_out(f"{label} is {'blank or not known' if guesses else 'blank'}", n_blank)
         counts = f"{(kept & met.yes).sum():,} of {kept.sum():,}"
         blanks = f" Those left out include {n_blank:,} where it is blank." * bool(n_blank)
         work.steps.setdefault(step, f"Kept the {noun}s where {met.words}: {counts}.{blanks}")
@@ -74,8 +73,12 @@ def select(
     if row_filter.test == "in":
         met = replace(met, no=~met.yes)
     elif row_filter.test == "not in":  # DTYPE is not LOCF: a blank is not that either
-        met = replace(met, yes=~met.no, words=met.words + ", or is blank" * bool(met.unknown.any()))
-    return met, column.guesses
+        blank = values.isna().to_numpy()
+        met = replace(
+            met, yes=met.yes | blank, words=met.words + ", or is blank" * bool(blank.any())
+        )
+    names_values = row_filter.test in ("in", "not in")
+    return met, tuple(g for g in column.guesses if not (g.of_amounts and names_values))
 
 
 def _is_empty(work: Worktable, name: str) -> np.ndarray:

@@ -11,7 +11,7 @@ from ctcore.data import limits
 from ctcore.data.phrases import counted, listing, quoted
 from ctcore.data.raw import RawColumn, RawTable
 from ctcore.data.table import Exclusion, Guess
-from ctcore.data.text.cells import as_mask, is_filled, matching
+from ctcore.data.text.cells import as_mask, is_filled, loose_ids, matching
 from ctcore.data.text.marks import USUAL
 from ctcore.data.text.names import unknown_column
 from ctcore.data.text.numerals import read_numerals
@@ -66,10 +66,7 @@ def _comparable_keys(columns: tuple[RawColumn, RawColumn], guesses: list[Guess])
         for column in columns
     ]
     exact = [_index(ids) for ids in cells]
-    loose = [
-        _index(pc.replace_substring_regex(pc.utf8_lower(ids), r"^0*([0-9]+?)(?:\.0+)?$", r"\1"))
-        for ids in cells
-    ]
+    loose = [_index(loose_ids(ids)) for ids in cells]
     merges_none = all(a.nunique() == b.nunique() for a, b in zip(exact, loose, strict=True))
     if merges_none and _n_shared(*loose) > _n_shared(*exact):
         text = "Matched the two files' IDs regardless of case and leading zeros."

@@ -16,7 +16,7 @@ from ctcore.data.shaping.long_rows import LongRows
 from ctcore.data.shaping.occasions import REDCAP_ARM
 from ctcore.data.shaping.remedies import advise_filter, ways_to_one_row
 from ctcore.data.shaping.worktable import Worktable
-from ctcore.data.table import Answer, Guess, Origin, Question
+from ctcore.data.table import MERGED_ROWS, Answer, Guess, Origin, Question
 from ctcore.data.text import names
 from ctcore.data.text.cells import Distinct, is_filled, matching, text_array
 from ctcore.data.text.numerals import numbers_as_text
@@ -62,7 +62,7 @@ def _one_row_each(long: LongRows) -> Worktable:
             _LongColumn(long, name, long.codes(name), work.is_written(name)).add_to(wide)
     n_identified = int((long.patient >= 0).sum())
     wide.leave_out("rows with no patient ID", work.n_rows - n_identified)
-    wide.leave_out("extra rows, merged into one for each patient", n_identified - long.n_patients)
+    wide.leave_out(MERGED_ROWS, n_identified - long.n_patients)
     sources = f"the outcome from {long.words[long.chosen]}"
     if long.baseline is not None:
         sources += f" and the characteristics from {long.words[long.baseline]}"

@@ -13,11 +13,13 @@ _NOTHING_HAPPENED = re.compile(r"none|alive|absent|censored|negative|no .*", re.
 # Without accents. A label may go on, as in "Missing (not done)" or "Don't know / refused".
 _NO_ANSWER = re.compile(
     r"(?:-?\d+[ =:.)-]+)?(?:(?:user|system|item|data|value|answer)[ -])?(?:"
-    r"missing|unknown|unk|refus(?:ed|al|e|es)|skipped|unanswered|unavailable|illegible"
+    r"(?:missing|unknown)(?: (?:data|value|information))?|unk|refus(?:ed|al|e|es)|skipped"
+    r"|unanswered|unavailable|illegible|not yet \w+|to be (?:confirmed|determined)|awaited"
     r"|unsure|uncertain|unclear|undetermined|indeterminate|unspecified|pending|\?+|dont know"
     r"|not (?:sure|evaluable|evaluated|assessable|determined|examined)"
     r"|(?:can ?not|can.?t|unable to) (?:say|tell|assess|determine|be assessed|be determined)"
-    r"|invalid|inapplicable|(?:n[/.]?[ad]\.?|dk|nk)$|(?:do ?n.?t|do not|does ?n.?t|does not) know"
+    r"|invalid|inapplicable|(?:n[/.]?[adk]\.?|dk|tb[cd])$"
+    r"|(?:do ?n.?t|do not|does ?n.?t|does not) know"
     r"|not (?:known|applicable|done|recorded|available|answered|asked|assessed|measured|reported"
     r"|stated|collected|documented|specified|given|obtained|performed|tested|ascertained|provided)"
     r"|no (?:answer|data|information|reply)|asked but unknown|measurement failed"
@@ -35,6 +37,7 @@ _NO_ANSWER = re.compile(
     r"|нет (?:данных|ответа)|неизвестно|不明|無回答|未回答|欠損|未知|缺失"
     r")(?: ?[(/,;:–-].*| or .*)?"
 )
+_BESIDE_ANSWERS = r"u|uk|ne|nr|9+|[-–—]+|lost(?: to f.*)?|ltfu|withdr[ae]wn?(?: consent)?"
 
 
 def is_yes_no(texts: Sequence[str]) -> bool:
@@ -65,11 +68,7 @@ def unknown_among(levels: Sequence[str]) -> list[str]:
         for level in levels
         if means_unknown(level) and not ("not " in fold(level) and fold(level)[4:] in folded)
     ]
-    marks = [
-        level
-        for level in levels
-        if re.fullmatch(r"u|uk|ne|[-–—]+|lost(?: to f.*)?|ltfu|withdrawn", fold(level))
-    ]
+    marks = [level for level in levels if re.fullmatch(_BESIDE_ANSWERS, fold(level))]
     known = [level for level in levels if level not in unknown]
     answers = [level for level in known if level not in marks]
     keys = set(map(fold, answers))

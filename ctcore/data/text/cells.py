@@ -99,3 +99,8 @@ class Distinct:
     def rows(self, chosen: np.ndarray) -> np.ndarray:
         """Which rows hold one of the chosen values."""
         return self.spread(chosen, False)
+
+
+def loose_ids(ids: pa.Array) -> pa.Array:
+    """Without the case and the zeros that a spreadsheet or a typist may have lost."""
+    return pc.replace_substring_regex(pc.utf8_lower(ids), r"^0*([0-9]+?)(?:\.0+)?$", r"\1")

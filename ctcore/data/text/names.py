@@ -42,9 +42,21 @@ _VISIT_NAMES = (
 )
 REPEAT_RANK = len(_VISIT_NAMES) - 1
 _MEASURE_WORDS = {"days", "stay", "los", "time", "size", "volume", "visits", "sbp", "dbp", "bp"}
-_POSITIVE = {"age", "alter", "edad", "weight", "wt", "height", "ht", "bmi", "sbp", "dbp"}
+_POSITIVE = {
+    word: measure
+    for measure, spellings in {
+        "age": "age alter edad",
+        "weight": "weight wt",
+        "height": "height ht",
+        "BMI": "bmi",
+        "blood pressure": "sbp dbp sysbp diabp systolic diastolic",
+        "duration": "los stay duration",
+    }.items()
+    for word in spellings.split()
+}
 _AT_ENTRY = {"at", "in", "baseline", "base", "bl", "entry", "randomisation", "randomization"}
 _AT_ENTRY |= {"rand", "enrolment", "enrollment", "years", "yrs", "y", "kg", "cm", "patient"}
+_AT_ENTRY |= {"bp", "mmhg", "length", "of", "hospital", "icu", "days", "hours"}
 _FACT = re.compile(
     r"sex|gender|race|ethnic\w*|age\w{0,5}|dob|\w*birth\w*|(?:vital|os)status|died|dead|deceased"
     r"|death(?:flag|fl|yn)?|dthfl|mortality|(?:itt|fas|saf)fl"
@@ -95,9 +107,9 @@ def names_birth(name: str) -> bool:
 
 
 def positive_measure(name: str) -> str | None:
-    """The measure, if the name is that of an age or a size, and not of a change in one."""
+    """The measure, if the name is that of one that is never negative, and not of a change in it."""
     parts = [word for word in words(name) if word not in _AT_ENTRY]
-    return parts[0] if len(parts) == 1 and parts[0] in _POSITIVE else None
+    return _POSITIVE.get(parts[0]) if len(parts) == 1 else None
 
 
 def names_fact(name: str) -> bool:
