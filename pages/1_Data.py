@@ -10,7 +10,7 @@ from ctcore.ui.views import columns, doubts, glance, new_columns, opening, shapi
 from ctcore.ui.views.explore.second_trial import offer_as_second_trial
 
 with page(DATA) as session:
-    if session.saved:
+    if session.saved and session.awaits_file:
         names = listing([file.name for file in session.saved.result.files])
         show(Callout("", f"To go on working with the saved analysis, open {names}.", "result"))
     opening.file_uploader(session)

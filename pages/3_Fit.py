@@ -22,7 +22,7 @@ with page(FIT) as session:
             show_all(overview.weighting(result))
     else:
         data = need_set_up(session)
-        is_ready = check_plan(session, data)
+        is_ready = check_plan(session, data, in_set_up=False)
         search_summary(session, data)
         if session.last_record:
             note("The data or the set-up changed, so the last result is no longer shown.")

@@ -26,7 +26,7 @@ from ctcore.data.table import Fingerprint, Source, Table
 from ctcore.errors import InputError
 from ctcore.simulation.paper import Cell
 from ctcore.ui.drafts import Change, Drafts, SheetWork
-from ctcore.wording.saved import dropped_view_note, other_file_note, repeat_note, unanswered_note
+from ctcore.wording.saved import UNANSWERED, dropped_view_note, other_file_note, repeat_note
 
 Value = TypeVar("Value")
 
@@ -74,6 +74,12 @@ class Session:
             return record
         unchanged = record.recipe == data.recipe and record.result.plan == self.plan
         return record if unchanged and same_files(record.result.files, data.table.files) else None
+
+    @property
+    def awaits_file(self) -> bool:
+        """Whether a reopened analysis is without the data that it was made from."""
+        files = self.data.table.files if self.data else ()
+        return self.saved is not None and not same_files(self.saved.result.files, files)
 
     @property
     def has_shown_a_result(self) -> bool:
@@ -170,9 +176,9 @@ class Session:
     def fit(self, progress: Callable[[float, str], None] = lambda *_: None) -> None:
         assert self.data is not None
         record = make_record(self.data.recipe, _analyse(self.data.table, self.plan, progress))
-        if self.saved and same_files(self.saved.result.files, record.result.files):
+        if self.saved and not self.awaits_file and _same_question(self.saved.result, record.result):
             note = repeat_note(self.saved, record.result, self.data.table, self.data.recipe)
-            self.notices += [(False, note)] * (self.saved.result.plan == self.plan)
+            self.notices.append((False, note))
         if (last := self.last_record) and same_files(last.result.files, record.result.files):
             record = self._with_views_of(last, replace(record, title=last.title, notes=last.notes))
         elif self.saved and self.saved.result.plan == self.plan:
@@ -235,8 +241,9 @@ class Session:
                 self._start(Data(source, second, saved.recipe, table), plan)
                 try:
                     result = _analyse(table, plan)
-                except InputError as error:  # a question that was not asked when it was saved
-                    self.notices.append((True, unanswered_note(str(error))))
+                except InputError:  # a question that was not asked when it was saved
+                    self.notices.append((True, UNANSWERED))
+                    self.last_record = saved
                     return True
                 self.notices.append((False, repeat_note(saved, result, table)))
                 record = self._with_views_of(saved, saved.repeated_as(result))
@@ -278,6 +285,11 @@ def _analyse(
     table: Table, plan: Plan, progress: Callable[[float, str], None] = lambda *_: None
 ) -> Result:
     return analyse(table, plan, progress, doubts_about(table, plan.roles, not plan.observational))
+
+
+def _same_question(first: Result, second: Result) -> bool:
+    names = [(result.treated, result.control, result.measure.label) for result in (first, second)]
+    return names[0] == names[1]
 
 
 def _fits(source: Source, recipe: Recipe) -> bool:

@@ -12,6 +12,10 @@ OLD_INTERVALS = (
     "An earlier version saved these corrected intervals, and they can be too narrow. Open the data "
     "file with this analysis to have them mended."
 )
+UNANSWERED = (
+    "The saved results rest on a guess about this file that is no longer made. They are shown as "
+    "they were. Settle it in Set-up, and fit again."
+)
 
 
 def repeat_note(
@@ -44,13 +48,6 @@ def repeat_note(
     reasons = [f"You changed how {listing(answered)} is read."] if answered else []
     reasons += misread_in(saved.result, result, table) if table else []
     return " ".join([*sentences, *["The reason:"] * bool(reasons), *reasons])
-
-
-def unanswered_note(reason: str) -> str:
-    return (
-        "The saved analysis cannot be run again until this is settled in Set-up. Its saved "
-        f"results are not changed. {reason}"
-    )
 
 
 def other_file_note(saved: Record, set_up_used: bool = True) -> str:

@@ -90,6 +90,9 @@ def _is_named(column: Column, pattern: re.Pattern[str]) -> bool:
 
 
 def _allocation_p(codes: np.ndarray, arm: np.ndarray, expected: np.ndarray) -> float:
+    """Blanks, whose code is 0, are no stratum."""
+    codes, arm, expected = (values[codes > 0] for values in (codes, arm, expected))
+    expected = (expected + arm.mean() - expected.mean()).clip(0, 1)
     excess, variance = (
         np.bincount(codes, arm - expected),
         np.bincount(codes, expected * (1 - expected)),

@@ -30,7 +30,9 @@ def on_opening(data: Data) -> None:
     for guess in (guess for guess in found if guess.column is None):
         problem(guess.text)
     if names := list(dict.fromkeys(guess.column for guess in found if guess.column)):
-        note(f"Under Guesses: something to check in {listing(names)}. It comes up if it is used.")
+        note(
+            f"Guesses has something to check in {listing(names)}. You will be asked if it matters."
+        )
 
 
 def questions(

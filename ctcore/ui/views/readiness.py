@@ -23,17 +23,18 @@ from ctcore.wording.read_back import read_back
 MOST_LISTED = 30
 
 
-def check_plan(session: Session, data: Data) -> bool:
+def check_plan(session: Session, data: Data, in_set_up: bool = True) -> bool:
     """Read the plan back, or say what stands in the way."""
-    st.subheader("Is this what you meant?", anchor=False)
     used = used_columns(data.table, session.plan)
     if any(data.table.columns[name].question for name in used):
         questions(session, data, used)
         return False
 
     ready, blocks, doubts = session.remember(
-        "readiness", session.plan, lambda: _describe(data, session.plan)
+        "readiness", (session.plan, in_set_up), lambda: _describe(data, session.plan, in_set_up)
     )
+    if ready:
+        st.subheader("Is this what you meant?", anchor=False)
     show_all(blocks)
     show_doubts(session, doubts, settling(session, data))
     for endpoint in session.plan.roles.endpoints:
@@ -46,7 +47,9 @@ def check_plan(session: Session, data: Data) -> bool:
     return ready
 
 
-def _describe(data: Data, plan: Plan) -> tuple[bool, list[Block], tuple[Doubt, ...]]:
+def _describe(
+    data: Data, plan: Plan, in_set_up: bool
+) -> tuple[bool, list[Block], tuple[Doubt, ...]]:
     try:
         cohort = select_cohort(data.table, plan)
     except InputError as error:
@@ -63,12 +66,14 @@ def _describe(data: Data, plan: Plan) -> tuple[bool, list[Block], tuple[Doubt, .
     blocks: list[Block] = [Bullets(read_back(intake)), *(Callout("", text) for text in warnings)]
     unsaid = ["the outcome's unit"] * bool(SCALES[measure.kind].unit_example and not measure.unit)
     unsaid += ["what is better for the patient"] * (measure.higher_is_better is None)
-    if unsaid:
+    if unsaid and in_set_up:
         blocks.append(
             Paragraph(f"The result reads better with {joined(unsaid)} filled in.", "small")
         )
-    # Signs of strata or clusters are shown beside their controls.
-    advice = doubts_about(data.table, plan.roles, False, subgroup_columns(plan))
+    # Set-up shows signs of strata or clusters beside their controls.
+    advice = doubts_about(
+        data.table, plan.roles, not (in_set_up or plan.observational), subgroup_columns(plan)
+    )
     return True, blocks, (*cohort.doubts, *advice)
 
 

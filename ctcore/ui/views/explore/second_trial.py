@@ -54,7 +54,7 @@ def ask(session: Session, record: Record) -> None:
 def offer_as_second_trial(session: Session) -> None:
     """On the Data page, while a saved analysis waits beside a file that it was not made from."""
     data = session.data
-    if data and session.saved and st.button("Test the saved subgroups in this file instead"):
+    if data and session.awaits_file and st.button("Test the saved subgroups in this file instead"):
         session.back_to_saved()
         session.drafts.second_trial = SecondDraft(data.source, data.second, data.recipe)
         session.question = QUESTION
