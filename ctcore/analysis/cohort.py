@@ -152,9 +152,10 @@ def subgroup_columns(plan: Plan) -> list[str]:
 def read_arms(table: Table, roles: Roles) -> Arms:
     if roles.treatment is None:
         raise InputError("Choose the column that says which arm each patient was in.")
-    if settled_column(table, roles.treatment).n_distinct < 2:
+    if (n_arms := settled_column(table, roles.treatment).n_distinct) < 2:
+        holds = "holds only one arm" if n_arms else "is empty"
         raise InputError(
-            f"{quoted(roles.treatment)} holds only one arm, and an effect needs two arms. "
+            f"{quoted(roles.treatment)} {holds}, and an effect needs two arms. "
             "Choose another treatment column, or remove a filter."
         )
     if not all(roles.arms):

@@ -20,8 +20,7 @@ class Doubt:
 
     @property
     def ways_out(self) -> list[str]:
-        """For the command line, a line for each."""
-        return [f"  {a.label}: {a.flag(self.column or '')}" for a in self.answers]
+        return [answer.flag(self.column or "") for answer in self.answers]
 
 
 def doubts_on(

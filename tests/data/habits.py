@@ -26,7 +26,7 @@ HABITS = {
     "early days": [False, False, True],  # no start date shows which part is the day
     "clock": [False, True],  # on the start date alone
     "no event": ["", "", "9999-12-31", "2099-12-31", "1900-01-01", "NA"],
-    "no date": ["%Y-%m", "%b %Y", "unknown", "UN-%b-%Y"],
+    "no date": ["%Y-%m", "%b %Y", "unknown", "UN-%b-%Y", "%Y", "%Y-%m-00"],
     "no number": ["", "NA", ".", "999", "-99", "-1", "-9", "n/a", "missing", "unknown"],
     "no answer": [
         "",
@@ -38,6 +38,9 @@ HABITS = {
         "U",
         "not assessed",
         "Maybe",
+        "N/K",
+        "TBC",
+        "Withdrew",
     ],
     "answers": [("No", "Yes"), ("N", "Y"), ("no", "YES"), ("0", "1"), ("FALSE", "TRUE")],
     "slips": [False, True],  # of letter case

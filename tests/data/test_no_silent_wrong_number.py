@@ -99,7 +99,7 @@ def figures(found):
     """The overall effect, and then the subgroup's."""
     if isinstance(found, str):
         return None, None
-    overall, (subgroup,) = found["overall"], found["protocol_subgroups"]
+    overall, (subgroup,) = found["overall"], found["protocol_subgroups"] + found["own_subgroups"]
     return (
         [found["n_analysed"], overall["effect"], overall["se"]],
         [subgroup["n_patients"], subgroup.get("effect", 0)],
@@ -122,15 +122,17 @@ def try_one(seed, folder):
         kept = Part([], (), pd.Series(True, trial.index))
     else:
         kept.flags.insert(-1, "--where")
-    subgroup.flags.insert(-1, "--protocol")
+    subgroup.flags.insert(-1, str(random.choice(["--protocol", "--subgroup"])))
     designs = [
         Part([], ()),
         Part(["--cluster", "ward"], ("ward",)),
         Part(["--strata", "sex"], ("sex",)),
+        Part(["--id", "patient_id"], ()),
     ]
     design = random.choice(designs)
 
     plain = trial[["arm", "ward", "sex"]].assign(**outcome.values, g=subgroup.values.astype(float))
+    plain["patient_id"] = trial.index + 1
     plain[kept.values.eq(True)].to_csv(folder / "plain.csv", index=False)
     common = ["--outcome", "y", "--covariates", "sex", *design.flags]
     true = fit([str(folder / "plain.csv"), *common, *outcome.plain_flags, "--protocol", "g=1"])
@@ -142,6 +144,8 @@ def try_one(seed, folder):
         found = fit([file.name, *asked, *answers])
 
     assert not isinstance(true, str), true
+    if "Too few patients are in" in found and "effect" not in true["protocol_subgroups"][0]:
+        return "true"  # a protocol's subgroup is listed without an estimate, and one's own refused
     overall, inside = (
         a == pytest.approx(b) for a, b in zip(figures(found), figures(true), strict=True)
     )
@@ -150,7 +154,7 @@ def try_one(seed, folder):
     suspects = [*outcome.columns, *kept.columns, *design.columns, "patient_id"]
     if overall or isinstance(found, str):
         suspects = [*(() if overall else suspects), *subgroup.columns]
-    said = found if isinstance(found, str) else " ".join(found["warnings"])
+    said = found if isinstance(found, str) else " ".join(d["message"] for d in found["doubts"])
     story = f"{habits}\n{asked} {answers}\n{figures(found)} for {figures(true)}\n{said}"
     assert any(f"“{name}{end}”" in said for name in suspects for end in ("", "_baseline")), story
     return "refused" if isinstance(found, str) else "doubted"

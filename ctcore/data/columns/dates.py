@@ -32,7 +32,9 @@ _CLOCK = rf"(?:(?:[t :]|, ){TIME_OF_DAY} ?{_ZONE}?)?"
 DATE = rf"(?:{_YEAR_FIRST}|{_IN_DIGITS}|{_NAMED}|{_NO_DAY}){_CLOCK}"
 COMPACT_DATE = r"(?:19|20)[0-9]{2}(?:0[1-9]|1[0-2])(?:0[1-9]|[12][0-9]|3[01])"
 SERIAL_DATE = r"[1-5][0-9]{4}(?:\.[0-9]+)?"  # a spreadsheet's count of days, 1927 to 2064
+_LAST_SERIALS = "73050|401768|2958465"  # the last days of 2099, 2999 and 9999
 NO_DATE = r"[0:/. -]+|0?[01]/0?[01]/1900|9{4,8}|9999.*|.*[-/. ]9999(?: .*)?|99[-/.]99[-/.]99"
+NO_DATE += f"|{_LAST_SERIALS}"
 _SHORT_YEAR = rf"(?:{_DAY}\.?[- /]?{_MONTH},?[- /]?|{_MONTH} {_DAY},? |{_MONTH},?[- /]?)"
 _SERIAL_ORIGIN = np.datetime64("1899-12-30")
 _EARLIEST, _LATEST = np.datetime64("1583-01-01"), np.datetime64("2090-01-01")
@@ -89,7 +91,7 @@ def read_dates(distinct: Distinct, raw: RawColumn, settings: ColumnSettings) -> 
     if settings.codes != "real":
         stand_in |= _are_far_and_round(np.where(stand_in, _NOT_A_DATE, dates)) & ~partial
     last_day = pd.DatetimeIndex(dates).is_year_end & (dates > np.datetime64("2025-01-01"))
-    open_ended = stand_in & (last_day | matching(distinct.text, ".*9999.*"))
+    open_ended = stand_in & (last_day | matching(distinct.text, f".*9999.*|{_LAST_SERIALS}"))
     doubt(np.isnat(dates) & ~stand_in, "Read {} as missing: there is no such date.")
     doubt(stand_in, "Took {} to stand in for a date, and read it as none.")
     dates[stand_in] = _NOT_A_DATE

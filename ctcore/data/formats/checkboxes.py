@@ -62,7 +62,7 @@ def _marked(boxes: list[RawColumn], form: list[RawColumn], is_listed: bool) -> l
     signs = [holds_more(column, "") for column in form if column not in (*boxes, *statuses)]
     if not is_listed and tells(closed) and (untouched := ~ticked & ~closed).any():
         # By place alone, the fields of an earlier form whose status was not exported are here too.
-        signs = [sign for sign in signs if sign[untouched].mean() < 0.5]
+        signs = [sign for sign in signs if sign[untouched].mean() <= 0.5]
     filled = np.any([closed, *signs], axis=0)
     is_telling = tells(filled)
     marked = []

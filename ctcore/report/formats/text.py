@@ -10,9 +10,13 @@ from ctcore.report.blocks import Block, Bullets, Callout, Facts, Heading, Paragr
 
 def to_text(blocks: Iterable[Block], doubts: Iterable[Doubt] = ()) -> str:
     """Where a block states one of the `doubts`, the flags that settle it follow."""
-    flags = {_text(Callout("", doubt.message)): doubt.ways_out for doubt in doubts}
+    flags = {_text(Callout("", doubt.message)): _ways_out(doubt) for doubt in doubts}
     texts = filter(None, map(_text, blocks))
     return printable("\n\n".join("\n".join([text, *flags.get(text, ())]) for text in texts))
+
+
+def _ways_out(doubt: Doubt) -> list[str]:
+    return [f"  {a.label}: {flag}" for a, flag in zip(doubt.answers, doubt.ways_out, strict=True)]
 
 
 def _text(block: Block) -> str:

@@ -23,7 +23,9 @@ def any_yes(*names):
     return (NewColumn("event", Formula("any", conditions=conditions)),)
 
 
-@pytest.mark.parametrize("word", ["Unknown", "Not done", "Don’t know", "?", "U", "not_assessed"])
+@pytest.mark.parametrize(
+    "word", ["Unknown", "Not done", "Don’t know", "?", "U", "not_assessed", "N/K", "99", "Withdrew"]
+)
 def test_a_word_for_unknown_meets_no_condition_and_fails_none(word):
     table = read_frame(
         {"mi": ["Yes", "No", word], "died": ["No"] * 3}, new_columns=any_yes("mi", "died")
@@ -170,3 +172,42 @@ def test_a_form_never_filled_in_has_no_unticked_box(header, no, yes, status):
 def test_boxes_on_a_form_that_shows_nothing_stay_no_with_a_doubt():
     table = read("record_id,a_complete,sign___1,exit_complete\n1,2,1,0\n2,2,0,0\n")
     assert (values(table, "sign___1"), doubted(table, "sign___1")) == ([1, 0], {("sign___1", 1)})
+
+
+def test_fields_of_a_form_whose_status_was_not_exported_show_nothing():
+    rows = ["1,60,1,2", "2,61,0,2", "3,62,0,0", "4,63,0,0"]
+    table = read("\n".join(["record_id,age,sign___1,exit_complete", *rows]))
+    assert values(table, "sign___1") == [1, 0, None, None]
+
+
+def test_is_not_keeps_a_blank_but_no_word_for_unknown():
+    cells = {"mi": ["Yes", "No", "Unknown", ""], "x": [1, 2, 3, 4]}
+    assert values(read_frame(cells, filters=(RowFilter("mi", ("Yes",), "not in"),)), "x") == [2, 4]
+
+
+@pytest.mark.parametrize(
+    ("name", "usual", "cell"),
+    [("sbp", 120, 0), ("length_of_stay", 1, -4), ("age", 50, 203)],
+)
+def test_a_pressure_a_stay_or_an_age_that_cannot_be_is_missing(name, usual, cell):
+    table = read_frame({name: [*range(usual, usual + 20), cell]})
+    assert values(table, name)[-2:] == [usual + 19, None]
+    assert doubted(table, name) == {(name, 1)}
+
+
+def test_a_midnight_among_times_of_day_is_doubted_and_can_be_made_missing():
+    cells = {"value": [f"2021-03-13 {hour:02}:00" for hour in (0, 0, 0, *range(8, 20))], "x": 1}
+    assert doubted(read_frame(cells), "value") == {("value", 3)}
+    answered = read_frame(cells, columns={"value": ColumnSettings(codes="missing")})
+    assert days(answered)[2:4] == [None, "2021-03-13"]
+
+
+def test_a_spreadsheets_number_for_the_last_day_of_9999_is_no_date():
+    table = read_frame({"end_date": [44268, 44269, 2958465]})
+    assert days(table, "end_date") == ["2021-03-13", "2021-03-14", None]
+
+
+def test_ids_that_differ_only_in_case_stay_apart_with_a_doubt():
+    table = read_frame({"patient_id": [*(f"P{k}" for k in range(20)), "p7"]})
+    assert table.columns["patient_id"].n_distinct == 21
+    assert doubted(table, "patient_id") == {("patient_id", 2)}
