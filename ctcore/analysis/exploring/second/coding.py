@@ -11,7 +11,7 @@ from ctcore.analysis.sketches import Sketch, sketch
 from ctcore.data.phrases import quoted
 from ctcore.data.shaping import arithmetic
 from ctcore.data.table import Table
-from ctcore.data.text.answers import says_yes, unknown_among
+from ctcore.data.text.answers import SEXES, says_yes, unknown_among
 from ctcore.data.text.names import words
 from ctcore.data.text.numerals import typed_number
 from ctcore.data.text.spelling import fold
@@ -134,7 +134,7 @@ def _unit_in(*texts: str) -> str:
 
 def _plain(value: str) -> str:
     number = typed_number(value)
-    return fold(value) if number is None else str(number)
+    return SEXES.get(fold(value), fold(value)) if number is None else str(number)
 
 
 def _as_codes(values: Sequence[str]) -> set[float]:
