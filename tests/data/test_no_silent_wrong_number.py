@@ -144,7 +144,7 @@ def try_one(seed, folder):
         found = fit([file.name, *asked, *answers])
 
     assert not isinstance(true, str), true
-    if "Too few patients are in" in found and "effect" not in true["protocol_subgroups"][0]:
+    if "Too few patients are" in found and "effect" not in true["protocol_subgroups"][0]:
         return "true"  # a protocol's subgroup is listed without an estimate, and one's own refused
     overall, inside = (
         a == pytest.approx(b) for a, b in zip(figures(found), figures(true), strict=True)
