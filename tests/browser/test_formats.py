@@ -15,7 +15,7 @@ def test_a_redcap_dictionary_is_added_by_clicks_and_comes_back_with_the_analysis
     dashboard.shows("come from the REDCap dictionary fields.csv")
     dashboard.go("Set-up")
     dashboard.choose("Outcome", "Systolic pressure (sbp)")
-    dashboard.shows("60 patients on Drug will be compared with 60 on Placebo, matched")
+    dashboard.shows("60 patients on Drug against 60 on Placebo, matched")
     dashboard.fit()
     saved = dashboard.download("Save this analysis")
     assert json.loads(saved)["result"]["overall"]["estimate"]["effect"] == pytest.approx(-8)
@@ -40,6 +40,7 @@ def test_another_file_of_an_archive_is_chosen_and_its_codes_are_settled(dashboar
     dashboard.press("Treat these cells as missing")
     expect(dashboard.main).not_to_contain_text("A question")
 
+    dashboard.click_text("Guesses")
     dashboard.shows("“998”, “999” as missing")
     dashboard.click_text("Columns")
     dashboard.choose("Column to correct", "score")

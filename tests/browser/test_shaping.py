@@ -37,9 +37,9 @@ def test_from_a_longitudinal_export_to_a_report_on_change_from_baseline(dashboar
     dashboard.open_file("redcap.csv", content)
     dashboard.shows("several rows for each patient")
     dashboard.choose("The outcome's visit", "week_12")
-    dashboard.shows("Left out 10 patients with no record then")
+    dashboard.shows("There is no record then of 10 patients")
     dashboard.press("Use this visit")
-    dashboard.shows("230 rows")
+    dashboard.shows("240 rows")
 
     dashboard.press("Next: set up")
     dashboard.choose("Outcome", "sbp at week 12")
@@ -101,3 +101,27 @@ def test_steps_are_previewed_taken_removed_and_undone(dashboard):
     risks = (kept.score >= 1).groupby(kept.arm == "Placebo").mean()
     assert result["overall"]["estimate"]["effect"] == pytest.approx(risks[False] - risks[True])
     assert result["plan"]["roles"]["covariates"] == ["age", "stage"]
+
+
+def test_an_order_is_asked_for_and_a_doubt_is_settled_before_the_fit(dashboard):
+    walking = ["Bedbound", "Wheelchair", "Frame"]
+    frame = trial(300)[["patient_id", "arm", "age"]].assign(
+        walking=walking * 100, smoker=["Yes", "No", "No", "Unknown"] * 75
+    )
+    dashboard.open_file("trial.csv", frame.to_csv(index=False).encode())
+    dashboard.go("Set-up")
+    dashboard.choose("Outcome", "walking")
+    dashboard.click_text("An ordered scale")
+    dashboard.shows("Nothing in the file gives the order of “walking”")
+    for level in walking:
+        dashboard.add("Pick every value", level)
+    dashboard.press("Use this order")
+    dashboard.press("Next: fit")
+    dashboard.on("Fit")
+    dashboard.shows("from lowest to highest: Bedbound → Wheelchair → Frame")
+    dashboard.shows("This touches 75 patients")
+    dashboard.press("They are real values")
+    expect(dashboard.main).not_to_contain_text("This touches")
+    dashboard.press("Fit the tree")
+    dashboard.on("Subgroups")
+    dashboard.shows("from lowest to highest: Bedbound → Wheelchair → Frame")
