@@ -87,6 +87,11 @@ def _add_roles(fit: argparse.ArgumentParser) -> None:
     add("--id", metavar="COL", help="patient ID; the order of the rows then does not matter")
     add("--observational", action="store_true", default=None, help="weight by the propensity")
     add("--propensity", metavar="COL", help="use this one instead of estimating it")
+    kept = "model keeps the patients with no outcome; omit, the default, leaves them out"
+    add("--dropouts", choices=("model", "omit"), help=kept)
+    add("--earlier", metavar="A,B", help="the outcome's earlier visits, in order, for that model")
+    adjusted = "the overall effect for the characteristics; --dropouts model does too"
+    add("--adjust", action="store_true", default=None, help=adjusted)
     add("--second-outcome", metavar="COL", help="such as a harm, shown over the same subgroups")
     add("--second-event", metavar="VALUE")
     add("--second-better", choices=("higher", "lower"))
@@ -170,6 +175,7 @@ def _add_second_trial(validate: argparse.ArgumentParser) -> None:
     add("--horizon", metavar="T", type=float, help="if follow-up is shorter")
     add("--time-units", metavar="THIS=FIRST", help="such as days=months; or same")
     add("--id", metavar="COL", help="patient ID")
+    add("--earlier", metavar="A,B", help="the outcome's earlier visits, if dropouts were kept")
     first = "the first trial's data, to look for shared patients; twice if it was joined"
     add("--first", metavar="FILE", type=Path, action="append", help=first)
 

@@ -9,6 +9,7 @@ from ctcore.ui.frame import FIT, SET_UP, go_button, need_data, page
 from ctcore.ui.views.arms import choose_arms
 from ctcore.ui.views.covariates import choose_covariates
 from ctcore.ui.views.design import choose_advanced, choose_design, choose_method
+from ctcore.ui.views.dropouts import choose_dropouts
 from ctcore.ui.views.explore import protocol
 from ctcore.ui.views.glance import outcome_in_each_arm
 from ctcore.ui.views.new_columns import offer_change_from_baseline
@@ -36,9 +37,11 @@ with page(SET_UP) as session:
     offer_change_from_baseline(session, data, outcome)
     if not (is_long or is_stacked):
         outcome_in_each_arm(session, data, replace(roles, outcome=outcome))
+    plan = replace(plan, roles=replace(roles, outcome=outcome))
+    plan = plan if is_long or is_stacked else choose_dropouts(session, data, plan)
     with st.expander("Show a second outcome, such as a harm, in the same subgroups"):
         second = choose_endpoint(session, data, roles, "Second outcome", roles.second_outcome)
-    plan = replace(plan, roles=replace(roles, outcome=outcome, second_outcome=second))
+    plan = replace(plan, roles=replace(plan.roles, second_outcome=second))
 
     st.subheader("What might define a subgroup?", anchor=False)
     note(
@@ -52,7 +55,8 @@ with page(SET_UP) as session:
     st.subheader("Which method?", anchor=False)
     plan = choose_method(session, plan)
     with st.expander("Advanced settings"):
-        session.plan = choose_advanced(session, data, plan)
+        plan = choose_advanced(session, data, plan)
+        session.plan = choose_dropouts(session, data, plan, folded=True)
     with protocol_fold:  # last, as it counts patients under all the other choices
         if protocol_fold.open:
             protocol.declare_subgroups(session, data)

@@ -1,12 +1,17 @@
-"""In a long file: whose outcome counts, and what is doubtful about the visits."""
+"""Visits: whose outcome counts, its earlier values, and what is doubtful about them."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from ctcore.data.doubts import Doubt
-from ctcore.data.phrases import counted, quoted
+from ctcore.analysis.endpoints import Readings, read_numbers
+from ctcore.data.doubts import Doubt, doubts_on
+from ctcore.data.phrases import counted, listing, quoted
 from ctcore.data.roles import Endpoint, Roles
 from ctcore.data.table import Table
-from ctcore.data.values import column
+from ctcore.data.values import column, is_known, known_choices, rows_with, settled_column
+from ctcore.errors import InputError
+from ctcore.tree.inputs import as_numbers
 
 
 def countable(table: Table, endpoint: Endpoint) -> np.ndarray:
@@ -15,6 +20,48 @@ def countable(table: Table, endpoint: Endpoint) -> np.ndarray:
     is_of_visit = any(origin.at_outcome_visit for origin in origins)
     is_of_patient = endpoint.reads.timed or endpoint.exposure or all(o.is_fact for o in origins)
     return table.attended | bool(is_of_patient and not is_of_visit)
+
+
+def with_dropouts(
+    table: Table, endpoint: Endpoint, readings: Readings, compared: np.ndarray
+) -> Readings:
+    """With the outcome's earlier values, by which the patients who have none are kept."""
+    names, source, origin = endpoint.earlier, table, table.columns[endpoint.column].origin
+    if table.earlier and names:
+        known = table.earlier.names if origin.at_outcome_visit else ()
+        if strange := next((name for name in names if name not in known), None):
+            raise InputError(
+                f"{quoted(strange)} is not a visit with {quoted(endpoint.column)} before "
+                f"{table.visit}. Those are: {listing(known, 12) or 'none'}.",
+                "--earlier A,B",
+            )
+        source = table.earlier.read(endpoint.column, names)
+    elif endpoint.column in names:
+        raise InputError(f"{quoted(endpoint.column)} is the outcome, and no earlier visit of it.")
+    values = [_earlier_values(source, name, endpoint) for name in names]
+    earlier = np.array(values).reshape(len(names), len(compared)).T
+    labels = (
+        *(source.columns[name].label for name in names),
+        table.visit or readings.measure.label,
+    )
+    return Readings(
+        replace(readings.measure, visits=labels),
+        replace(readings.response, earlier=earlier),
+        (*readings.doubts, *doubts_on(source.columns_alone, names, compared)),
+    )
+
+
+def _earlier_values(table: Table, name: str, endpoint: Endpoint) -> np.ndarray:
+    if not endpoint.events or endpoint.reads.timed:
+        return as_numbers(read_numbers(table, name, "earlier visit"), name, len(table.frame))
+    described, held = settled_column(table, name), known_choices(table, name)
+    events = [value for value in endpoint.events if value in held]
+    if len(held) > 1 and not events:
+        raise InputError(
+            f"The earlier visit {quoted(name)} has {listing(held, 6)}, and never the outcome's "
+            f"event, {listing(endpoint.events)}. Code it as the outcome is, or leave it out."
+        )
+    return np.where(is_known(described, table.frame[name]), rows_with(table, name, events), np.nan)
 
 
 def visit_doubts(table: Table, roles: Roles, compared: np.ndarray) -> tuple[Doubt, ...]:

@@ -75,7 +75,7 @@ def conventional_groups(covariate: Covariate, values: np.ndarray) -> dict[str, n
 
 
 def is_enough(outcomes: Outcomes) -> bool:
-    return outcomes.smaller_arm >= FEWEST_TO_ESTIMATE and outcomes.comparable
+    return outcomes.as_recorded().smaller_arm >= FEWEST_TO_ESTIMATE and outcomes.comparable
 
 
 def measure_if_possible(outcomes: Outcomes, level: float) -> Measured | None:

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ctcore.analysis.attendance import countable, visit_doubts
+from ctcore.analysis.attendance import countable, visit_doubts, with_dropouts
 from ctcore.analysis.characteristics import count_arms
 from ctcore.analysis.endpoints import UNUSABLE_KINDS, Readings, read_endpoint, read_numbers
 from ctcore.analysis.plan import Plan
-from ctcore.analysis.result import Count, Flow, Intake, Measure
+from ctcore.analysis.result import Count, Flow, Intake, Loss, Measure
 from ctcore.analysis.sketches import Sketch, sketch
 from ctcore.data.doubts import Doubt, doubts_on
 from ctcore.data.phrases import column_flag, either, quoted
@@ -39,6 +39,10 @@ class Arms:
     treated: np.ndarray  # masks over the table's rows
     compared: np.ndarray
 
+    def loss(self, recorded: np.ndarray, among: np.ndarray | bool = True) -> Loss:
+        rows = self.compared & among
+        return Loss(count_arms(self.treated[rows & ~recorded]), count_arms(self.treated[rows]))
+
 
 @dataclass(frozen=True)
 class Cohort:
@@ -51,6 +55,7 @@ class Cohort:
     warnings: tuple[str, ...]
     doubts: tuple[Doubt, ...]
     sketches: tuple[Sketch, ...]
+    recorded: np.ndarray  # a mask over the table's rows: whose outcome is known
 
     def intake(self, plan: Plan) -> Intake:
         outcomes, second = self.trial.outcomes, self.second
@@ -63,6 +68,7 @@ class Cohort:
             self.measure,
             second.measure if second else None,
             int(second.known.sum()) if second else 0,
+            None if outcomes.recorded.all() else count_arms(outcomes.arm[~outcomes.recorded]),
         )
 
 
@@ -75,21 +81,24 @@ def select_cohort(table: Table, plan: Plan) -> Cohort:
     present = countable(table, roles.outcome)
     eligible = arms.compared & present
     readings = read_endpoint(table, roles.outcome, arms.treated, eligible)
-    response = readings.response
-    included = eligible & response.known
+    recorded = eligible & readings.response.known
+    if plan.keeps_dropouts:
+        readings = with_dropouts(table, roles.outcome, readings, arms.compared)
+        present, eligible = np.ones(len(present), bool), arms.compared
+    y = as_numbers(np.where(recorded, readings.response.y, np.nan), "outcome", len(recorded))
+    included, known = eligible if plan.keeps_dropouts else recorded, readings.response.known
+    readings = replace(readings, response=replace(readings.response, y=y))
     arm = table.columns[roles.treatment or ""]
     no_arm = ~(is_known(arm, table.frame[arm.name]) | arms.compared)
-    doubts = check_patients(table, roles, included, response.known) + readings.doubts
+    doubts = check_patients(table, roles, included, known) + readings.doubts
 
     propensity: np.ndarray | str | None = "estimate" if plan.observational else None
     if plan.observational and plan.propensity:
         propensity = read_numbers(table, plan.propensity, "propensity")
     trial = make_trial(
         covariate_frame(table, roles.covariates),
-        replace(
-            response, y=as_numbers(np.where(included, response.y, np.nan), "outcome", len(included))
-        ),
-        arms.treated,
+        readings.response,
+        np.where(included, arms.treated, np.nan),
         propensity=propensity,
         trim=plan.settings.trim,
         patient_id=patient_keys(table, roles.patient_id) if roles.patient_id else None,
@@ -105,6 +114,7 @@ def select_cohort(table: Table, plan: Plan) -> Cohort:
     outcomes = replace(trial.outcomes, refined=plan.settings.refined_estimates)
     is_good = bool(roles.outcome.higher_is_better)
     trial = replace(trial, covariates=covariates, outcomes=outcomes, higher_is_better=is_good)
+    trial = replace(trial, adjusted=plan.adjusts)
 
     second = None
     if roles.second_outcome:
@@ -134,7 +144,10 @@ def select_cohort(table: Table, plan: Plan) -> Cohort:
     sketches = tuple(
         sketch(table, name) for name in dict.fromkeys(sketched) if name in table.columns
     )
-    return Cohort(trial, arms, measure, loaded, exclusions, second, trial.notes, doubts, sketches)
+    doubts, notes = tuple(dict.fromkeys(doubts)), trial.notes
+    return Cohort(
+        trial, arms, measure, loaded, exclusions, second, notes, doubts, sketches, recorded
+    )
 
 
 def used_columns(table: Table, plan: Plan) -> list[str]:
@@ -188,6 +201,19 @@ def proposed_horizon(table: Table, roles: Roles, endpoint: Endpoint) -> float | 
         return read_endpoint(table, unset, arms.treated, eligible).measure.horizon
     except InputError:
         return None
+
+
+def outcome_loss(table: Table, roles: Roles) -> Loss | None:
+    """None while the arms or the outcome are incomplete."""
+    if roles.outcome is None:
+        return None
+    try:
+        arms = read_arms(table, roles)
+        eligible = arms.compared & countable(table, roles.outcome)
+        readings = read_endpoint(table, roles.outcome, arms.treated, eligible)
+    except InputError:
+        return None
+    return arms.loss(eligible & readings.response.known)
 
 
 def role_columns(plan: Plan) -> dict[str, str]:

@@ -43,6 +43,7 @@ class Readings:
     def measure_in(self, rows: np.ndarray) -> Measure:
         """The measure, with its range, its events or the grades that occur among these rows."""
         measure, response = self.measure, self.response
+        rows = rows[response.known[rows]]
         if measure.grades:
             seen = np.unique(response.y[rows]).astype(int)
             return replace(measure, grades=tuple(measure.grades[code] for code in seen))

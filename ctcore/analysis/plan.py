@@ -35,6 +35,12 @@ class Plan:
     propensity: str | None = None  # a column; None has it estimated
     simultaneous: bool = False  # show intervals that hold for all subgroups at once
     protocol: tuple[Declared, ...] = ()
+    keeps_dropouts: bool = False  # the patients with no outcome
+    adjust: bool = False  # the overall effect for the characteristics
+
+    @property
+    def adjusts(self) -> bool:
+        return self.adjust or self.keeps_dropouts
 
 
 def conditions_key(conditions: Iterable[RowFilter | Condition]) -> str:

@@ -36,7 +36,9 @@ class Reshuffling:
 def reshuffle_arms(
     table: Table, plan: Plan, progress: Callable[[float], None] = lambda _: None
 ) -> Reshuffling:
-    trial, settings = select_cohort(table, plan).trial, plan.settings
+    # Values that were filled in would still hold the real arms.
+    complete = replace(plan, keeps_dropouts=False)
+    trial, settings = select_cohort(table, complete).trial, plan.settings
     rivals = [
         settings.as_paper(False),
         settings.as_paper(True),

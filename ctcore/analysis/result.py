@@ -47,6 +47,7 @@ class Measure:
     exposure: str | None = None  # the label of its column; `unit` is then that column's
     grades: tuple[str, ...] = ()  # from the lowest
     extent: tuple[float, float] | None = None  # of a number or a time, rounded outwards
+    visits: tuple[str, ...] = ()  # where dropouts are kept: the earlier ones, then its own
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,49 @@ class Flow:
 
 
 @dataclass(frozen=True)
+class Loss:
+    """Of the patients randomised to the two arms, those with no outcome."""
+
+    missing: Count
+    randomised: Count
+
+    @property
+    def share(self) -> float:
+        return self.missing.total / max(self.randomised.total, 1)
+
+    @property
+    def shares(self) -> tuple[float, float]:
+        """In the treated and the control arm."""
+        missing, everyone = self.missing, self.randomised
+        return missing.treated / max(everyone.treated, 1), missing.control / max(
+            everyone.control, 1
+        )
+
+
+@dataclass(frozen=True)
+class Tipping:
+    """How far the outcomes of the treated patients with none must lie from their predicted ones."""
+
+    is_higher: bool
+    to_doubt: float | None  # for the interval to reach no effect; None if no outcomes could do it
+    to_nothing: float | None  # for the estimate to reach it
+    line: tuple[tuple[float, float], ...]  # some such distances, each with the estimate's change
+
+
+@dataclass(frozen=True)
+class Dropouts:
+    loss: Loss
+    differs: bool  # between the arms, beyond chance
+    in_nodes: dict[str, tuple[Loss, ...]]  # of each tree that is drawn, by its method
+    uneven: dict[str, tuple[int, ...]]  # likewise, the splits whose sides differ in dropout
+    # The rest is there only where they were kept.
+    complete_cases: Comparison | None = None
+    overall_tipping: Tipping | None = None
+    split_tipping: Tipping | None = None  # of the answer's first split
+    tipped_side: int = 0  # the node in which that shifts the outcomes
+
+
+@dataclass(frozen=True)
 class Intake:
     """What goes into an analysis. It is known before the fit, and a result gives it back."""
 
@@ -80,6 +124,11 @@ class Intake:
     measure: Measure
     second_measure: Measure | None = None
     n_second: int = 0  # patients whose second outcome is known
+    kept: Count | None = None  # of those analysed, the patients with no outcome
+
+    @property
+    def n_recorded(self) -> int:
+        return self.flow.analysed.total - (self.kept.total if self.kept else 0)
 
 
 @dataclass(frozen=True)
@@ -340,10 +389,12 @@ class Result:
     sketches: tuple[Sketch, ...] = ()
     doubts: tuple[Doubt, ...] = ()  # their messages are among the warnings
     old_reading: bool = False  # its file was read by the rules of formats 1 and 2
+    dropouts: Dropouts | None = None  # None if every outcome is known
 
     @property
     def intake(self) -> Intake:
-        second = self.second_overall
+        second, arms = self.second_overall, self.overall
+        kept = Count(arms.treated.n_missing, arms.control.n_missing)
         return Intake(
             self.plan,
             self.treated,
@@ -352,6 +403,7 @@ class Result:
             self.measure,
             self.second_measure,
             second.treated.n + second.control.n if second else 0,
+            kept if kept.total else None,
         )
 
     @property

@@ -6,6 +6,7 @@ from dataclasses import replace
 from ctcore.analysis.balance import check_balance
 from ctcore.analysis.characteristics import count_arms, describe_characteristics
 from ctcore.analysis.cohort import select_cohort
+from ctcore.analysis.dropouts import describe_dropouts
 from ctcore.analysis.exploring.protocol import compare_declared
 from ctcore.analysis.finding import find, named_in
 from ctcore.analysis.plan import Plan
@@ -30,7 +31,8 @@ def analyse(
     protocol = compare_declared(table, cohort, plan)
     progress(0.2, "Growing the tree")
     fit = fit_tree(trial, plan.settings, n_jobs=None)
-    finding = find(fit, plan.settings, second, progress)
+    overall = trial.overall(level)
+    finding = find(fit, plan.settings, second, overall, progress)
     progress(0.85, "Describing the patients")
     balance = check_balance(trial)
     # The verdict or the honest tree's own place already says that the patients are too few.
@@ -48,7 +50,7 @@ def analyse(
         control=intake.control,
         measure=intake.measure,
         flow=flow,
-        overall=compare(trial.outcomes, level),
+        overall=overall,
         finding=finding,
         characteristics=describe_characteristics(fit, named_in(finding), balance),
         warnings=(
@@ -65,6 +67,7 @@ def analyse(
         protocol=protocol,
         sketches=cohort.sketches,
         doubts=doubts,
+        dropouts=describe_dropouts(table, cohort, fit, finding, overall.estimate),
     )
 
 

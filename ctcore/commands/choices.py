@@ -9,6 +9,7 @@ from ctcore.analysis.cohort import subgroup_columns
 from ctcore.analysis.plan import Declared, Plan
 from ctcore.analysis.resolving import resolve_plan
 from ctcore.commands.recipes import COLUMN_OPTIONS, given_fields
+from ctcore.data.advice.earlier import propose_earlier
 from ctcore.data.advice.events import is_yes_or_no, propose_event
 from ctcore.data.columns.meaning import match_any
 from ctcore.data.phrases import quoted
@@ -40,6 +41,8 @@ def check_options(arguments: Namespace) -> None:
         raise InputError(f"Give {_flags(absent)}, or a saved analysis with --plan.")
     if "arm_names" in given and len(arguments.arm_names) != 2:
         raise InputError("--arm-names takes two names: the treated arm's, then the control arm's.")
+    if "earlier" in given and arguments.dropouts != "model":
+        raise InputError("--earlier has no meaning without --dropouts model.")
     for option, needed in (
         ("baseline", "visit"),
         ("repeats", "visit"),
@@ -57,6 +60,9 @@ def plan_from(arguments: Namespace, table: Table) -> Plan:
     outcome, second = _directed(_main_endpoint(table, arguments), arguments.better), None
     if arguments.second_outcome:
         second = _directed(_endpoint(table, arguments, "second_"), arguments.second_better)
+    if keeps_dropouts := arguments.dropouts == "model":
+        earlier = earlier_from(arguments.earlier, table, outcome, propose=bool(table.earlier))
+        outcome = replace(outcome, earlier=earlier)
     settings: dict[str, Any] = given_fields(arguments, Settings) | {"prune": not arguments.no_prune}
     if arguments.bucket_size == 0:
         settings["bucket_size"] = None
@@ -79,10 +85,21 @@ def plan_from(arguments: Namespace, table: Table) -> Plan:
         propensity=arguments.propensity,
         simultaneous=bool(arguments.simultaneous),
         protocol=_protocol(arguments.protocol or (), table),
+        keeps_dropouts=keeps_dropouts,
+        adjust=bool(arguments.adjust),
     )
     plan = resolve_plan(table, plan)
     _check_baseline_is_known(table, plan)
     return plan
+
+
+def earlier_from(
+    typed: str | None, table: Table, outcome: Endpoint, propose: bool
+) -> tuple[str, ...]:
+    if typed is None:
+        return propose_earlier(table, outcome) if propose else ()
+    known = table.earlier.names if table.earlier else table.columns
+    return tuple(dict.fromkeys(column_meant(name, known) for name in split_list(typed, known)))
 
 
 def _check_baseline_is_known(table: Table, plan: Plan) -> None:

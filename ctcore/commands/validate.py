@@ -28,7 +28,7 @@ from ctcore.analysis.exploring.second.run import (
 )
 from ctcore.analysis.exploring.view import Ground, ground_of
 from ctcore.analysis.record import Record, reopen, same_files, save
-from ctcore.commands.choices import as_shown
+from ctcore.commands.choices import as_shown, earlier_from
 from ctcore.commands.files import check_destinations, read_file, write_file, write_reports
 from ctcore.commands.recipes import reading_from, recipe_from
 from ctcore.data.advice.doubts import doubts_about
@@ -37,6 +37,7 @@ from ctcore.data.formats import read_dictionary
 from ctcore.data.load import load_table
 from ctcore.data.phrases import listing, quoted
 from ctcore.data.recipe import Join
+from ctcore.data.roles import Endpoint
 from ctcore.data.shaping.resolving import before_treatment
 from ctcore.data.table import Source, Table
 from ctcore.data.text.lists import split_list
@@ -134,6 +135,7 @@ def _matching(arguments: Namespace, record: Record, table: Table) -> Matching:
         matching,
         time_units=_time_units(arguments.time_units),
         patient_id=arguments.id and column_meant(arguments.id, table.columns),
+        earlier=_earlier(arguments.earlier, record, table, columns[roles.outcome.column]),
         levels=_levels(arguments, record, table, columns),
         treated=values("treated", roles.treatment, roles.arms[0]),
         control=values("control", roles.treatment, roles.arms[1]),
@@ -144,6 +146,14 @@ def _matching(arguments: Namespace, record: Record, table: Table) -> Matching:
             iter(_design(record, table, arguments.cluster, (roles.cluster,), "--cluster")), None
         ),
     )
+
+
+def _earlier(typed: str | None, record: Record, table: Table, outcome: str) -> tuple[str, ...]:
+    if record.result.plan.keeps_dropouts:
+        return earlier_from(typed, table, Endpoint(outcome), propose=True)
+    if typed is not None:
+        raise InputError("--earlier has no meaning here: the first trial left its dropouts out.")
+    return ()
 
 
 def _time_units(typed: str | None) -> tuple[str, str] | None:

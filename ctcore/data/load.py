@@ -52,8 +52,7 @@ def read_files(source: Source, recipe: Recipe, second: Source | None = None) -> 
 def shape_table(files: Files, recipe: Recipe) -> Table:
     cells = {column.name: column for column in files.raw.columns}
     work = Worktable(cells, recipe.columns, list(files.raw.guesses), list(files.exclusions))
-    table = take_steps(work, recipe).table()
-    return replace(table, files=files.fingerprints, sheets=files.sheets)
+    return replace(take_steps(work, recipe), files=files.fingerprints, sheets=files.sheets)
 
 
 def join_keys(source: Source, second: Source, recipe: Recipe = _NO_OVERRIDES) -> tuple[str, ...]:

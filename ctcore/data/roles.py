@@ -26,6 +26,8 @@ class Endpoint:
     competing: tuple[str, ...] = ()  # values of `status` that mark a competing event
     exposure: str | None = None  # the column with the time that a count covers
     scale: str | None = None  # None for the kind's first
+    # The same measure at earlier visits, in order: a wide file's columns, or a long file's visits.
+    earlier: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.kind not in KINDS:

@@ -1,6 +1,7 @@
 """A typed table of patients, with a record of how it was read."""
 
 import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -142,6 +143,15 @@ class Exclusion:
 
 
 @dataclass(frozen=True, eq=False)
+class EarlierVisits:
+    """Those of a long file before the outcome's. They are read only if they are asked for."""
+
+    names: tuple[str, ...]  # in order
+    # One column's values at some of them: the same rows, with a column for each visit.
+    read: Callable[[str, tuple[str, ...]], "Table"]
+
+
+@dataclass(frozen=True, eq=False)
 class Table:
     """`frame` has a range index and holds numbers as float64, categories as Categoricals of
     text, dates as datetime64 and identifiers (and free text) as text."""
@@ -156,6 +166,7 @@ class Table:
     selection: tuple[Guess, ...] = ()  # those of the columns that chose or merged the rows
     absent: np.ndarray | bool = False  # in a long file, patients with no row at the outcome's visit
     visit: str = ""  # that visit, in words
+    earlier: EarlierVisits | None = None
 
     @property
     def columns_alone(self) -> "Table":

@@ -83,6 +83,9 @@ class ArmSummary:
         return self.n - self.n_missing
 
 
+NamedArm = tuple[str, ArmSummary]
+
+
 @dataclass(frozen=True)
 class Comparison:
     estimate: Estimate

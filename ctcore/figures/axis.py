@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from ctcore.figures.lettering import set_lines, text_width, wrap
-from ctcore.figures.scene import LINE_HEIGHT, Band, Item, Line, Marker, Shape, Text
+from ctcore.figures.scene import LINE_HEIGHT, Band, Item, Line, Marker, Point, Shape, Text
 from ctcore.wording.numbers import plain
 
 _ROUND_RATIOS = (
@@ -27,13 +27,13 @@ class Axis:
     @classmethod
     def for_ratios(cls, logarithms: Iterable[float], start: float, end: float) -> "Axis":
         """With the finest round ratios that leave room for their labels."""
-        values = [0.0, *logarithms]
+        values, room = [0.0, *logarithms], 44 if end > start else 18  # across, or upwards
         low, high = min(*values, -0.05), max(*values, 0.05)
         for ratios in _ROUND_RATIOS:
             marks = list(map(math.log, ratios))
             first = max((k for k, mark in enumerate(marks) if mark <= low), default=None)
             last = next((k for k, mark in enumerate(marks) if mark >= high), None)
-            if first is not None and last is not None and (last - first) * 44 <= end - start:
+            if first is not None and last is not None and (last - first) * room <= abs(end - start):
                 return cls(tuple(marks[first : last + 1]), start, end, of_ratios=True)
         power = math.ceil(max(-low, high) / math.log(10)) * math.log(10)
         return cls((-power, 0.0, power), start, end, of_ratios=True)
@@ -75,6 +75,14 @@ class Series:
     colour: str
     shape: Shape | None = "circle"  # None for a line
     hollow: bool = False  # or dashed
+    tag: str = ""  # at the end of its line
+
+    def line(self, points: Sequence[Point]) -> list[Item]:
+        (x, y), drawn = points[-1], Line(tuple(points), self.colour, 2, self.hollow)
+        return [drawn, Text(x + 3, y, self.tag, size=11)] if self.tag else [drawn]
+
+    def key(self, x: float, y: float) -> list[Item]:
+        return self.line(((x - 11, y), (x + 3, y))) if self.tag else [self.marker(x, y)]
 
     def marker(self, x: float, y: float) -> Item:
         if self.shape is None:
@@ -91,7 +99,7 @@ def legend(entries: Sequence[Series], width: float) -> Band:
         if x and x + needed > width:
             x, top = 0.0, bottom
         items += [
-            entry.marker(x + 13, top + LINE_HEIGHT / 2 + 2),
+            *entry.key(x + 13, top + LINE_HEIGHT / 2 + 2),
             *set_lines(lines, x + 30, top + 2),
         ]
         x, bottom = x + needed + 16, max(bottom, top + len(lines) * LINE_HEIGHT + 2)

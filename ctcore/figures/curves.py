@@ -1,27 +1,26 @@
 """Figures with two axes: survival, pruning and overlap."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 from ctcore.analysis.result import Overlap, PruningCurve, Result
-from ctcore.effects.estimates import Comparison
+from ctcore.effects.estimates import NamedArm
 from ctcore.effects.kaplan_meier import CURVE_STEPS
-from ctcore.figures.axis import Axis, Series, legend
+from ctcore.figures.axis import Axis, legend
+from ctcore.figures.course import course_lines
+from ctcore.figures.frame import BOTTOM, TOP, frame
 from ctcore.figures.grades import stacked_bars
-from ctcore.figures.lettering import set_lines, wrap
 from ctcore.figures.palette import (
     BESIDE,
-    CONTROL,
     FOUND,
-    TREATED,
+    arm_series,
     named,
 )
 from ctcore.figures.scene import (
-    FAINT,
     LINE_HEIGHT,
     PAGE_WIDTH,
     Band,
     Box,
-    Item,
     Line,
     Point,
     Scene,
@@ -29,93 +28,78 @@ from ctcore.figures.scene import (
 )
 from ctcore.wording.kinds import Scale
 
-_TOP, _BOTTOM = 30, 210
+
+def arms_figure(scale: Scale, arms: Sequence[NamedArm], width: int = PAGE_WIDTH) -> Scene | None:
+    """The arms' curves or bars, if the outcome has any. The control arm is last."""
+    first = arms[0][1]
+    if first.shares:
+        return stacked_bars(scale, arms, width)
+    if len(first.course) > 1:
+        return course_lines(scale, arms, width)
+    return survival_curves(scale, arms, width) if first.curve else None
 
 
-def arms_figure(scale: Scale, comparison: Comparison, width: int = PAGE_WIDTH) -> Scene | None:
-    """The arms' curves or bars, if the outcome has any."""
-    if comparison.treated.shares:
-        return stacked_bars(scale, comparison, width)
-    return survival_curves(scale, comparison, width) if comparison.treated.curve else None
-
-
-def survival_curves(scale: Scale, comparison: Comparison, width: int = PAGE_WIDTH) -> Scene:
-    curves = [arm.curve for arm in (comparison.treated, comparison.control) if arm.curve]
+def survival_curves(scale: Scale, arms: Sequence[NamedArm], width: int = PAGE_WIDTH) -> Scene:
+    curves = [arm.curve for _, arm in arms if arm.curve]
     horizon, n_steps = scale.measure.horizon or 1.0, len(curves[0].at_risk) - 1
     across = Axis(tuple(horizon * k / n_steps for k in range(n_steps + 1)), 62, width - 24)
-    up = Axis((0, 25, 50, 75, 100), _BOTTOM, _TOP, "%")
+    up = Axis((0, 25, 50, 75, 100), BOTTOM, TOP, "%")
     time = f"Time, {scale.measure.unit}" if scale.measure.unit else "Time"
     rising = scale.rising_curve
-    items = _frame(
+    items = frame(
         across, up, time, "Cumulative incidence" if rising else "Free of the event", width
     )
-    items.append(Text(2, _BOTTOM + 44, "At risk", bold=True))
-    entries = _arm_series(scale.treated, scale.control)
+    items.append(Text(2, BOTTOM + 44, "At risk", bold=True))
+    entries = arm_series([name for name, _ in arms])
     for row, (curve, series) in enumerate(zip(curves, entries, strict=True)):
         points = [
             (across(horizon * k / CURVE_STEPS), up(100 * (1 - survival if rising else survival)))
             for k, survival in enumerate(curve.survival)
         ]
-        y = _BOTTOM + 62 + row * LINE_HEIGHT
-        items += [Line(_stairs(points), series.colour, 2, series.hollow), series.marker(16, y)]
+        y = BOTTOM + 62 + row * LINE_HEIGHT
+        items += [*series.line(_stairs(points)), *series.key(16, y)]
         items += [
             Text(across(tick), y, f"{count:,}", "middle", size=12)
             for tick, count in zip(across.ticks, curve.at_risk, strict=True)
         ]
-    body = Band(_BOTTOM + 92, items)
     return Scene(
         f"{'Cumulative incidence' if rising else 'Kaplan–Meier'} curves with numbers at risk",
         width,
-        [body],
+        [Band(BOTTOM + 58 + len(arms) * LINE_HEIGHT, items)],
         legend(entries, width),
     )
 
 
 def pruning_curve(curve: PruningCurve) -> Scene:
     across = Axis.around([0, *curve.n_leaves, 6], 90, PAGE_WIDTH - 24)
-    up = Axis.around([0, *curve.scores], _BOTTOM, _TOP)
+    up = Axis.around([0, *curve.scores], BOTTOM, TOP)
     points = tuple((across(n), up(s)) for n, s in zip(curve.n_leaves, curve.scores, strict=True))
     chosen, other = named(FOUND, "Chosen"), named(BESIDE, "Not chosen")
-    items = _frame(across, up, "Number of subgroups", "Gain over no split, in held-out patients")
+    items = frame(across, up, "Number of subgroups", "Gain over no split, in held-out patients")
     items.append(Line(points, width=1.5))
     items += [(chosen if k == curve.chosen else other).marker(*p) for k, p in enumerate(points)]
-    body, key = Band(_BOTTOM + 48, items), legend([chosen, other], PAGE_WIDTH)
+    body, key = Band(BOTTOM + 48, items), legend([chosen, other], PAGE_WIDTH)
     return Scene("Cross-validation score by size of tree", PAGE_WIDTH, [body], key)
 
 
 def overlap_plot(result: Result, overlap: Overlap) -> Scene:
     across = Axis((0, 20, 40, 60, 80, 100), 70, PAGE_WIDTH - 24, "%")
-    up = Axis.around([0, 6, *overlap.treated, *overlap.control], _BOTTOM, _TOP)
-    items = _frame(across, up, f"Chance of receiving {result.treated} (propensity)", "Patients")
+    up = Axis.around([0, 6, *overlap.treated, *overlap.control], BOTTOM, TOP)
+    items = frame(across, up, f"Chance of receiving {result.treated} (propensity)", "Patients")
     trimmed = across(100 * result.plan.settings.trim) - across.start
     items += [
-        Box(x, _TOP, trimmed, _BOTTOM - _TOP, opacity=0.18)
+        Box(x, TOP, trimmed, BOTTOM - TOP, opacity=0.18)
         for x in (across.start, across.end - trimmed)
     ]
-    entries = _arm_series(result.treated, result.control)
+    entries = arm_series([result.treated, result.control])
     for counts, series in zip((overlap.treated, overlap.control), entries, strict=True):
         points = [
             (across(100 * k / len(counts)), up(count))
             for k, count in enumerate((*counts, counts[-1]))
         ]
         items.append(Line(_stairs(points), series.colour, 2, series.hollow))
-    body = Band(_BOTTOM + 65, items)
+    body = Band(BOTTOM + 65, items)
     return Scene("Propensity scores in each arm", PAGE_WIDTH, [body], legend(entries, PAGE_WIDTH))
-
-
-def _arm_series(treated: str, control: str) -> list[Series]:
-    return [named(TREATED, treated), named(CONTROL, control)]
-
-
-def _frame(
-    across: Axis, up: Axis, x_title: str, y_title: str, width: int = PAGE_WIDTH
-) -> list[Item]:
-    items = [*across.drawn_across(_BOTTOM), Text(2, 10, y_title)]
-    for tick in up.ticks:
-        items.append(Line(((across.start, up(tick)), (across.end, up(tick))), FAINT))
-        items.append(Text(across.start - 8, up(tick), up.label(tick), "end", size=12))
-    title = wrap(x_title, width - across.start - 24)
-    return items + set_lines(title, (across.start + across.end) / 2, _BOTTOM + 24, "middle")
 
 
 def _stairs(points: list[Point]) -> tuple[Point, ...]:

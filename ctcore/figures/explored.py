@@ -107,7 +107,7 @@ def _line_cells(scale: Scale, line: ForestLine) -> list[_Cell]:
 def _sizes(arms: tuple[ArmSummary, ArmSummary] | None, patients: Count) -> list[str]:
     if arms is None:
         return [f"n = {patients.treated:,}", f"n = {patients.control:,}"]
-    return [f"{a.n:,}" if a.events is None else f"{a.events:,}/{a.n:,}" for a in arms]
+    return [f"{a.n:,}" if a.events is None else f"{a.events:,}/{a.n_recorded:,}" for a in arms]
 
 
 def two_trials_forest(

@@ -37,7 +37,8 @@ def outcome_figure(by_arm: ByArm) -> Scene:
         title = ", ".join(filter(None, (measure.label, measure.unit)))
         return histograms(list(zip(by_arm.names, by_arm.histograms, strict=True)), title)
     arms = (comparison.treated, comparison.control)
-    if scene := arms_figure(scale_for(measure, by_arm.names, 0.95, comparison), comparison):
+    named = list(zip(by_arm.names, (comparison.treated, comparison.control), strict=True))
+    if scene := arms_figure(scale_for(measure, by_arm.names, 0.95, comparison), named):
         return scene
     across = Axis((0, 25, 50, 75, 100), _LEFT, _RIGHT, "%")
     rows = []

@@ -1,8 +1,9 @@
 """An ordered scale in each arm, as stacked bars."""
 
+from collections.abc import Sequence
 from itertools import accumulate
 
-from ctcore.effects.estimates import Comparison
+from ctcore.effects.estimates import NamedArm
 from ctcore.figures.lettering import set_lines, text_width, wrap
 from ctcore.figures.scene import (
     GREY,
@@ -21,34 +22,29 @@ from ctcore.wording.numbers import percent
 _BAR, _GAP, _SWATCH = 36, 12, 14
 
 
-def stacked_bars(scale: Scale, comparison: Comparison, width: int = PAGE_WIDTH) -> Scene:
-    """Lines join each level's edge in the two arms, so that a shift can be seen."""
+def stacked_bars(scale: Scale, arms: Sequence[NamedArm], width: int = PAGE_WIDTH) -> Scene:
+    """Lines join each level's edge in the last two arms, so that a shift can be seen."""
     grades, room = scale.measure.grades, width - 4
     shades = [0.04 + 0.6 * k / max(len(grades) - 1, 1) for k in range(len(grades))]
-    above, below = wrap(scale.treated, room, True), wrap(scale.control, room, True)
-    top = len(above) * LINE_HEIGHT + 3
-    bottom = top + 2 * _BAR + _GAP
-    items: list[Item] = [
-        *set_lines(above, 2, 0, bold=True),
-        *set_lines(below, 2, bottom + 3, bold=True),
-    ]
-    edges = []
-    for arm, y in ((comparison.treated, top), (comparison.control, top + _BAR + _GAP)):
+    items, edges, y = list[Item](), [], 0.0
+    for number, (name, arm) in enumerate(arms, 1):
+        label, is_control = wrap(name, room, True), number == len(arms)
+        items += set_lines(label, 2, y + (_BAR + 3) * is_control, bold=True)
+        top, y = y + (len(label) * LINE_HEIGHT + 3) * (not is_control), y + _BAR + _GAP
+        y += len(label) * LINE_HEIGHT + 3
         edges.append([2 + room * total for total in accumulate(arm.shares, initial=0.0)])
         for grade, share, x, shade in zip(grades, arm.shares, edges[-1], shades, strict=False):
-            items += [Box(x, y, room * share, _BAR, GREY, shade, 0.5)] if share else []
+            items += [Box(x, top, room * share, _BAR, GREY, shade, 0.5)] if share else []
             middle = x + room * share / 2
             for text, offset, bold in ((grade, 11, True), (percent(share), 26, False)):
                 if text_width(text, bold, 11) + 2 <= room * share:
-                    items.append(Text(middle, y + offset, text, "middle", bold, 11))
+                    items.append(Text(middle, top + offset, text, "middle", bold, 11))
     items += [
-        Line(((upper, top + _BAR), (lower, top + _BAR + _GAP)), GREY)
-        for upper, lower in zip(*edges, strict=True)
+        Line(((upper, top - _GAP), (lower, top)), GREY)
+        for upper, lower in zip(*edges[-2:], strict=False)
     ]
-    body = Band(bottom + len(below) * LINE_HEIGHT + 6, items)
-    return Scene(
-        "Each arm's share at each level", width, [body], footer=_key(grades, shades, width)
-    )
+    body, key = Band(y - _GAP + 3, items), _key(grades, shades, width)
+    return Scene("Each arm's share at each level", width, [body], footer=key)
 
 
 def _key(grades: tuple[str, ...], shades: list[float], width: int) -> Band:

@@ -1,5 +1,6 @@
 """What each colour and marker means. It is the same in every figure."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from ctcore.figures.axis import Series
@@ -11,6 +12,19 @@ BESIDE = Series("", GREY, hollow=True)  # something else to compare with
 EVERYONE = Series("All patients", GREY, "diamond")
 REFERENCE = Series("Overall effect", GREY, None, hollow=True)  # a dashed line to compare with
 TREATED, CONTROL = Series("", PURPLE, None), Series("", GREEN, None, hollow=True)
+
+
+_FURTHER_ARMS = ("#9a7b0a", "#6a6ae0", "#d04545", "#2a9fb5")
+
+
+def arm_series(names: Sequence[str]) -> list[Series]:
+    """The control arm is last. Several treated arms are numbered as well as coloured."""
+    *treated, control = names
+    numbered = (
+        Series(name, colour, None, tag=str(k) * (len(treated) > 1))
+        for k, (name, colour) in enumerate(zip(treated, (PURPLE, *_FURTHER_ARMS), strict=False), 1)
+    )
+    return [*numbered, named(CONTROL, control)]
 
 
 def named(series: Series, name: str) -> Series:

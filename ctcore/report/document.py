@@ -6,7 +6,7 @@ from ctcore.analysis.exploring.forest import Forest
 from ctcore.analysis.record import Record
 from ctcore.analysis.result import Result, Tree
 from ctcore.report.blocks import Block, Bullets, Document, Heading, Paragraph
-from ctcore.report.sections import answer, cards, evidence, honesty, overview, subgroups
+from ctcore.report.sections import answer, cards, dropouts, evidence, honesty, overview, subgroups
 from ctcore.report.sections.explored import explored_section
 from ctcore.report.sections.patterns import usual_forest_section
 from ctcore.report.sections.protocol import protocol_pointer, protocol_section
@@ -46,6 +46,7 @@ def build_document(record: Record, appendix: bool = False) -> Document:
     files = "; ".join(f"{file.name}, SHA-256 {file.sha256}" for file in result.files)
     sections: dict[str, list[Block]] = {
         "Notes": notes * (not notes_fit),
+        dropouts.TITLE: dropouts.dropouts_section(result),
         "The risk score": answer.risk_points(result),
         "How the table was shaped": shaping_steps(result),
         "Weighting": overview.weighting(result),
@@ -87,6 +88,7 @@ def brief(record: Record) -> list[Block]:
         *answer.tree_notes(result),
         # With no split, the verdict has given the figure.
         *overview.overall_effect(result)[not result.finding.tree.splits :],
+        *dropouts.how_much_it_would_take(result),
         Bullets(read_back(result.intake)),
         *(Paragraph(f"Step {k}. {step}") for k, step in enumerate(result.steps, 1)),
         *overview.warnings(result),
@@ -106,6 +108,7 @@ def details(record: Record) -> list[Block]:
     return _headed(
         {
             "Patient flow": overview.patient_flow(result),
+            dropouts.TITLE: dropouts.dropouts_section(result)[result.plan.keeps_dropouts :],
             "The risk score": answer.risk_points(result),
             "What matters": answer.ranking_table(result),
             **{basis_of(tree).name: _tables(result, tree) for tree in _tabled(result)},

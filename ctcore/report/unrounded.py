@@ -10,7 +10,7 @@ from ctcore.analysis.confirming import patients_to_confirm
 from ctcore.analysis.exploring.own import OwnSubgroup
 from ctcore.analysis.exploring.protocol import corrected_in_family
 from ctcore.analysis.record import Record
-from ctcore.analysis.result import Division, Rank, Result, Side, Subgroup, Tree
+from ctcore.analysis.result import Count, Division, Rank, Result, Side, Subgroup, Tree
 from ctcore.data.doubts import Doubt
 from ctcore.effects.comparing import as_reported
 from ctcore.effects.estimates import Comparison
@@ -27,7 +27,7 @@ Numbers = dict[str, str | float | int | None]
 
 def leaf_numbers(result: Result, tree: Tree) -> list[Numbers]:
     """The columns of `CausalTree.leaves_`, then the rest of each card."""
-    event = event_count(result.measure, result.flow.analysed.total)
+    event = event_count(result.measure, result.intake.n_recorded)
     return [
         _leaf(tree, leaf, result.measure.scale) | ({"event": event} if event else {})
         for leaf in tree.leaves
@@ -62,6 +62,7 @@ def summary_numbers(record: Record) -> dict[str, Any]:
         if result.second_overall and result.second_measure
         else None,
         "flow": msgspec.to_builtins(result.flow),
+        "dropouts": _dropouts(result),
         "steps": list(result.steps),
         "read_back": list(read_back(result.intake)),
         **doubt_numbers(result.warnings, record.doubts),
@@ -89,6 +90,27 @@ def _answer(result: Result) -> dict[str, Any]:
         "leaves": table_numbers(result, tree),
         "risk_score": msgspec.to_builtins(result.finding.risk_score),
         "patients_to_confirm": patients_to_confirm(tree) if tree.splits else None,
+    }
+
+
+def _dropouts(result: Result) -> dict[str, Any] | None:
+    """A tipping point is a distance: how much worse, or better, than predicted."""
+    found = result.dropouts
+    if found is None and not result.plan.keeps_dropouts:
+        return None
+    missing = found.loss.missing if found else Count(0, 0)
+    overall, split = (found.overall_tipping, found.split_tipping) if found else (None, None)
+    complete = (found and found.complete_cases) or result.overall
+    return {
+        "method": "model" if result.plan.keeps_dropouts else "omit",
+        "n_treated": missing.treated,
+        "n_control": missing.control,
+        "earlier": list(result.measure.visits[:-1]),
+        "complete_cases": comparison_numbers(complete, result.measure.scale),
+        "tipping_point": overall and overall.to_doubt,
+        "tipping_point_to_zero": overall and overall.to_nothing,
+        "split_tipping_point": split and split.to_doubt,
+        "split_tipping_point_to_zero": split and split.to_nothing,
     }
 
 
@@ -184,6 +206,8 @@ def comparison_numbers(comparison: Comparison, scale: str) -> Numbers:
     treated, control, ratio = comparison.treated, comparison.control, comparison.ratio
     numbers: Numbers = {"n_treated": treated.n, "n_control": control.n}
     numbers |= vars(as_reported(comparison.estimate, scale))
+    if treated.course:
+        numbers |= {"missing_treated": treated.n_missing, "missing_control": control.n_missing}
     for name in ("mean", "sd", "events", "competing", "exposure", "clusters", "survival"):
         if getattr(treated, name) is not None and not (name == "mean" and treated.shares):
             numbers |= {

@@ -33,15 +33,22 @@ class Drafts:
     forest_rows: list[RowChoice] | None = None
     forest_shows_p: bool = True
     second_trial: SecondDraft | None = None
+    # By the outcome's column: whether they are kept, and by which visits if those were chosen.
+    dropouts: dict[str, tuple[bool, tuple[str, ...] | None]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, plan: Plan) -> "Drafts":
         roles = plan.roles
         arms = zip(roles.arms, roles.arm_names, strict=True)
+        outcome, dropouts = roles.outcome, dict[str, tuple[bool, tuple[str, ...] | None]]()
+        if outcome and roles.covariates:  # a plan that is only proposed has none
+            earlier = outcome.earlier if plan.keeps_dropouts else None
+            dropouts[outcome.column] = plan.keeps_dropouts, earlier
         return cls(
             roles.covariates or None,
             list(roles.endpoints),
             {(roles.treatment or "", arm): name for arm, name in arms if arm},
+            dropouts=dropouts,
         )
 
     def endpoint(self, column: str, kind: str | None = None) -> Endpoint | None:

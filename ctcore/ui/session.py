@@ -105,7 +105,8 @@ class Session:
         source = example.source()
         data = Data(source, None, example.recipe, load_table(source, example.recipe), example)
         self.saved = None
-        self._start(data, Plan(example.roles, example.settings))
+        plan = Plan(example.roles, example.settings, keeps_dropouts=example.keeps_dropouts)
+        self._start(data, plan)
 
     def open_saved(self, content: bytes) -> None:
         self.saved = self._count(reopen(content))

@@ -52,6 +52,10 @@ def arm_rows(scale: Scale, comparison: Comparison, plan: Plan) -> list[tuple[str
     def describe(arm: ArmSummary) -> dict[str, str]:
         weighted = plan.observational
         rows = scale.arm_facts(arm, ", weighted" * (weighted or bool(plan.roles.strata)))
+        if arm.course:
+            rows = {"Kept with no outcome": f"{arm.n_missing:,} of {arm.n:,}"} | {
+                f"{label}, as observed": value for label, value in rows.items()
+            }
         rows = ({"Clusters": f"{arm.clusters:,}"} if arm.clusters else {}) | rows
         return rows | {"Effective patients": fixed(arm.effective_n, 0)} if weighted else rows
 

@@ -3,7 +3,9 @@
 from ctcore.analysis.record import Record
 from ctcore.analysis.result import Result
 from ctcore.data.phrases import counted
+from ctcore.data.table import MERGED_ROWS
 from ctcore.tree.settings import HONEST, RECOMMENDED, WHOLE_TRIAL, Settings
+from ctcore.wording.dropouts import ASSUMPTION
 from ctcore.wording.kinds import scale_of
 from ctcore.wording.numbers import joined, plain
 
@@ -40,6 +42,7 @@ def methods_paragraph(record: Record) -> str:
         f"varied with {counted(len(names), 'baseline characteristic')}{listed}.",
         *_weighting(result),
         *_randomisation(result),
+        *_dropouts(result),
         *_test(result),
         *_whole_trial(result),
         *_search(result),
@@ -79,7 +82,9 @@ def limitations(record: Record) -> list[str]:
         points.append("The correction is approximate, and the honest check uses the same patients.")
     if result.plan.observational:
         points.append(UNCONFOUNDEDNESS)
-    if result.flow.exclusions:
+    if result.intake.kept:
+        points.append("The data cannot confirm that those who left were like those who stayed.")
+    if any(exclusion.reason != MERGED_ROWS for exclusion in result.flow.exclusions):
         points.append("Excluded patients may differ from those analysed: see the patient flow.")
     scale = scale_of(result)
     points += filter(None, (scale.scale_limitation, scale.adjustment_note, *scale.limitations))
@@ -133,6 +138,17 @@ def _randomisation(result: Result) -> list[str]:
             "small-sample correction (CR2) and Satterthwaite degrees of freedom."
         )
     return sentences
+
+
+def _dropouts(result: Result) -> list[str]:
+    if (kept := result.intake.kept) is None:
+        return []
+    earlier = counted(len(result.measure.visits) - 1, "earlier visit")
+    return [
+        f"The {kept.total:,} patients with no outcome were kept by sequential doubly robust "
+        f"estimation within each arm, from the characteristics and {earlier} (Bang and Robins, "
+        f"2005). This assumes that {ASSUMPTION} (missing at random)."
+    ]
 
 
 def _test(result: Result) -> list[str]:
@@ -212,7 +228,9 @@ def _estimation(result: Result) -> list[str]:
     settings, scale = result.plan.settings, scale_of(result)
     level = f"{plain(100 * settings.level)}%"
     tree = result.finding.tree
-    if not (scale.kind.adjustable and tree.splits) or result.flow.clusters:
+    if result.intake.kept:
+        effects = f"contrasts of those doubly robust values, with {level} intervals"
+    elif not (scale.kind.adjustable and tree.splits) or result.flow.clusters:
         effects = scale.estimators(level)
     elif settings.family == "TOT":
         effects = f"means of the transformed outcome with {level} t intervals"
@@ -223,6 +241,9 @@ def _estimation(result: Result) -> list[str]:
         effects += " (no narrower than with a pooled variance)" * settings.refined_estimates
     overall = "weighted but otherwise unadjusted" if result.plan.observational else "unadjusted"
     overall = "stratified but otherwise unadjusted" if result.plan.roles.strata else overall
+    if result.plan.adjusts:
+        how = "ANCOVA" if scale.kind.adjustable else "standardisation"
+        overall = f"adjusted for the characteristics by {how}, with robust errors,"
     together = ", and their intervals are simultaneous (Šidák)" * result.plan.simultaneous
     return [
         f"Effects are {effects}; the overall effect is {overall} and uses all patients.",

@@ -9,13 +9,16 @@ from ctcore.wording.events import event_count
 from ctcore.wording.numbers import joined, plain
 
 _MOST_GRADES = 12
+_NOBODY = "Nobody left out."
 
 
 def read_back(intake: Intake) -> tuple[str, ...]:
+    lost = left_out(intake.flow.exclusions)
     lines = [
         _compared(intake),
-        left_out(intake.flow.exclusions),
-        *_outcome("outcome", intake.measure, intake.flow.analysed.total),
+        lost * (lost != _NOBODY or not intake.kept),
+        _kept(intake),
+        *_outcome("outcome", intake.measure, intake.n_recorded),
     ]
     if intake.second_measure:
         lines += _outcome("second outcome", intake.second_measure, intake.n_second)
@@ -34,10 +37,21 @@ def _compared(intake: Intake) -> str:
     )
 
 
+def _kept(intake: Intake) -> str:
+    if (kept := intake.kept) is None:
+        return "The overall effect is adjusted for the characteristics." * intake.plan.adjusts
+    earlier = intake.measure.visits[:-1]
+    visits = joined(list(earlier)) if len(earlier) <= 4 else f"{len(earlier)} earlier visits"
+    return (
+        f"Kept: {kept.total:,} with no outcome ({kept.treated:,} against {kept.control:,}), "
+        f"predicted from {f'{visits}, and ' * bool(earlier)}the characteristics."
+    )
+
+
 def left_out(exclusions: Iterable[Exclusion]) -> str:
     lost = (e for e in exclusions if e.count and e.reason != MERGED_ROWS)
     reasons = joined([f"{e.count:,} ({e.reason})" for e in lost])
-    return f"Left out: {reasons}." if reasons else "Nobody left out."
+    return f"Left out: {reasons}." if reasons else _NOBODY
 
 
 def _outcome(role: str, measure: Measure, n_patients: int) -> list[str]:

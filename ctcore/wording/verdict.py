@@ -6,6 +6,7 @@ from ctcore.analysis.result import Result, Subgroup
 from ctcore.tree.notes import TOO_FEW, word_patients_needed
 from ctcore.tree.randomisation import TOO_FEW_CLUSTERS, has_too_few_clusters, word_clusters_needed
 from ctcore.tree.settings import SIGNIFICANCE
+from ctcore.wording.dropouts import loss_in_verdict
 from ctcore.wording.effects import most_helped, shown_estimate
 from ctcore.wording.kinds import Scale, scale_of, second_scale_of
 from ctcore.wording.numbers import joined, p_value
@@ -59,6 +60,10 @@ class _Writer:
     brevity: int
 
     def verdict(self) -> Verdict:
+        answer = self._of_the_search()
+        return replace(answer, explanation=_said(answer.explanation, loss_in_verdict(self.result)))
+
+    def _of_the_search(self) -> Verdict:
         finding = self.result.finding
         if finding.tree.splits:
             return self._subgroups()

@@ -196,9 +196,10 @@ def _obstacle(cohort: Cohort, inside: np.ndarray, rest: np.ndarray) -> tuple[str
 
 
 def _too_few(cohort: Cohort, members: np.ndarray, where: str) -> str:
-    outcomes = cohort.trial.outcomes.take(members)
+    outcomes = cohort.trial.outcomes.take(members).as_recorded()
     names = cohort.arms.treated_name, cohort.arms.control_name
     treated, control = int(outcomes.arm.sum()), int((~outcomes.arm).sum())
+    where += " with an outcome" * (len(outcomes.y) < members.sum())
     if not (treated and control):
         return f"Every patient {where} had {names[treated == 0]}, so the arms cannot be compared."
     if outcomes.smaller_arm < FEWEST_PATIENTS:

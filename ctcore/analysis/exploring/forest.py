@@ -11,10 +11,10 @@ from ctcore.analysis.exploring.columns import read_characteristic
 from ctcore.analysis.exploring.view import Ground, Look, View
 from ctcore.analysis.result import MISSING, Result, Slice
 from ctcore.data.phrases import quoted
+from ctcore.effects.comparing import summarise
 from ctcore.effects.contrasts import equal_effects_p
 from ctcore.effects.design import within_strata
 from ctcore.effects.estimates import ArmSummary, Estimate
-from ctcore.effects.kinds import kind_of
 from ctcore.effects.shrinkage import shrink
 from ctcore.errors import InputError
 from ctcore.tree.encoding import Covariate
@@ -101,8 +101,8 @@ def forest_part(ground: Ground, choice: RowChoice) -> ForestPart:
         piece, found = describe_slice(outcomes, label, ground.level)
         arms = None
         if found:
-            summaries = kind_of(within_strata(outcomes)).summaries()
-            treated, control = (replace(arm, curve=None) for arm in summaries)
+            summaries = summarise(within_strata(outcomes))
+            treated, control = (replace(arm, curve=None, course=()) for arm in summaries)
             arms = treated, control
             measured.append(found)
         lines.append(ForestLine(piece, arms, None))

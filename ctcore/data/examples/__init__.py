@@ -1,6 +1,7 @@
 """Trials to try the dashboard on, each with its set-up filled in."""
 
 from ctcore.data.examples.colon import COLON
+from ctcore.data.examples.depression import DEPRESSION
 from ctcore.data.examples.example import Example
 from ctcore.data.examples.indomethacin import INDOMETHACIN
 from ctcore.data.examples.prostate import PROSTATE
@@ -13,4 +14,5 @@ EXAMPLES: dict[str, Example] = {
     "simulated": SIMULATED,
     "indomethacin": INDOMETHACIN,
     "colon": COLON,
+    "depression": DEPRESSION,
 }

@@ -28,11 +28,13 @@ class LongRows:
     visit: Visit
     patient: np.ndarray  # each row's patient, counted from 0; -1 where there is no ID
     occasion: np.ndarray  # each row's place in `words`; -1, the last, where it has no visit
+    names: list[str]  # of the visits
     words: list[str]
     early: np.ndarray  # rows from baseline or before, or from no visit at all
     chosen: int
     baseline: int | None
     usable: np.ndarray  # rows that pass the filters
+    n_patients: int
     selection: tuple[Guess, ...] = ()  # of the columns that tie and choose the rows
 
     @classmethod
@@ -53,7 +55,10 @@ class LongRows:
         words = [*(visit_words(name, column.label) for name in visits), "no visit"]
         before = [k == baseline or (k != chosen and is_early(v)) for k, v in enumerate(visits)]
         early = np.array([*before, True])[occasion]
-        rows = cls(work, visit, patient, occasion, words, early, chosen, baseline, patient >= 0)
+        known, count = patient >= 0, int(patient.max()) + 1
+        rows = cls(
+            work, visit, patient, occasion, visits, words, early, chosen, baseline, known, count
+        )
         return rows._resting_on((*column.guesses, *work.typed(visit.patient_id)[1].guesses))
 
     def _resting_on(self, guesses: Iterable[Guess]) -> "LongRows":
@@ -67,10 +72,6 @@ class LongRows:
     def selectors(self) -> Table:
         """The columns that tell apart one patient's rows at one visit."""
         return self.work.table(filter(names.selects_rows, self.work.cells))
-
-    @cached_property
-    def n_patients(self) -> int:
-        return int(self.patient.max()) + 1
 
     @property
     def at_visit(self) -> np.ndarray:

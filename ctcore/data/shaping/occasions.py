@@ -12,6 +12,9 @@ from ctcore.data.text.spelling import fold
 # REDCap ends each event's name with its arm: week_12_arm_1, or "Week 12 (Arm 1: Drug)".
 REDCAP_ARM = re.compile(r"(?:_arm_|\s*\(arm )(?P<number>\d+)(?:[a-z]?|: (?P<name>.*)\))$", re.I)
 _MOST_VISITS = 200
+_WHEN = re.compile(r"(?P<before>\D*)(?P<number>\d+(?:\.\d+)?)(?P<after>\D*)")
+_DAYS_IN = {r"h(?:our|r|\b)": 1 / 24, r"d(?:ay|\b)": 1.0, r"w(?:eek|k|\b)": 7.0}
+_DAYS_IN |= {r"m(?:onth|o\b|\b)": 30.4, r"y(?:ear|r|\b)": 365.0}
 # From the surest name for the baseline to the least sure. All come before treatment.
 BASELINES = (
     r"(?:.* )?(?:baseline|base line|bl|base|basal)(?: (?:visit|assessment|data|\d+))?",
@@ -42,6 +45,26 @@ def baseline_rank(name: str) -> int | None:
 
 def is_early(name: str) -> bool:
     return baseline_rank(name) is not None or _is_negative(name)
+
+
+def is_unscheduled(name: str) -> bool:
+    return bool(re.search(r"unsch|unplanned|early|withdr|discontin|retriev", fold(name)))
+
+
+def in_time_order(visits: list[str]) -> list[str]:
+    """By the times or the numbers in their names. The others keep their places."""
+    said = {visit: _WHEN.fullmatch(fold(visit).replace("_", " ")) for visit in visits}
+    times: dict[str, tuple[str, float]] = {}
+    for visit, found in said.items():
+        if found:
+            word = (found["before"] + found["after"]).strip()
+            unit = next((u for u in _DAYS_IN if re.search(rf"\b{u}", word)), None)
+            number = float(found["number"])
+            times[visit] = ("", number * _DAYS_IN[unit]) if unit else (word or " ", number)
+    if len({word for word, _ in times.values()}) != 1:
+        return visits
+    in_order = iter(sorted(times, key=times.__getitem__))
+    return [next(in_order) if visit in times else visit for visit in visits]
 
 
 def _is_negative(name: str) -> bool:

@@ -5,22 +5,24 @@ from dataclasses import replace
 
 from ctcore.data.phrases import quoted
 from ctcore.data.recipe import Recipe, Step
+from ctcore.data.shaping.earlier_visits import earlier_visits
 from ctcore.data.shaping.filters import passing
 from ctcore.data.shaping.new_columns import add_column
 from ctcore.data.shaping.visits import baseline_name, choose_visit
 from ctcore.data.shaping.worktable import Worktable
+from ctcore.data.table import Table
 from ctcore.data.text.names import unknown_column
 from ctcore.errors import InputError
 
 
-def take_steps(work: Worktable, recipe: Recipe) -> Worktable:
+def take_steps(work: Worktable, recipe: Recipe) -> Table:
     """The visit, filters on the file's columns, new columns, and filters on those."""
     made = {name for new in recipe.new_columns for name in new.names} - work.cells.keys()
     made |= set(map(baseline_name, made)) - work.cells.keys()
     filters = [wanted for wanted in recipe.filters if wanted.column not in made]
-    noun = "patient" if recipe.visit else "row"
+    noun, long = "patient" if recipe.visit else "row", None
     if recipe.visit:
-        work = choose_visit(work, recipe.visit, filters)
+        work, long = choose_visit(work, recipe.visit, filters)
     else:
         work = work.taken(passing(work, filters, noun))
     for new in recipe.new_columns:
@@ -29,7 +31,8 @@ def take_steps(work: Worktable, recipe: Recipe) -> Worktable:
     visit_column = {recipe.visit.column} if recipe.visit else set()
     if unknown := sorted(recipe.columns.keys() - work.cells.keys() - visit_column):
         raise unknown_column(unknown[0], work.cells)
-    return work
+    earlier = earlier_visits(long, work, recipe.new_columns) if long else None
+    return replace(work.table(), earlier=earlier)
 
 
 def without_step(recipe: Recipe, step: Step, in_file: Collection[str]) -> Recipe:

@@ -36,7 +36,9 @@ def baseline_name(name: str) -> str:
     return f"{name}_baseline"
 
 
-def choose_visit(work: Worktable, visit: Visit, filters: list[RowFilter]) -> Worktable:
+def choose_visit(
+    work: Worktable, visit: Visit, filters: list[RowFilter]
+) -> tuple[Worktable, LongRows]:
     """One row for each patient who passes the filters. The plan decides on those who missed it."""
     long = LongRows.of(work, visit)
     on_rows = [wanted for wanted in filters if long.selects_rows(wanted)]
@@ -47,12 +49,19 @@ def choose_visit(work: Worktable, visit: Visit, filters: list[RowFilter]) -> Wor
         raise InputError(f"No patient who passes the filters has a record at {wide.visit}.")
     if n_absent := int((kept & wide.absent).sum()):
         wide.steps[visit] += f" There is no record then of {counted(n_absent, 'patient')}."
-    return wide.taken(kept)
+    return wide.taken(kept), long
+
+
+def put_values(long: LongRows, wide: Worktable, name: str, rows: np.ndarray) -> None:
+    """Each patient's value from these rows, with any repeats settled as at the outcome's visit."""
+    column = _LongColumn(long, name, long.codes(name), long.work.is_written(name))
+    column.put(wide, name, rows, Origin())
 
 
 def _one_row_each(long: LongRows) -> Worktable:
     work, visit = long.work, long.visit
     wide = replace(work, cells={}, implied={}, origins={}, questions={})
+    wide.places = np.arange(long.n_patients)
     wide.selection, wide.visit = list(long.selection), long.words[long.chosen]
     wide.absent = long.first_row(long.at_visit & long.usable) < 0
     for name in work.cells:
@@ -99,10 +108,10 @@ class _LongColumn:
             # A patient with no usable row is left out later, but filters must still see them.
             absent = identified & (long.first_row(scope) < 0)[long.patient]
             origin = replace(self._origin_of_fixed(rows), is_fact=is_fact)
-            self._put(wide, name, scope | absent, origin, is_fixed=True)
+            self.put(wide, name, scope | absent, origin, is_fixed=True)
             return
         if not (rows & ~long.early).any():
-            self._put(wide, name, before, from_before)
+            self.put(wide, name, before, from_before)
             return
         if not n_changing and long.baseline is None and self._is_repeated(rows):
             before = scope  # with no baseline visit, the one value that a patient has
@@ -117,9 +126,9 @@ class _LongColumn:
             baseline=twin if needs_twin else in_file,
             n_changing=n_changing,
         )
-        self._put(wide, name, scope & long.at_visit, origin, when)
+        self.put(wide, name, scope & long.at_visit, origin, when)
         if needs_twin:
-            self._put(wide, twin, before, replace(from_before, n_changing=n_changing), "baseline")
+            self.put(wide, twin, before, replace(from_before, n_changing=n_changing), "baseline")
             wide.implied[twin] = replace(long.work.settings(name), label=None)
 
     def _is_fact(self, rows: np.ndarray) -> bool:
@@ -157,7 +166,7 @@ class _LongColumn:
         is_later = long.baseline is not None and not (rows & long.early).any()
         return Origin(visit=long.when(rows), after_baseline=is_later)
 
-    def _put(
+    def put(
         self,
         wide: Worktable,
         name: str,

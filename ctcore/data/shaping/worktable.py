@@ -31,6 +31,7 @@ class Worktable:
     selection: list[Guess] = field(default_factory=list)  # as in `Table`, like the next two
     absent: np.ndarray | bool = False
     visit: str = ""
+    places: np.ndarray | None = None  # of a long file's patients: each one's number there
 
     @property
     def n_rows(self) -> int:
@@ -77,6 +78,7 @@ class Worktable:
             cells={name: column.take(places) for name, column in self.cells.items()},
             selection=[guess.take(places) for guess in self.selection],
             absent=self.absent if isinstance(self.absent, bool) else self.absent[places],
+            places=None if self.places is None else self.places[places],
         )
 
     def leave_out(self, reason: str, count: int) -> None:

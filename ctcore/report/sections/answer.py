@@ -5,6 +5,7 @@ from ctcore.analysis.stability import Stability
 from ctcore.figures.ranking import MOST_RANKS, ranking_plot
 from ctcore.figures.scene import PAGE_WIDTH
 from ctcore.report.blocks import Block, Figure, Paragraph, Table
+from ctcore.report.sections.dropouts import uneven_splits
 from ctcore.report.sections.subgroups import candidate_introduction, second_outcome_table
 from ctcore.wording.effects import caveats, shown_estimate
 from ctcore.wording.kinds import scale_of, second_scale_of
@@ -17,7 +18,8 @@ from ctcore.wording.verdict import baseline_risk_note
 def tree_notes(result: Result) -> list[Block]:
     score = result.finding.risk_score
     notes = (score and score_in_brief(result, score), baseline_risk_note(result))
-    return [Paragraph(note, "small") for note in notes if note]
+    flags = uneven_splits(result, result.finding.tree)
+    return [*flags, *(Paragraph(note, "small") for note in notes if note)]
 
 
 def what_matters(

@@ -1,12 +1,15 @@
 """Everything about one group of patients."""
 
-from ctcore.analysis.result import Result, Subgroup, Tree
+from collections.abc import Sequence
+
+from ctcore.analysis.result import Loss, Result, Subgroup, Tree
 from ctcore.analysis.subgroups import THIN_CLUSTERS, THIN_EVENTS, THIN_PATIENTS
-from ctcore.effects.estimates import Comparison, Estimate
+from ctcore.effects.estimates import Comparison, Estimate, NamedArm
 from ctcore.figures.curves import arms_figure
 from ctcore.figures.scene import PAGE_WIDTH
 from ctcore.report.blocks import Block, Callout, Facts, Figure, Heading, Headline, Paragraph, Table
 from ctcore.wording import effects
+from ctcore.wording.dropouts import loss_by_arm, loss_in
 from ctcore.wording.kinds import Scale, scale_of, second_scale_of
 from ctcore.wording.numbers import p_value, percent
 from ctcore.wording.trees import basis_of, split_standing, subgroup_name
@@ -21,7 +24,7 @@ def overall_card(result: Result, width: int = PAGE_WIDTH, tree: Tree | None = No
         Heading("All patients", 2),
         _headline(scale, overall.estimate),
         Paragraph(_in_words(result, overall.estimate)),
-        _arms(result, overall),
+        _arms(result, overall, result.dropouts.loss if result.dropouts else None),
         Facts(
             (
                 ("Against no effect", p_value(overall.estimate.p_value)),
@@ -53,7 +56,7 @@ def subgroup_card(
         _headline(scale, estimate, f"{together}, {basis.figures}"),
         Paragraph(words),
         *[_thin(comparison)] * node.thin,
-        _arms(result, comparison),
+        _arms(result, comparison, loss_in(result, tree, node)),
         Paragraph(_share(result, tree, node), "small"),
         Facts(
             (
@@ -115,11 +118,15 @@ def _share(result: Result, tree: Tree, node: Subgroup) -> str:
     measured = node.comparison.treated.n + node.comparison.control.n
     if measured < node.n_patients:
         return f"{size} The figures come from the {measured:,} of them who were held back."
-    return size + " The arms' figures are as observed." * bool(basis_of(tree).uncorrected)
+    return size + " The arms' figures are as observed." * bool(
+        basis_of(tree).uncorrected and not result.plan.keeps_dropouts
+    )
 
 
-def _arms(result: Result, comparison: Comparison) -> Table:
+def _arms(result: Result, comparison: Comparison, loss: Loss | None = None) -> Table:
     rows = effects.arm_rows(scale_of(result), comparison, result.plan)
+    if loss and not result.plan.keeps_dropouts:
+        rows.append(("Left out with no outcome", *loss_by_arm(loss)))
     return Table("", ("Arm", result.treated, result.control), tuple(rows), _ARM_WIDTHS)
 
 
@@ -174,10 +181,20 @@ def _cautions_and_curves(
     scale: Scale, comparison: Comparison, name: str, width: int, corrected: bool = False
 ) -> list[Block]:
     blocks: list[Block] = [Callout("", text) for text in effects.cautions(scale, comparison)]
-    if scene := arms_figure(scale, comparison, width):
-        shape = "Survival" if comparison.treated.curve else "Levels"
-        blocks.append(Figure(f"{shape} {name}", scene, scale.figure_caption(corrected)))
+    arms = ((scale.treated, comparison.treated), (scale.control, comparison.control))
+    blocks += arms_picture(scale, arms, name, width, corrected)
     return blocks + [Paragraph(note, "small") for note in [scale.adjustment_note] if note]
+
+
+def arms_picture(
+    scale: Scale, arms: Sequence[NamedArm], name: str, width: int, corrected: bool
+) -> list[Block]:
+    if (scene := arms_figure(scale, arms, width)) is None:
+        return []
+    if arms[0][1].course:
+        return [Figure(f"Course {name}", scene, "As observed, in the patients seen at each visit.")]
+    shape = "Survival" if arms[0][1].curve else "Levels"
+    return [Figure(f"{shape} {name}", scene, scale.figure_caption(corrected))]
 
 
 def _headline(scale: Scale, estimate: Estimate, detail: str = "") -> Headline:

@@ -53,6 +53,8 @@ def patient_flow(result: Result) -> list[Block]:
     rows: list[tuple[str, ...]] = [("Rows loaded", f"{flow.loaded:,}", "", "")]
     rows += [(f"Left out: {e.reason}", f"{e.count:,}", "", "") for e in flow.exclusions]
     rows.append(row("Analysed", flow.analysed))
+    if kept := result.intake.kept:
+        rows.append(row("Of those, kept with no outcome", kept))
     if flow.clusters:
         rows.append(row("Clusters that they were in", flow.clusters))
     if flow.discovery and flow.estimation:

@@ -38,6 +38,8 @@ def provenance(record: Record) -> list[Block]:
         ("Characteristics", ", ".join(roles.covariates)),
         ("Patient ID column", roles.patient_id or "None, so the order of the rows matters"),
         ("Design", design),
+        ("Patients with no outcome", "Kept" if plan.keeps_dropouts else "Left out"),
+        ("Overall effect", "Adjusted" if plan.adjusts else "Unadjusted"),
         ("Method", method_name(settings.for_answer.method)),
         *[("Search", "As in the version that saved it")] * (settings != settings.up_to_date),
         ("Smallest subgroup, per arm", str(settings.min_leaf)),
@@ -64,6 +66,7 @@ def _outcome(endpoint: Endpoint | None, measure: Measure | None) -> str:
     parts += [f"in {counted(measure.n_events, 'patient')}"] if measure.n_events is not None else []
     parts += [f"competing {measure.competing}"] if measure.competing else []
     parts += [f"exposure time {endpoint.exposure}"] if endpoint.exposure else []
+    parts += [f"earlier at {', '.join(endpoint.earlier)}"] if endpoint.earlier else []
     parts += [f"levels {' < '.join(measure.grades)}"] if measure.grades else []
     parts += [f"{measure.scale} scale"] if measure.scale != DIFFERENCE else []
     parts += [f"horizon {plain(measure.horizon)}"] if measure.horizon else []

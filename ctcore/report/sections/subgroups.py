@@ -24,6 +24,7 @@ from ctcore.wording.trees import (
 
 TREE_WIDTH, CARD_WIDTH = 680, 500  # in a report
 _WEIGHTED = "Means, risks and effects are weighted; counts are not."
+_AS_OBSERVED = "The arms' figures are of patients with an outcome; effects keep the others too."
 
 
 def tree_figure(result: Result, tree: Tree, width: int = PAGE_WIDTH) -> Figure:
@@ -67,7 +68,8 @@ def subgroup_table(result: Result, tree: Tree) -> list[Block]:
     scale, basis = scale_of(result), basis_of(tree)
     corrected = bool(basis.uncorrected)
     adjusted = bool(tree.splits) and tree.nodes[-1].comparison.unadjusted is not None
-    extra = ["Observed effect"] * corrected + ["Plain difference"] * adjusted
+    adjusted &= not corrected
+    extra = ["Observed effect"] * corrected + ["Before adjustment"] * adjusted
     extra += [name + basis.uncorrected for name in _other_scale(scale, result.overall)]
 
     def beside(comparison: Comparison, observed: Estimate | None) -> list[str]:
@@ -101,6 +103,7 @@ def subgroup_table(result: Result, tree: Tree) -> list[Block]:
         notes += ["The differences between them could be chance."] * tree.could_be_chance
     if result.plan.observational or result.plan.roles.strata:
         notes.append(_WEIGHTED)
+    notes += [_AS_OBSERVED] * bool(result.intake.kept)
     notes += filter(None, [scale.table_note, scale.adjustment_note])
     widths = (3.2, 2, 2, 2.3, *[2.3] * len(extra), 1.5)
     table = Table(file_name(tree, "Subgroups"), header, tuple(rows), widths)
@@ -121,6 +124,7 @@ def sides_table(result: Result, name: str, sides: Sequence[Side]) -> list[Block]
     doubts = dict.fromkeys(text for side in sides for text in cautions(scale, side.comparison))
     weighted = result.plan.observational or bool(result.plan.roles.strata)
     notes = [_WEIGHTED * weighted, scale.table_note, scale.adjustment_note]
+    notes += [_AS_OBSERVED] * bool(result.intake.kept)
     notes += [f"In at least one row: {_uncapitalised(text)}" for text in doubts]
     note = " ".join(filter(None, notes))
     table = Table(name, (*_header(scale), *others), rows, (3.2, 2, 2, 2.3, *[2.3] * len(others)))

@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from ctcore.analysis.result import Result, Tree
-from ctcore.report.sections import answer, evidence, overview, subgroups
+from ctcore.report.sections import answer, dropouts, evidence, overview, subgroups
 from ctcore.report.sections.cards import overall_card
 from ctcore.report.sections.protocol import protocol_pointer
 from ctcore.ui.display import note, show, show_all
@@ -25,6 +25,8 @@ def show_tabs(session: Session, result: Result) -> None:
         tabs = {"Tree": _tree, "What matters": _what_matters}
     if finding.check or finding.aside:
         tabs[CHECK_TITLE if finding.check else "Candidate"] = _check
+    if result.dropouts:
+        tabs[dropouts.TITLE] = lambda _, result: show_all(dropouts.dropouts_section(result))
     tabs |= {"Table": _table, "Evidence": _evidence}
     key = f"more-{len(need_record(session).analyses)}"  # a new result opens on its answer
     for draw, tab in zip(

@@ -168,6 +168,10 @@ def choose_advanced(session: Session, data: Data, plan: Plan) -> Plan:
         "Wider intervals that hold for all subgroups at once",
         key=session.key("simultaneous", plan.simultaneous),
     )
+    adjust = plan.adjust
+    if not plan.keeps_dropouts:
+        label = "Adjust the overall effect for the characteristics"
+        adjust = st.checkbox(label, key=session.key("adjust", plan.adjust))
     patient_id = pick_column(
         session,
         data,
@@ -183,4 +187,5 @@ def choose_advanced(session: Session, data: Data, plan: Plan) -> Plan:
         roles=replace(plan.roles, patient_id=patient_id),
         settings=replace(settings, prune=prune, **chosen),
         simultaneous=simultaneous,
+        adjust=adjust,
     )

@@ -21,6 +21,10 @@ _RELATIVE_SCALE = (
     "Subgroups are sought on the relative scale. Patients with the same ratio can still gain very "
     "different amounts, if their risks differ."
 )
+_WHOLE_GROUPS = (
+    "The ratio compares the arms as whole groups. One from a regression on the characteristics is "
+    "usually further from 1."
+)
 _NOT_ADJUSTED = (
     "The ratio compares the arms as whole groups, with no adjustment for characteristics. An "
     "adjusted one is usually further from 1, even in a perfectly balanced trial."
@@ -73,6 +77,8 @@ class Scale(ABC):
     def facts(self, comparison: Comparison, estimate: Estimate, corrected: bool) -> list[Fact]:
         """What a card shows beside the effect. `corrected` says that the effect alone is."""
         facts, observed = [], ", as observed" * corrected
+        if comparison.unadjusted:
+            facts.append(("Before adjustment", self.estimate(comparison.unadjusted)))
         if comparison.difference:
             facts.append(
                 (self.absolute.title + observed, self.absolute.estimate(comparison.difference))
@@ -98,7 +104,8 @@ class Scale(ABC):
 
     @property
     def adjustment_note(self) -> str:
-        return _NOT_ADJUSTED * self.shifts_with_adjustment
+        note = _WHOLE_GROUPS if self.overall.unadjusted else _NOT_ADJUSTED
+        return note * self.shifts_with_adjustment
 
     @property
     def scale_limitation(self) -> str:

@@ -23,12 +23,12 @@ class Risks(Scale):
 
     def arm_facts(self, arm: ArmSummary, mark: str) -> dict[str, str]:
         return {
-            "Events / patients": f"{arm.events:,} / {arm.n:,}",
+            "Events / patients": f"{arm.events:,} / {arm.n_recorded:,}",
             f"Risk{mark}": percent(arm.mean, self.decimals),
         }
 
     def arm_cell(self, arm: ArmSummary) -> str:
-        return f"{arm.events:,} / {arm.n:,} ({percent(arm.mean, self.decimals)})"
+        return f"{arm.events:,} / {arm.n_recorded:,} ({percent(arm.mean, self.decimals)})"
 
     def estimators(self, level: str) -> str:
         if self.is_ratio:

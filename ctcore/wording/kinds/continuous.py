@@ -1,8 +1,8 @@
 """A measurement, in words."""
 
-from ctcore.effects.estimates import ArmSummary, Comparison, Estimate
+from ctcore.effects.estimates import ArmSummary
 from ctcore.effects.kinds import Continuous
-from ctcore.wording.kinds.base import Fact, Scale
+from ctcore.wording.kinds.base import Scale
 
 
 class Means(Scale):
@@ -17,17 +17,16 @@ class Means(Scale):
         return f"on average {self.amount(abs(effect))} {direction} {self._between_arms}"
 
     def arm_facts(self, arm: ArmSummary, mark: str) -> dict[str, str]:
-        return {"Patients": f"{arm.n:,}", f"Mean (SD){self._unit_label}{mark}": self._mean(arm)}
+        return {
+            "Patients": f"{arm.n_recorded:,}",
+            f"Mean (SD){self._unit_label}{mark}": self._mean(arm),
+        }
 
     def arm_cell(self, arm: ArmSummary) -> str:
-        return f"{self._mean(arm)}, {arm.n:,}"
+        return f"{self._mean(arm)}, {arm.n_recorded:,}"
 
     def estimators(self, level: str) -> str:
         return f"differences in means with Welch {level} intervals"
-
-    def facts(self, comparison: Comparison, estimate: Estimate, corrected: bool) -> list[Fact]:
-        plain = comparison.unadjusted
-        return [("Plain difference in means", self.estimate(plain))] if plain else []
 
     def _mean(self, arm: ArmSummary) -> str:
         return f"{self.number(arm.mean)} ({self.number(arm.sd or 0.0)})"

@@ -34,6 +34,7 @@ class Matching:
     horizon: float | None = None  # None for the first trial's
     time_units: tuple[str, str] | None = None  # this trial's and the first's, where it was asked
     patient_id: str | None = None
+    earlier: tuple[str, ...] = ()  # the outcome's visits, where the first trial kept its dropouts
 
 
 def tested_trees(result: Result) -> list[Tree]:

@@ -59,8 +59,10 @@ def _compare_rows(first: Ground, table: Table, cohort: Cohort, matched: dict[str
     pairs = propose_columns(result, table, roles.covariates)
     pairs |= {name: matched[name] for name in roles.covariates if name in matched}
     frames = [
-        pd.DataFrame({"arm": trial.outcomes.arm, "outcome": trial.outcomes.y})
-        for trial in (first.trial, cohort.trial)
+        pd.DataFrame(
+            {"arm": own.arm, "outcome": own.y if own.visits is None else own.visits[:, -1]}
+        )
+        for own in (first.trial.outcomes, cohort.trial.outcomes)
     ]
     sources = ((first.table, first.trial.rows), (table, cohort.trial.rows))
     for number, names in enumerate(pairs.items()):

@@ -231,7 +231,7 @@ class Retester:
         return admitted[self.cohort.trial.rows]
 
     def _is_enough(self, members: np.ndarray) -> bool:
-        outcomes = self.cohort.trial.outcomes.take(members)
+        outcomes = self.cohort.trial.outcomes.take(members).as_recorded()
         return outcomes.smaller_arm >= FEWEST_PATIENTS and outcomes.comparable
 
     def _pair(

@@ -26,7 +26,6 @@ from ctcore.data.doubts import Doubt, doubts_on
 from ctcore.data.phrases import column_flag, quoted
 from ctcore.data.roles import Roles
 from ctcore.data.table import Column, Table
-from ctcore.effects.comparing import compare
 from ctcore.effects.estimates import Comparison
 from ctcore.errors import InputError
 from ctcore.tree.settings import Settings
@@ -54,11 +53,12 @@ def named_subgroups(record: Record) -> dict[str, list[Named]]:
 
 
 def optional_columns(record: Record) -> list[str]:
-    """Those that only a person's own subgroups need."""
+    """Those that only a person's own subgroups need, or the models of the outcome."""
     named = (n for family in named_subgroups(record).values() for s in family for n in s.columns)
     score = record.result.finding.risk_score
-    known = {*needed_columns(record.result), score and score.name}
-    return [name for name in dict.fromkeys(named) if name not in known]
+    known, plan = {*needed_columns(record.result), score and score.name}, record.result.plan
+    adjusting = plan.roles.covariates if plan.adjusts else ()
+    return [name for name in dict.fromkeys((*named, *adjusting)) if name not in known]
 
 
 def second_plan(result: Result, matching: Matching) -> Plan:
@@ -81,18 +81,21 @@ def second_plan(result: Result, matching: Matching) -> Plan:
         exposure=endpoint.exposure and columns[endpoint.exposure],
         competing=matching.competing,
         horizon=result.measure.horizon if matching.horizon is None else matching.horizon,
+        earlier=matching.earlier,
     )
+    wanted = (n for n in plan.roles.covariates if n in (columns if plan.adjusts else needed))
     roles = Roles(
         treatment=columns[plan.roles.treatment],
         outcome=outcome,
-        covariates=tuple(columns[name] for name in plan.roles.covariates if name in needed),
+        covariates=tuple(dict.fromkeys(columns[name] for name in wanted)),
         arm_names=(result.treated, result.control),
         strata=matching.strata,
         cluster=matching.cluster,
         patient_id=matching.patient_id,
     ).with_arms(matching.treated, matching.control)
     settings = Settings(level=plan.settings.level, trim=plan.settings.trim)
-    return Plan(roles, settings, plan.observational, columns.get(plan.propensity or ""))
+    propensity = columns.get(plan.propensity or "")
+    return replace(plan, roles=roles, settings=settings, propensity=propensity, protocol=())
 
 
 def retest_in_second_trial(
@@ -118,7 +121,7 @@ def retest_in_second_trial(
         family, refused = retester.named(name, subgroups)
         families += [family] if family.retests else []
         reasons += refused
-    overall = compare(cohort.trial.outcomes, result.plan.settings.level)
+    overall = cohort.trial.overall(result.plan.settings.level)
     dividing = doubts_on(table, matching.columns.values(), cohort.arms.compared)
     unsaid = (d for d in dividing if d.column not in {said.column for said in cohort.doubts})
     warnings = (

@@ -1,0 +1,111 @@
+"""The patients with no outcome: where they are, and how much the answer leans on them."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ctcore.analysis.cohort import Cohort
+from ctcore.analysis.exploring.dividing import rows_admitted
+from ctcore.analysis.result import Dropouts, Finding, Loss, Tipping, Tree
+from ctcore.data.table import Table
+from ctcore.effects.comparing import compare
+from ctcore.effects.contrasts import equal_risks_p
+from ctcore.effects.estimates import Comparison, Estimate
+from ctcore.effects.outcome import Outcomes
+from ctcore.effects.tipping import Lever
+from ctcore.errors import InputError
+from ctcore.tree.fitting import Fit
+from ctcore.tree.settings import SIGNIFICANCE
+from ctcore.tree.trial import Trial
+
+WORTH_ASKING, WORTH_SAYING = 0.05, 0.1  # shares of the outcomes that are missing
+_LEAST_GAP = 0.01  # between two such shares: in a very large trial, less is beyond chance
+_LINE_POINTS = 13
+
+
+def describe_dropouts(
+    table: Table, cohort: Cohort, fit: Fit, finding: Finding, overall: Estimate
+) -> Dropouts | None:
+    """`fit` is the honest tree, or a published method's."""
+    loss, trial = cohort.arms.loss(cohort.recorded), cohort.trial
+    if not loss.missing.total:
+        return None
+    members = {
+        tree.method: [rows_admitted(table, n.conditions, finding.risk_score) for n in tree.nodes]
+        for tree in finding.drawn
+    }
+    in_nodes = {
+        method: tuple(cohort.arms.loss(cohort.recorded, rows) for rows in nodes)
+        for method, nodes in members.items()
+    }
+    sizes = loss.randomised.treated, loss.randomised.control
+    found = Dropouts(
+        loss,
+        _differ(loss.shares, sizes, SIGNIFICANCE),
+        in_nodes,
+        {tree.method: _uneven(tree, in_nodes[tree.method]) for tree in finding.drawn},
+    )
+    if trial.outcomes.visits is None:
+        return found
+    found = replace(
+        found,
+        complete_cases=_complete_cases(trial, fit.settings.level),
+        overall_tipping=_tipping(trial.outcomes, overall),
+    )
+    if not (tree := finding.tree).splits:
+        return found
+    gap, (first, second) = tree.splits[0].difference, tree.children(tree.nodes[0])
+    better = cohort.measure.higher_is_better
+    is_first = (gap.effect > 0) == (overall.effect > 0 if better is None else better)
+    side, gap = (first, gap) if is_first else (second, gap.reversed())
+    rows = members[tree.method][side.node][trial.rows]
+    measured = (
+        trial.outcomes.take(rows) if tree.corrected else fit.outcomes.take(rows & fit.estimation)
+    )
+    return replace(found, split_tipping=_tipping(measured, gap), tipped_side=side.node)
+
+
+def _differ(shares: tuple[float, ...], sizes: tuple[int, ...], level: float) -> bool:
+    is_wide = min(sizes) > 0 and abs(shares[0] - shares[1]) >= _LEAST_GAP
+    return is_wide and equal_risks_p(shares, sizes) <= level
+
+
+def _uneven(tree: Tree, losses: tuple[Loss, ...]) -> tuple[int, ...]:
+    """In either arm, so each is tested at half the level."""
+
+    def in_arms(first: Loss, second: Loss) -> bool:
+        sizes = [(loss.randomised.treated, loss.randomised.control) for loss in (first, second)]
+        arms = zip(
+            zip(first.shares, second.shares, strict=True), zip(*sizes, strict=True), strict=True
+        )
+        return any(_differ(shares, counts, SIGNIFICANCE / 2) for shares, counts in arms)
+
+    return tuple(
+        node.node
+        for node in tree.nodes
+        if node.split and in_arms(*(losses[side.node] for side in tree.children(node)))
+    )
+
+
+def _complete_cases(trial: Trial, level: float) -> Comparison:
+    outcomes, x = trial.outcomes.as_recorded(), trial.x.compress(trial.outcomes.recorded, axis=1)
+    try:
+        return replace(trial, x=x, outcomes=outcomes).overall(level)
+    except InputError:  # these patients alone are too few to adjust in
+        return compare(outcomes, level)
+
+
+def _tipping(outcomes: Outcomes, estimate: Estimate) -> Tipping | None:
+    """The interval is taken to keep its width."""
+    if (lever := Lever.of(outcomes)) is None:
+        return None
+    is_higher, near = estimate.effect < 0, min(estimate.ci_low, estimate.ci_high, key=abs)
+    to_nothing = lever.shift_for(-estimate.effect)
+    end = min(lever.furthest(is_higher), math.inf if to_nothing is None else 1.2 * to_nothing)
+    line = [
+        (distance, lever.change_by(distance if is_higher else -distance))
+        for distance in np.linspace(0, end, _LINE_POINTS).tolist()
+    ]
+    to_doubt = 0.0 if estimate.covers(0.0) else lever.shift_for(-near)
+    return Tipping(is_higher, to_doubt, to_nothing, tuple(line))

@@ -1,0 +1,52 @@
+"""Propose the earlier visits of an outcome, from a long file's visits or a wide file's names."""
+
+import re
+
+from ctcore.data.roles import Endpoint
+from ctcore.data.shaping.occasions import baseline_rank, in_time_order
+from ctcore.data.table import Table
+from ctcore.errors import InputError
+
+_SERIES = re.compile(
+    r"(?P<stem>.*?[^\W_].*?)[_. -]*(?P<when>(?:(?<=[\W_])[a-z]+[_. ]?)?\d+[_. ]?[a-z]{0,6})", re.I
+)
+_BASELINE = re.compile(r"(?:baseline|base|bl|pre)[_. -]+(.*)|(.*?)[_. -]+(\w+)", re.I)
+
+
+def possible_earlier(table: Table, endpoint: Endpoint) -> list[str]:
+    """A long file's visits, or any other column of the outcome's type."""
+    outcome = table.columns[endpoint.column]
+    if table.earlier:
+        return list(table.earlier.names) if outcome.origin.at_outcome_visit else []
+    return [
+        c.name
+        for c in table.columns.values()
+        if c is not outcome and c.kind == outcome.kind and set(c.levels) <= set(outcome.levels)
+    ]
+
+
+def propose_earlier(table: Table, endpoint: Endpoint) -> tuple[str, ...]:
+    options = possible_earlier(table, endpoint)
+    if table.earlier and options:
+        try:
+            frame = table.earlier.read(endpoint.column, tuple(options)).frame
+        except InputError:  # the analysis says why
+            return tuple(options)
+        return tuple(visit for visit in options if frame[visit].notna().any())
+    if not (own := _SERIES.fullmatch(endpoint.column)) or len(own["stem"]) < 2:
+        return ()
+    times = {
+        found["when"]: name
+        for name in (*options, endpoint.column)
+        if (found := _SERIES.fullmatch(name)) and found["stem"] == own["stem"]
+    }
+    series = [times[when] for when in in_time_order(list(times))]
+    first = [name for name in options if name not in series and _is_baseline(name, own["stem"])]
+    return (*first[:1], *series[: series.index(endpoint.column)])
+
+
+def _is_baseline(name: str, stem: str) -> bool:
+    found = _BASELINE.fullmatch(name)
+    if found and found[1] is not None:
+        return found[1] == stem
+    return bool(found and found[2] == stem and baseline_rank(found[3]) is not None)

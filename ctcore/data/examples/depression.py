@@ -1,0 +1,78 @@
+"""A made-up trial of four visits, in which dropout mimics a subgroup."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from ctcore.data.examples.example import Example
+from ctcore.data.recipe import ColumnSettings, Recipe
+from ctcore.data.roles import Endpoint, Roles
+
+_N_PATIENTS, _WEEKS, _EFFECT = 1200, (2, 4, 6, 8), -3.0
+_BASELINE = {
+    "age": ColumnSettings(label="Age", unit="years"),
+    "sex": ColumnSettings(label="Sex"),
+    "anxiety": ColumnSettings(label="Anxiety disorder"),
+    "first_episode": ColumnSettings(label="First episode"),
+    "score_week_0": ColumnSettings(label="Baseline score", unit="points"),
+}
+
+
+def _as_csv() -> bytes:
+    rng, n = np.random.default_rng(1), _N_PATIENTS
+    treated, anxious = rng.permutation(n) % 2 == 0, rng.random(n) < 0.4
+    start, luck, stays = rng.normal(27, 3, n).round(), rng.normal(0, 5, n), np.ones(n, bool)
+    frame = pd.DataFrame(
+        {
+            "patient_id": [f"SIM-{number:04}" for number in range(1, n + 1)],
+            "arm": np.where(treated, "Antidepressant", "Placebo"),
+            "age": rng.normal(44, 12, n).clip(18, 75).round(),
+            "sex": rng.choice(["Female", "Male"], n, p=[0.6, 0.4]),
+            "anxiety": np.where(anxious, "Yes", "No"),
+            "first_episode": rng.choice(["Yes", "No"], n),
+            "score_week_0": start,
+        }
+    )
+    for week in _WEEKS:
+        luck = 0.85 * luck + rng.normal(0, 2.6, n)
+        score = start - 1 + (_EFFECT * treated - 6) * week / _WEEKS[-1] + luck
+        frame[f"score_week_{week}"] = np.where(stays, score.round().clip(0), np.nan)
+        stays &= rng.random(n) > expit(-2.8 + treated * anxious * (1 + 0.45 * luck))
+    return frame.to_csv(index=False, float_format="%g", lineterminator="\n").encode()
+
+
+DEPRESSION = Example(
+    title="Simulated depression trial, with dropout",
+    description=(
+        "1,200 simulated patients, in all of whom the drug lowers the score by 3 points. Anxious "
+        "patients who do badly on it tend to leave, so leaving them out flatters it in the anxious."
+    ),
+    credit="Simulated by Causal Tree Explorer (MIT licence). No real patients.",
+    recipe=Recipe(
+        columns={
+            "patient_id": ColumnSettings(label="Patient ID"),
+            "arm": ColumnSettings(label="Arm"),
+            **_BASELINE,
+            **{
+                f"score_week_{week}": ColumnSettings(label=f"Score at week {week}", unit="points")
+                for week in _WEEKS
+            },
+        }
+    ),
+    roles=Roles(
+        treatment="arm",
+        treated="Antidepressant",
+        control="Placebo",
+        outcome=Endpoint(
+            "score_week_8",
+            higher_is_better=False,
+            unit="points",
+            earlier=tuple(f"score_week_{week}" for week in (0, *_WEEKS[:-1])),
+        ),
+        covariates=tuple(_BASELINE),
+        patient_id="patient_id",
+    ),
+    file_name="simulated-depression.csv",
+    generate=_as_csv,
+    keeps_dropouts=True,
+)

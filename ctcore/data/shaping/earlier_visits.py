@@ -1,0 +1,99 @@
+"""A long file's earlier visits: which they are, and a column's values at each."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from ctcore.data.phrases import quoted
+from ctcore.data.recipe import NewColumn
+from ctcore.data.shaping.long_rows import LongRows
+from ctcore.data.shaping.new_columns import add_column
+from ctcore.data.shaping.occasions import in_time_order, is_early, is_unscheduled
+from ctcore.data.shaping.visits import put_values
+from ctcore.data.shaping.worktable import Worktable
+from ctcore.data.table import EarlierVisits, Origin, Table
+
+_LEAST_ATTENDED = 0.1  # of the patients, for a visit to be part of the schedule
+
+
+def earlier_visits(long: LongRows, wide: Worktable, made: Sequence[NewColumn]) -> EarlierVisits:
+    return EarlierVisits(_before_the_outcome(long), cache(_Stack(long, wide, made).read))
+
+
+def _before_the_outcome(long: LongRows) -> tuple[str, ...]:
+    rows = pd.DataFrame({"patient": long.patient, "visit": long.occasion})
+    rows = rows[long.usable & (long.occasion >= 0)].drop_duplicates()
+    places = rows.groupby("patient").cumcount().groupby(rows["visit"]).agg(["mean", "size"])
+    later = [
+        long.names[k]
+        for k in places.sort_values("mean", kind="stable").index
+        if k == long.chosen
+        or not (
+            k == long.baseline
+            or is_early(long.names[k])
+            or is_unscheduled(long.names[k])
+            or places["size"][k] < _LEAST_ATTENDED * long.n_patients
+        )
+    ]
+    later = in_time_order(later)
+    first = [] if long.baseline in (None, long.chosen) else [long.names[long.baseline or 0]]
+    return (*first, *later[: later.index(long.names[long.chosen])])
+
+
+@dataclass(frozen=True, eq=False)
+class _Stack:
+    """Each patient at each visit is one row, so that a column is typed and derived alike at all."""
+
+    long: LongRows
+    wide: Worktable
+    made: Sequence[NewColumn]
+
+    def read(self, name: str, visits: tuple[str, ...]) -> Table:
+        stacked = self._stacked([*map(self.long.names.index, visits), self.long.chosen])
+        work = Worktable({}, self.wide.chosen, implied=dict(self.wide.implied))
+        self._add(stacked, work, name)
+        values, column, _ = work.typed(name)
+        frame, columns = pd.DataFrame(index=range(self.wide.n_rows)), {}
+        for k, visit in enumerate(visits):
+            rows = k * self.wide.n_rows + np.arange(self.wide.n_rows)
+            frame[visit] = values.iloc[rows].reset_index(drop=True)
+            columns[visit] = replace(
+                column,
+                name=visit,
+                label=self.long.words[self.long.names.index(visit)],
+                origin=Origin(),
+                guesses=tuple(guess.take(rows) for guess in column.guesses),
+            )
+        return Table(frame, columns, ())
+
+    def _stacked(self, occasions: list[int]) -> LongRows:
+        long, wide = self.long, self.wide
+        row, slot = np.full(long.n_patients + 1, -1), np.full(len(long.words), -1)
+        row[wide.places], slot[occasions] = np.arange(wide.n_rows), np.arange(len(occasions))
+        usable = long.usable & (row[long.patient] >= 0) & (slot[long.occasion] >= 0)
+        patient = np.where(usable, slot[long.occasion] * wide.n_rows + row[long.patient], -1)
+        count = len(occasions) * wide.n_rows
+        return replace(long, patient=patient, usable=usable, n_patients=count)
+
+    def _add(self, stacked: LongRows, work: Worktable, name: str) -> None:
+        new = next((new for new in self.made if name in new.names), None)
+        if name in work.cells:
+            return
+        if not self.wide.origins.get(name, Origin()).at_outcome_visit:
+            repeated = np.arange(stacked.n_patients) % self.wide.n_rows
+            work.cells[name] = self.wide.cells[name].take(repeated)
+        elif new:
+            for source in new.formula.columns:
+                self._add(stacked, work, source)
+            add_column(work, new)
+        else:
+            put_values(stacked, work, name, stacked.usable)
+            if question := work.questions.get(name):
+                text = (
+                    f"Some patients have several values of {quoted(name)} at one of the earlier "
+                    "visits. Leave that visit out, or say which value to use."
+                )
+                work.questions[name] = replace(question, text=text)

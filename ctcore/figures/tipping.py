@@ -1,0 +1,46 @@
+"""An effect as it would be, had the treated patients who left done otherwise than predicted."""
+
+from ctcore.analysis.result import Tipping
+from ctcore.effects.estimates import Estimate
+from ctcore.figures.axis import Axis
+from ctcore.figures.frame import TOP, frame
+from ctcore.figures.palette import FOUND
+from ctcore.figures.scene import GREY, Area, Band, Line, Point, Scene, Text
+from ctcore.wording.dropouts import shift_word
+from ctcore.wording.kinds import Scale
+
+_BOTTOM = 140
+
+
+def tipping_plot(scale: Scale, tipping: Tipping, start: Estimate, title: str, width: int) -> Scene:
+    across = Axis.around([0, tipping.line[-1][0] * scale.factor], 62, width - 24)
+    ends = [end + change for end in (start.ci_low, start.ci_high) for _, change in tipping.line]
+    positions = [0.0, *map(scale.position, ends)]
+    up = (Axis.for_ratios if scale.is_ratio else Axis.around)(positions, _BOTTOM, TOP)
+
+    def along(value: float) -> tuple[Point, ...]:
+        return tuple(
+            (across(distance * scale.factor), up(scale.position(value + change)))
+            for distance, change in tipping.line
+        )
+
+    unit = f", {scale.unit}" * bool(scale.unit)
+    how_far = f"How much {shift_word(scale, tipping)} than predicted{unit}"
+    items = [
+        *frame(across, up, how_far, f"{title} ({scale.ci})", width),
+        Area((*along(start.ci_low), *reversed(along(start.ci_high))), FOUND.colour),
+        Line(((across.start, up(0)), (across.end, up(0))), GREY, 1.5),
+        *FOUND.line(along(start.effect)),
+    ]
+    for distance, name, y in (
+        (tipping.to_doubt, "in doubt", 7),
+        (tipping.to_nothing, "erased", 21),
+    ):
+        if distance:
+            x = across(distance * scale.factor)
+            items.append(Line(((x, TOP), (x, _BOTTOM)), GREY))
+            is_right = x > (across.start + across.end) / 2
+            items.append(Text(x + 4 - 8 * is_right, TOP + y, name, "end" if is_right else "start"))
+    return Scene(
+        f"{title} under other outcomes of those who left", width, [Band(_BOTTOM + 46, items)]
+    )

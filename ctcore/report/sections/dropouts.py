@@ -1,0 +1,47 @@
+"""The patients with no outcome: their count, the tipping point and the complete cases."""
+
+from ctcore.analysis.result import Result, Tree
+from ctcore.figures.scene import PAGE_WIDTH
+from ctcore.figures.tipping import tipping_plot
+from ctcore.report.blocks import Block, Callout, Facts, Figure, Paragraph, Table
+from ctcore.wording.dropouts import loss_by_arm, tipping_sentences, uneven_note
+from ctcore.wording.kinds import scale_of
+from ctcore.wording.trees import node_title
+
+TITLE = "Dropouts"
+_PLOT_WIDTH = 520
+
+
+def uneven_splits(result: Result, tree: Tree) -> list[Block]:
+    return [Callout("", note) for node in tree.nodes if (note := uneven_note(result, tree, node))]
+
+
+def how_much_it_would_take(result: Result) -> list[Block]:
+    sentences = tipping_sentences(result)
+    return [Paragraph(" ".join(sentences))] if sentences else []
+
+
+def dropouts_section(result: Result, width: int = PAGE_WIDTH) -> list[Block]:
+    if (found := result.dropouts) is None:
+        return []
+    scale, tree, blocks = scale_of(result), result.finding.tree, how_much_it_would_take(result)
+    width = min(width, _PLOT_WIDTH)
+    if tipping := found.overall_tipping:
+        plot = tipping_plot(scale, tipping, result.overall.estimate, "Overall effect", width)
+        blocks.append(Figure("Tipping point", plot))
+    if tipping := found.split_tipping:
+        gap = tree.splits[0].difference
+        gap = gap if found.tipped_side == 1 else gap.reversed()
+        plot = tipping_plot(scale, tipping, gap, "Gap at the first split", width)
+        blocks.append(Figure("Tipping point of the split", plot))
+    if complete := found.complete_cases:
+        label = f"Only the {complete.treated.n + complete.control.n:,} patients with an outcome"
+        facts = [(label, scale.in_full(complete.estimate))]
+        if complete.unadjusted:
+            facts.append(("The same, before adjustment", scale.in_full(complete.unadjusted)))
+        blocks.append(Facts(tuple(facts)))
+    groups = zip(tree.nodes, found.in_nodes.get(tree.method, ()), strict=False)
+    rows = [(node_title(tree, node), *loss_by_arm(loss)) for node, loss in groups if node.leaf]
+    rows.append(("All patients", *loss_by_arm(found.loss)))
+    header = ("With no outcome", result.treated, result.control)
+    return [*blocks, Table("Missing outcomes", header, tuple(rows), (3, 1.5, 1.5))]
