@@ -70,6 +70,9 @@ def _add_roles(fit: argparse.ArgumentParser) -> None:
     add("--treatment", metavar="COL", help="the column that holds the arm")
     add("--treated", metavar="VALUE", help="or several to pool: Low,High")
     add("--control", metavar="VALUE", help="or several to pool")
+    each = "compare each --treated arm with control in one tree, and do not pool them"
+    add("--each-arm", action="store_true", default=None, help=each)
+    add("--trial", metavar="COL", help="names each patient's trial, if several are pooled")
     add("--arm-names", metavar="TREATED,CONTROL", type=split_list, help="to show in place of codes")
     add("--outcome", metavar="COL", help="a measurement, a yes or no, or a time")
     add("--covariates", metavar="A,B,C", help="known before randomisation")
@@ -175,6 +178,7 @@ def _add_second_trial(validate: argparse.ArgumentParser) -> None:
     add("--horizon", metavar="T", type=float, help="if follow-up is shorter")
     add("--time-units", metavar="THIS=FIRST", help="such as days=months; or same")
     add("--id", metavar="COL", help="patient ID")
+    add("--arm", metavar="VALUE", help="which of the first trial's treated arms, if it had several")
     add("--earlier", metavar="A,B", help="the outcome's earlier visits, if dropouts were kept")
     first = "the first trial's data, to look for shared patients; twice if it was joined"
     add("--first", metavar="FILE", type=Path, action="append", help=first)

@@ -26,7 +26,7 @@ with page(SET_UP) as session:
         suggested_filters(session, data)
     is_long = ask_for_the_visit(session, data)
 
-    st.subheader("Which two arms?", anchor=False)
+    st.subheader("Which arms?", anchor=False)
     roles = choose_arms(session, data, plan.roles)
     plan = choose_design(session, data, replace(plan, roles=roles))
     plan = choose_randomisation(session, data, plan)

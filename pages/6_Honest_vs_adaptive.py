@@ -17,6 +17,8 @@ with page(HONESTY) as session:
         "search. A **corrected** one keeps all the patients, and takes the exaggeration back out. "
         "Here is the difference in your own data."
     )
+    show_all(honesty.whose(result))
+    result = result.of_arm(result.leading)
     if versus := refits.versus(session):
         st.subheader("1. The same subgroups, measured twice", anchor=False)
         show_all(honesty.winners_curse(result, versus))

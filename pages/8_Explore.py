@@ -5,16 +5,18 @@ import streamlit as st
 from ctcore.report.sections.overview import overall_effect
 from ctcore.ui.display import note, show
 from ctcore.ui.frame import EXPLORE, REPORT, go_button, need_record, page
-from ctcore.ui.views.explore.questions import answer, choose_question, looks_and_report
+from ctcore.ui.views.explore.presenting import explored
+from ctcore.ui.views.explore.questions import answer, choose_arm, choose_question, looks_and_report
 from ctcore.wording.looks import count_of_looks
 
 with page(EXPLORE) as session:
     record = need_record(session)
-    show(overall_effect(record.result)[0])
+    choose_arm(session, record)
+    show(overall_effect(explored(session).result)[0])
     count = st.container(key="count-of-looks")
     question = choose_question(session, record)
     with st.container(key="answer"):
-        answer(session, record, question)
+        answer(session, question)
     with count:  # last, as the answer may have added to it
         note(count_of_looks(need_record(session)))
     looks_and_report(session)

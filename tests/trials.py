@@ -66,6 +66,52 @@ def risk_trial(n=6000, seed=0):
     )
 
 
+def arms_trial(n=2000, step=2.0, seed=0):
+    """Every dose adds 0.4, and the high one `step` more over age 60. Three trials differ in age."""
+    frame, random = trial(n, 0, seed), np.random.default_rng([seed, 1])
+    dose, study = random.permutation(n) % 4, random.integers(3, size=n)
+    age = (frame.age + 5 * (study - 1)).round(1)
+    signal = 0.02 * (age - 60) + 0.4 * (dose > 0) + step * (dose == 3) * (age > 60)
+    time, censored = random.exponential(np.exp(signal)), random.exponential(6, n)
+    score = (signal + random.normal(size=n)).round(3)
+    return frame.assign(
+        arm=np.array(["Placebo", "Low", "Middle", "High"])[dose],
+        trial=np.array(["ALPHA", "BETA", "GAMMA"])[study],
+        continent=np.array(["Asia", "Europe", "Europe"])[study],
+        age=age,
+        score=score,
+        improved=(score > 0.5) * 1,
+        grade=np.digitize(score, [-0.5, 0.3, 1.1]),
+        attacks=random.poisson(np.exp(1 - 0.5 * signal)),
+        time=np.minimum(time, censored).round(2),
+        status=(time <= censored) * 1,
+    )
+
+
+def visits_trial(n=900, step=0.0, seed=0):
+    """Wide, with a fall of 1 by week 12. Treated patients from the north leave if they do badly."""
+    frame, random = (
+        trial(n, 0, seed)[[*COVARIATES, "arm", "patient_id"]],
+        np.random.default_rng(seed + 99),
+    )
+    luck, stays = random.normal(size=n), np.ones(n, bool)
+    for week in (0, 2, 4, 12):
+        luck = 0.8 * luck + 0.6 * random.normal(size=n)
+        pain = 5 + luck - frame.arm * (1 + step * (frame.age > 60)) * week / 12
+        frame = frame.assign(**{f"pain_week_{week}": pain.round(2).where(stays)})
+        odds = np.exp(-3 + frame.arm * (frame.region == "north") * (2 + 2 * luck))
+        stays &= random.random(n) > odds / (1 + odds)
+    return frame
+
+
+def as_long(wide):
+    """A row for each visit attended, in alphabetical order: week 12 comes before week 2."""
+    visits = [name for name in wide if name.startswith("pain_")]
+    rows = wide.melt([n for n in wide if n not in visits], visits, "visit", "pain")
+    rows["visit"] = rows.visit.str.replace("pain_week_", "Week ")
+    return rows.dropna(subset="pain").sort_values(["patient_id", "visit"])
+
+
 def fit_arguments(frame, kind="continuous"):
     y = frame[{"continuous": "score", "binary": "improved", "survival": "time"}[kind]]
     event = frame.status if kind == "survival" else None

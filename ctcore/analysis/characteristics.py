@@ -5,7 +5,7 @@ import numpy as np
 from ctcore.analysis.balance import Balance
 from ctcore.analysis.result import MISSING, BaselineRow, Characteristic, Count, Slice
 from ctcore.effects.comparing import measure
-from ctcore.effects.contrasts import Measured, equal_effects_p
+from ctcore.effects.contrasts import Measured, can_compare, equal_effects_p
 from ctcore.effects.kinds import kind_of
 from ctcore.effects.outcome import Outcomes
 from ctcore.tree.encoding import Covariate
@@ -42,7 +42,7 @@ def describe_characteristics(
                 imbalance=balance.before[k],
                 weighted_imbalance=balance.after[k] if balance.after else None,
                 slices=tuple(piece for piece, _ in pieces),
-                interaction_p=equal_effects_p(estimates) if len(estimates) > 1 else None,
+                interaction_p=equal_effects_p(estimates) if can_compare(estimates) else None,
             )
         )
     return tuple(described)

@@ -1,6 +1,7 @@
 """Who is analysed: a plan applied to a table, with every exclusion counted."""
 
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from ctcore.analysis.plan import Plan
 from ctcore.analysis.result import Count, Flow, Intake, Loss, Measure
 from ctcore.analysis.sketches import Sketch, sketch
 from ctcore.data.doubts import Doubt, doubts_on
-from ctcore.data.phrases import column_flag, either, quoted
+from ctcore.data.phrases import column_flag, either, listing, quoted
 from ctcore.data.roles import Endpoint, Roles
 from ctcore.data.shaping.identity import patient_keys
 from ctcore.data.shaping.patients import check_patients
@@ -69,6 +70,7 @@ class Cohort:
             second.measure if second else None,
             int(second.known.sum()) if second else 0,
             None if outcomes.recorded.all() else count_arms(outcomes.arm[~outcomes.recorded]),
+            n_trials=1 if outcomes.study is None else len(np.unique(outcomes.study)),
         )
 
 
@@ -104,6 +106,7 @@ def select_cohort(table: Table, plan: Plan) -> Cohort:
         patient_id=patient_keys(table, roles.patient_id) if roles.patient_id else None,
         strata=_design_frame(table, roles.strata),
         cluster=_design_frame(table, (roles.cluster,) if roles.cluster else ()),
+        study=_design_frame(table, (roles.trial,) if roles.trial else ()),
     )
     check_method(trial.outcomes, plan.settings)
     described = [table.columns[name] for name in roles.covariates]
@@ -122,17 +125,17 @@ def select_cohort(table: Table, plan: Plan) -> Cohort:
         other = read_endpoint(table, roles.second_outcome, arms.treated, seen, "second-")
         second, doubts = _second_outcome(trial, other, seen), doubts + other.doubts
     doubts += visit_doubts(table, roles, arms.compared)
-    groups = {roles.treatment, roles.cluster, *roles.strata} - set(roles.covariates)
+    groups = {roles.treatment, roles.cluster, roles.trial, *roles.strata} - set(roles.covariates)
     doubts += doubts_on(table, used_columns(table, plan), arms.compared | no_arm, groups)
     trim = plan.settings.trim
     trimmed = f"chance of treatment outside {100 * trim:g}% to {100 * (1 - trim):g}%"
+    block, n_unmatched = "stratum" if roles.strata else "trial", included.sum() - len(trial.rows)
     counted = {
         f"patients with no record at {table.visit}": (~present).sum(),
         "no arm recorded": (present & no_arm).sum(),
         "in another arm": (present & ~arms.compared & ~no_arm).sum(),
         "no outcome recorded": (eligible & ~included).sum(),
-        "in a stratum with only one arm" if roles.strata else trimmed: included.sum()
-        - len(trial.rows),
+        trimmed if plan.observational else f"in a {block} with only one arm": n_unmatched,
     }
     exclusions = table.exclusions + tuple(
         Exclusion(reason, int(count)) for reason, count in counted.items() if count
@@ -145,6 +148,11 @@ def select_cohort(table: Table, plan: Plan) -> Cohort:
         sketch(table, name) for name in dict.fromkeys(sketched) if name in table.columns
     )
     doubts, notes = tuple(dict.fromkeys(doubts)), trial.notes
+    if between := [c.label for c in compress(covariates, trial.between_studies)]:
+        notes += (
+            f"Not searched, as a difference between the trials that hardly varies within any: "
+            f"{listing(between)}.",
+        )
     return Cohort(
         trial, arms, measure, loaded, exclusions, second, notes, doubts, sketches, recorded
     )
@@ -195,12 +203,14 @@ def is_code(arm: str) -> bool:
 def proposed_horizon(table: Table, roles: Roles, endpoint: Endpoint) -> float | None:
     """The horizon used where none is given; None while the other choices are incomplete."""
     try:
-        arms = read_arms(table, roles)
-        unset = replace(endpoint, horizon=None)
-        eligible = arms.compared & countable(table, endpoint)
-        return read_endpoint(table, unset, arms.treated, eligible).measure.horizon
+        unset, counts = replace(endpoint, horizon=None), countable(table, endpoint)
+        horizons = [
+            read_endpoint(table, unset, arms.treated, arms.compared & counts).measure.horizon
+            for arms in (read_arms(table, pair) for pair in roles.pairs)
+        ]
     except InputError:
         return None
+    return min(filter(None, horizons), default=None)
 
 
 def outcome_loss(table: Table, roles: Roles) -> Loss | None:
@@ -229,6 +239,7 @@ def role_columns(plan: Plan) -> dict[str, str]:
     pairs = [
         (roles.patient_id, "patient ID"),
         (roles.cluster, "cluster"),
+        (roles.trial, "trial"),
         *columns_of(roles.second_outcome, "second outcome"),
         *columns_of(roles.outcome, "outcome"),
         (roles.treatment, "treatment arm"),

@@ -1,5 +1,6 @@
 """How far the subgroups can be believed."""
 
+import numpy as np
 from scipy.special import ndtri
 
 from ctcore.analysis.result import Evidence, Grade, Rank, Tree
@@ -46,7 +47,7 @@ def weigh_evidence(fit: Fit, tree: Tree, searched: AllPatients | None, answer: T
 def _ranking(searched: AllPatients | None) -> tuple[Rank, ...]:
     if searched is None or (check := searched.check) is None:
         return ()
-    tried = searched.tried
+    tried, hidden = searched.tried, np.append(searched.each[0].trial.between_studies, False)
     return tuple(
         Rank(
             tried[k].name,
@@ -56,6 +57,7 @@ def _ranking(searched: AllPatients | None) -> tuple[Rank, ...]:
             float(check.p_values[k]),
         )
         for k in sorted(check.order, key=lambda k: not check.tested[k])
+        if not hidden[k]
     )
 
 

@@ -3,7 +3,8 @@
 import hashlib
 import math
 from collections.abc import Callable
-from dataclasses import astuple, dataclass, field, replace
+from dataclasses import dataclass, field, fields, is_dataclass, replace
+from functools import cache
 from typing import Any
 
 import msgspec
@@ -11,7 +12,7 @@ import msgspec
 from ctcore import __version__
 from ctcore.analysis.exploring.exploration import Exploration, History
 from ctcore.analysis.exploring.second.replication import SecondTrial
-from ctcore.analysis.exploring.view import View, ground_of
+from ctcore.analysis.exploring.view import Ground, View, ground_of
 from ctcore.analysis.migration import from_version_1, in_todays_shape
 from ctcore.analysis.rereading import misread_in_views
 from ctcore.analysis.reshuffle import Reshuffling
@@ -57,6 +58,13 @@ class Record:
         asked = (doubt for view in views for doubt in view.open_doubts)
         return tuple(dict.fromkeys((*self.result.doubts, *asked)))
 
+    def of_arm(self, arm: int) -> "Record":
+        """To be read, as if that treated arm were the only one."""
+        if self.result.several is None:
+            return self
+        exploration = self.exploration.of_arm(arm)
+        return replace(self, result=self.result.of_arm(arm), exploration=exploration)
+
     def knowing(self, history: History) -> "Record":
         joined = history.joined(self.exploration.history)
         return replace(self, exploration=replace(self.exploration, history=joined))
@@ -71,8 +79,19 @@ class Record:
             return self, []
         exploration = replace(earlier.exploration, history=self.exploration.history)
         reasons: list[str] = []
+        arms = [own.plan.roles.arms[0] for own in self.result.each]
+
+        @cache
+        def ground(arm: int) -> Ground:
+            old = earlier.result.of_arm(arm)
+            if (treated := old.plan.roles.arms[0]) in arms:
+                return ground_of(table, self.result, arms.index(treated))
+            if earlier.result.several or self.result.several:
+                raise InputError(f"{old.treated} is no longer among the comparisons.")
+            return ground_of(table, self.result)
+
         if exploration.views:
-            exploration, reasons = exploration.asked_again(ground_of(table, self.result))
+            exploration, reasons = exploration.asked_again(ground)
         return replace(self, exploration=exploration), reasons
 
     def repeated_as(self, result: Result) -> "Record":
@@ -161,12 +180,10 @@ def same_numbers(first: Result, second: Result) -> bool:
         finding, evidence = result.finding, result.finding.evidence
         trees = (_without_intervals(finding.tree) if mended else finding.tree, *finding.trees[1:])
         flow = replace(result.flow, exclusions=())  # their wording is no number
-        parts: tuple[Any, ...] = (flow, result.overall, *trees, *result.protocol)
-        parts += (result.second_overall,) * bool(result.second_overall)
         tested = (evidence.grade, evidence.heterogeneity_p, evidence.modifiers, evidence.leaves_p)
-        return [*map(astuple, parts), tested]
+        return [flow, result.overall, *trees, *result.protocol, result.second_overall, tested]
 
-    return _close(numbers(first), numbers(second))
+    return _close(list(map(numbers, first.each)), list(map(numbers, second.each)))
 
 
 def _without_intervals(tree: Tree) -> Tree:
@@ -187,6 +204,9 @@ def _without_intervals(tree: Tree) -> Tree:
 
 
 def _close(first: Any, second: Any) -> bool:
+    if is_dataclass(first) and type(first) is type(second):
+        names = [part.name for part in fields(first) if part.compare]
+        return all(_close(getattr(first, name), getattr(second, name)) for name in names)
     if isinstance(first, list | tuple) and isinstance(second, list | tuple):
         return len(first) == len(second) and all(map(_close, first, second))
     if isinstance(first, float) and isinstance(second, float):
@@ -203,6 +223,7 @@ def _digest(recipe: Recipe, result: Result) -> str:
         outcome=outcome,
         second_outcome=None,
         arm_names=("", ""),
+        each_name=(),
         covariates=tuple(sorted(roles.covariates)),
     )
     for name, settings in list(recipe.columns.items()):

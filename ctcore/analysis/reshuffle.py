@@ -36,6 +36,7 @@ class Reshuffling:
 def reshuffle_arms(
     table: Table, plan: Plan, progress: Callable[[float], None] = lambda _: None
 ) -> Reshuffling:
+    """Of one comparison."""
     # Values that were filled in would still hold the real arms.
     complete = replace(plan, keeps_dropouts=False)
     trial, settings = select_cohort(table, complete).trial, plan.settings
@@ -47,7 +48,7 @@ def reshuffle_arms(
     tallies = np.zeros((len(rivals), 4), int)
     # Dealt at random, the arms need no weights.
     outcomes = replace(
-        trial.outcomes, weight=np.ones(len(trial.rows)), weighted=False, stratum=None
+        trial.outcomes, weight=np.ones(len(trial.rows)), weighted=False, stratum=None, study=None
     )
     # The published methods know only differences: of an ordered scale, in the mean grade.
     kind = outcomes.kind if DIFFERENCE in kind_of(outcomes).scales else Continuous.name
@@ -57,7 +58,7 @@ def reshuffle_arms(
         arm = deal(outcomes.arm) if cluster is None else by_cluster(deal, outcomes.arm, cluster)
         for tally, rival in zip(tallies, rivals, strict=True):
             dealt = replace(absolute if rival.published else outcomes, arm=arm)
-            dealt_trial = replace(trial, outcomes=dealt, pool=None)
+            dealt_trial = replace(trial, outcomes=dealt, pool=None, studies=())
             tally += _tally(fit_tree(dealt_trial, replace(rival, seed=seed), n_jobs=None))
         progress(done / N_RESHUFFLES)
     findings = (

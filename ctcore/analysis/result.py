@@ -3,8 +3,8 @@
 Saved analyses store these classes as JSON, so a field's name and meaning must not change.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Container, Mapping
+from dataclasses import dataclass, field
 from itertools import chain
 from typing import Literal
 
@@ -125,6 +125,8 @@ class Intake:
     second_measure: Measure | None = None
     n_second: int = 0  # patients whose second outcome is known
     kept: Count | None = None  # of those analysed, the patients with no outcome
+    each_arm: tuple[tuple[str, int], ...] = ()  # with several treated arms: each one's patients
+    n_trials: int = 1
 
     @property
     def n_recorded(self) -> int:
@@ -144,6 +146,7 @@ class Split:
     difference: Estimate  # the first side's effect minus the second's
     held_up: bool | None  # None for a tree with no fresh patients to ask
     observed: Estimate | None = None  # as in `Subgroup`
+    led_by: int = 0  # with several treated arms: the one in which it was found and checked
 
 
 @dataclass(frozen=True)
@@ -169,6 +172,7 @@ class Subgroup:
     second: Comparison | None = None
     # The effect in the patients searched, uncorrected: in the whole-trial tree and a candidate.
     observed: Estimate | None = None
+    n_treated: int = field(default=0, compare=False)  # of `n_patients`
 
 
 @dataclass(frozen=True)
@@ -252,6 +256,9 @@ class Evidence:
     untested: tuple[str, ...] = ()  # covariates with no group large enough for the test
     ranking: tuple[Rank, ...] = ()  # the leader first
 
+    def tried_risk(self, covariates: Container[str]) -> bool:
+        return any(rank.covariate not in covariates for rank in self.ranking)
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -269,9 +276,13 @@ class Finding:
         return (self.tree, self.check) if self.check else (self.tree,)
 
     @property
+    def every_tree(self) -> tuple[Tree, ...]:
+        return (*self.trees, self.candidate) if self.candidate else self.trees
+
+    @property
     def drawn(self) -> tuple[Tree, ...]:
         """Every tree that has a split to show, the answer first."""
-        return tuple(tree for tree in (*self.trees, self.candidate) if tree and tree.splits)
+        return tuple(tree for tree in self.every_tree if tree.splits)
 
     @property
     def aside(self) -> Tree | None:
@@ -369,6 +380,41 @@ class Overlap:
 
 
 @dataclass(frozen=True)
+class OneTrial:
+    """Of several that are pooled, as observed. None is for too few patients."""
+
+    name: str
+    patients: Count
+    overall: Comparison | None
+    leaves: tuple[Comparison | None, ...]
+
+
+@dataclass(frozen=True)
+class SplitInTrials:
+    """The first side's effect minus the second's, as observed. Each tuple follows the trials."""
+
+    node: int
+    in_all: Estimate
+    in_each: tuple[Estimate | None, ...]  # None for a trial that cannot inform it
+    without_each: tuple[Estimate | None, ...]  # None where the others cannot
+    agreement_p: float | None
+
+
+@dataclass(frozen=True)
+class Pooled:
+    trials: tuple[OneTrial, ...]
+    splits: tuple[SplitInTrials, ...]  # of the answer
+
+
+@dataclass(frozen=True)
+class SeveralArms:
+    intake: Intake  # of all the patients
+    each: tuple["Result", ...]  # every arm against control, under the one tree
+    leading: int  # the arm that the result itself describes
+    best: dict[str, tuple[int | None, ...]]  # by a tree's method: the arm that is, in each node
+
+
+@dataclass(frozen=True)
 class Result:
     plan: Plan
     files: tuple[Fingerprint, ...]
@@ -390,9 +436,32 @@ class Result:
     doubts: tuple[Doubt, ...] = ()  # their messages are among the warnings
     old_reading: bool = False  # its file was read by the rules of formats 1 and 2
     dropouts: Dropouts | None = None  # None if every outcome is known
+    pooled: Pooled | None = None
+    several: SeveralArms | None = None
+    n_comparisons: int = 1  # that its overall effect's interval and p-value allow for
+
+    @property
+    def each(self) -> tuple["Result", ...]:
+        return self.several.each if self.several else (self,)
+
+    @property
+    def leading(self) -> int:
+        return self.several.leading if self.several else 0
+
+    def of_arm(self, arm: int) -> "Result":
+        """One comparison by itself."""
+        return self.several.each[arm] if self.several else self
+
+    def in_each_arm(self, tree: Tree) -> list[tuple["Result", Tree]]:
+        """One of its finding's trees, as every comparison has it."""
+        if self.several is None or tree not in (known := self.finding.every_tree):
+            return [(self, tree)]
+        return [(own, own.finding.every_tree[known.index(tree)]) for own in self.each]
 
     @property
     def intake(self) -> Intake:
+        if self.several:
+            return self.several.intake
         second, arms = self.second_overall, self.overall
         kept = Count(arms.treated.n_missing, arms.control.n_missing)
         return Intake(
@@ -404,6 +473,7 @@ class Result:
             self.second_measure,
             second.treated.n + second.control.n if second else 0,
             kept if kept.total else None,
+            n_trials=len(self.pooled.trials) if self.pooled else 1,
         )
 
     @property

@@ -2,18 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
+from ctcore.analysis.arms import best_arms, overall_effects
 from ctcore.analysis.balance import check_balance
 from ctcore.analysis.characteristics import count_arms, describe_characteristics
-from ctcore.analysis.cohort import select_cohort
+from ctcore.analysis.cohort import Cohort
+from ctcore.analysis.comparisons import select_comparisons
 from ctcore.analysis.dropouts import describe_dropouts
 from ctcore.analysis.exploring.protocol import compare_declared
 from ctcore.analysis.finding import find, named_in
 from ctcore.analysis.plan import Plan
-from ctcore.analysis.result import PruningCurve, Result
+from ctcore.analysis.result import Finding, PruningCurve, Result, SeveralArms
+from ctcore.analysis.trials import describe_trials
 from ctcore.data.doubts import Doubt
 from ctcore.data.table import Table
 from ctcore.effects.comparing import compare
+from ctcore.effects.estimates import Comparison
 from ctcore.tree.fitting import Fit, fit_tree
 from ctcore.tree.notes import fit_notes
 
@@ -26,19 +31,48 @@ def analyse(
 ) -> Result:
     """The plan is followed as it stands. `doubts` about it join the result's warnings."""
     progress(0.05, "Selecting patients")
-    cohort = select_cohort(table, plan)
-    trial, second, level = cohort.trial, cohort.second, plan.settings.level
-    protocol = compare_declared(table, cohort, plan)
+    chosen = select_comparisons(table, plan)
+    protocols = list(map(partial(compare_declared, table), chosen.each, chosen.plans))
     progress(0.2, "Growing the tree")
-    fit = fit_tree(trial, plan.settings, n_jobs=None)
-    overall = trial.overall(level)
-    finding = find(fit, plan.settings, second, overall, progress)
+    fit = fit_tree(chosen.trial, plan.settings, n_jobs=None)
+    overalls = overall_effects(chosen.trial, plan.settings.level)
+    findings, leading = find(
+        fit, plan.settings, [c.second for c in chosen.each], overalls, progress
+    )
     progress(0.85, "Describing the patients")
-    balance = check_balance(trial)
+    doubts = (*chosen.whole.doubts, *doubts)
+    results = [
+        replace(
+            _describe(
+                table, chosen.plans[k], cohort, fit.each[k], findings[k], overalls[k], doubts
+            ),
+            protocol=protocols[k],
+            n_comparisons=len(findings),
+        )
+        for k, cohort in enumerate(chosen.each)
+    ]
+    if len(results) == 1:
+        return results[0]
+    several = SeveralArms(
+        chosen.intake, tuple(results), leading, best_arms(table, chosen.each, results)
+    )
+    return replace(results[leading], plan=plan, warnings=_of_all(results), several=several)
+
+
+def _describe(
+    table: Table,
+    plan: Plan,
+    cohort: Cohort,
+    fit: Fit,
+    finding: Finding,
+    overall: Comparison,
+    doubts: tuple[Doubt, ...],
+) -> Result:
+    """One comparison."""
+    balance, second = check_balance(cohort.trial), cohort.second
     # The verdict or the honest tree's own place already says that the patients are too few.
     said = fit.too_few and (finding.evidence.grade == "too_few" or finding.check is not None)
-
-    intake, arm, doubts = cohort.intake(plan), trial.outcomes.arm, (*cohort.doubts, *doubts)
+    intake, arm = cohort.intake(plan), cohort.trial.outcomes.arm
     flow = intake.flow
     if plan.settings.honest and not fit.too_few:
         discovery, estimation = count_arms(arm[fit.discovery]), count_arms(arm[fit.estimation])
@@ -63,12 +97,22 @@ def analyse(
         overlap=balance.overlap,
         steps=tuple(table.steps.values()),
         second_measure=intake.second_measure,
-        second_overall=compare(second.outcomes, level) if second else None,
-        protocol=protocol,
+        second_overall=compare(second.outcomes, plan.settings.level) if second else None,
         sketches=cohort.sketches,
         doubts=doubts,
         dropouts=describe_dropouts(table, cohort, fit, finding, overall.estimate),
+        pooled=describe_trials(table, fit, finding),
     )
+
+
+def _of_all(results: list[Result]) -> tuple[str, ...]:
+    """A warning names its arm, unless it holds for every one."""
+    texts = (
+        text if all(text in other.warnings for other in results) else f"{own.treated}: {text}"
+        for own in results
+        for text in own.warnings
+    )
+    return tuple(dict.fromkeys(texts))
 
 
 def _pruning_curve(fit: Fit) -> PruningCurve | None:

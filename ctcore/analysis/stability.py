@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ctcore.analysis.cohort import select_cohort
+from ctcore.analysis.comparisons import select_comparisons
 from ctcore.analysis.plan import Plan
 from ctcore.data.table import Table
 from ctcore.engine.nodes import NO_NODE
@@ -43,7 +43,7 @@ class Stability:
 def assess_stability(
     table: Table, plan: Plan, progress: Callable[[float], None] = lambda _: None
 ) -> Stability:
-    trial = select_cohort(table, plan).trial
+    trial = select_comparisons(table, plan).trial
     # An adaptive method divides nobody, so its honest twin answers for it.
     settings = plan.settings.for_honest_tree
     settings = settings if settings.honest else settings.as_paper(honest=True)
@@ -67,7 +67,7 @@ def resample_patients(
     table: Table, plan: Plan, progress: Callable[[float], None] = lambda _: None
 ) -> Stability | None:
     """Which characteristic leads the test on all patients, and where it is cut."""
-    searched = check_all_patients(select_cohort(table, plan).trial, plan.settings)
+    searched = check_all_patients(select_comparisons(table, plan).trial, plan.settings)
     if searched is None:
         return None
     tried, divisions = searched.tried, defaultdict[int, list[Condition]](list)

@@ -46,7 +46,7 @@ def describe_tree(fit: Fit, second: SecondOutcome | None = None) -> Tree:
             )
         subgroups.append(
             replace(
-                _subgroup(fit, node, conditions, int(members.sum()), comparison),
+                _subgroup(fit, node, conditions, comparison),
                 split=None if node in fit.leaves else _judge_split(fit, node),
                 versus_rest=versus_rest,
                 second=compare_second(second, measured, level),
@@ -84,7 +84,7 @@ def describe_whole_trial(whole: WholeTrialFit, second: SecondOutcome | None = No
         comparison = replace(plain, estimate=corrections.effect(node))
         subgroups.append(
             replace(
-                _subgroup(fit, node, conditions, len(rows), comparison),
+                _subgroup(fit, node, conditions, comparison),
                 split=split,
                 second=compare_second(second, members, level),
                 observed=plain.estimate,
@@ -96,8 +96,9 @@ def describe_whole_trial(whole: WholeTrialFit, second: SecondOutcome | None = No
 
 
 def _subgroup(
-    fit: Fit, node: int, conditions: tuple[Condition, ...], n_patients: int, comparison: Comparison
+    fit: Fit, node: int, conditions: tuple[Condition, ...], comparison: Comparison
 ) -> Subgroup:
+    members = fit.members(node)
     by_name = {covariate.name: covariate for covariate in fit.trial.covariates}
     return Subgroup(
         node=node,
@@ -107,7 +108,8 @@ def _subgroup(
         rule=word_rule(conditions, by_name),
         branch=word_rule(conditions[-1:], by_name),
         conditions=conditions,
-        n_patients=n_patients,
+        n_patients=int(members.sum()),
+        n_treated=int((members & fit.trial.outcomes.arm).sum()),
         comparison=comparison,
         thin=is_thin(comparison),
         stop=_REASONS[fit.nodes.stop[node]],

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from ctcore.analysis.cohort import select_cohort
+from ctcore.analysis.comparisons import select_comparisons
+from ctcore.analysis.finding import leading_arm
 from ctcore.analysis.plan import Plan
 from ctcore.analysis.result import AS_OBSERVED, Tree
 from ctcore.analysis.subgroups import describe_candidate, describe_tree, describe_whole_trial
@@ -52,15 +53,18 @@ class Versus:
 
 
 def compare_honest_with_adaptive(table: Table, plan: Plan) -> Versus:
-    trial, settings = select_cohort(table, plan).trial, plan.settings
+    trial, settings = select_comparisons(table, plan).trial, plan.settings
     return (_published_twins if settings.published else _three_answers)(trial, settings)
 
 
 def _three_answers(trial: Trial, settings: Settings) -> Versus:
-    """Where a tree has no split, its most promising one stands in."""
+    """Where a tree has no split, its most promising one stands in. Of the leading arm."""
     searched, honest = check_all_patients(trial, settings), fit_tree(trial, settings)
-    corrected = describe_whole_trial(fit_whole_trial(trial, settings, searched, forced=True))
+    k = leading_arm(honest, searched, settings)
+    whole = fit_whole_trial(trial, settings, searched, forced=True)
+    corrected = describe_whole_trial(whole.each[k])
     candidate = fit_candidate(honest) if searched and len(honest.leaves) == 1 else None
+    honest, candidate = honest.each[k], candidate.each[k] if candidate else None
     held_back = describe_candidate(candidate) if candidate else describe_tree(honest)
     root_check = corrected.nodes[0].chance
     forced = root_check is not None and root_check.p_value > SIGNIFICANCE

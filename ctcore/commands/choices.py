@@ -39,7 +39,7 @@ def check_options(arguments: Namespace) -> None:
         raise InputError(f"A saved analysis sets {_flags(extra)} itself. Leave that out.")
     if not arguments.plan and (absent := [name for name in _REQUIRED if name not in given]):
         raise InputError(f"Give {_flags(absent)}, or a saved analysis with --plan.")
-    if "arm_names" in given and len(arguments.arm_names) != 2:
+    if "arm_names" in given and len(arguments.arm_names) != 2 and not arguments.each_arm:
         raise InputError("--arm-names takes two names: the treated arm's, then the control arm's.")
     if "earlier" in given and arguments.dropouts != "model":
         raise InputError("--earlier has no meaning without --dropouts model.")
@@ -66,6 +66,11 @@ def plan_from(arguments: Namespace, table: Table) -> Plan:
     settings: dict[str, Any] = given_fields(arguments, Settings) | {"prune": not arguments.no_prune}
     if arguments.bucket_size == 0:
         settings["bucket_size"] = None
+    treated, names = as_shown(table, arguments.treatment, arguments.treated), arguments.arm_names
+    each_arm = bool(arguments.each_arm) and len(treated) > 1
+    if arguments.each_arm and names and len(names) != len(treated) + 1:
+        raise InputError("--arm-names takes a name for each treated arm, then the control arm's.")
+    names = names or ("", "")
     plan = Plan(
         roles=Roles(
             treatment=arguments.treatment,
@@ -74,12 +79,12 @@ def plan_from(arguments: Namespace, table: Table) -> Plan:
             patient_id=arguments.id,
             strata=arguments.strata,
             cluster=arguments.cluster,
-            arm_names=arguments.arm_names or ("", ""),
+            arm_names=("" if each_arm else names[0], names[-1]),
             second_outcome=second,
-        ).with_arms(
-            as_shown(table, arguments.treatment, arguments.treated),
-            as_shown(table, arguments.treatment, arguments.control),
-        ),
+            each_arm=each_arm,
+            each_name=tuple(names[:-1]) if each_arm and arguments.arm_names else (),
+            trial=arguments.trial,
+        ).with_arms(treated, as_shown(table, arguments.treatment, arguments.control)),
         settings=Settings(**settings),
         observational=bool(arguments.observational or arguments.propensity),
         propensity=arguments.propensity,
@@ -138,7 +143,7 @@ def _protocol(typed: Sequence[str], table: Table) -> tuple[Declared, ...]:
 def _with_columns_meant(arguments: Namespace, table: Table) -> Namespace:
     meant: dict[str, Any] = {
         option: column_meant(typed, table.columns)
-        for option in (*_COLUMNS, "exposure", "cluster")
+        for option in (*_COLUMNS, "exposure", "cluster", "trial")
         if (typed := getattr(arguments, option))
     }
     listed = split_list(arguments.covariates, table.columns)

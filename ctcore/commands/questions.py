@@ -15,15 +15,16 @@ from ctcore.data.text.names import column_meant
 
 
 def with_questions(record: Record, table: Table, arguments: Namespace) -> Record:
-    """Every answer goes into the report."""
+    """Each is asked of every treated arm, and every answer goes into the report."""
     by_risk = arguments.risk_groups is not None or arguments.risk_score
     if not (arguments.subgroup or arguments.along or by_risk):
         return record
-    ground = ground_of(table, record.result)
-    views = [_own_subgroup(ground, text) for text in arguments.subgroup or ()]
-    views += [curve_along(ground, _meant(n, table)) for n in arguments.along or ()]
-    for view in views + ([_risk_groups(ground, arguments)] if by_risk else []):
-        record = record.showing(view, reported=True)
+    for arm in range(len(record.result.each)):
+        ground = ground_of(table, record.result, arm)
+        views = [_own_subgroup(ground, text) for text in arguments.subgroup or ()]
+        views += [curve_along(ground, _meant(n, table)) for n in arguments.along or ()]
+        for view in views + ([_risk_groups(ground, arguments)] if by_risk else []):
+            record = record.showing(view, reported=True)
     return record
 
 

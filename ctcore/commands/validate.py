@@ -28,6 +28,7 @@ from ctcore.analysis.exploring.second.run import (
 )
 from ctcore.analysis.exploring.view import Ground, ground_of
 from ctcore.analysis.record import Record, reopen, same_files, save
+from ctcore.analysis.result import Result
 from ctcore.commands.choices import as_shown, earlier_from
 from ctcore.commands.files import check_destinations, read_file, write_file, write_reports
 from ctcore.commands.recipes import reading_from, recipe_from
@@ -63,6 +64,8 @@ def run(arguments: Namespace) -> None:
     files = read_like_first(source, joined, record.recipe, own)
     second = shape_like_first(files, record.recipe, recipe_from(arguments, own, files))
 
+    whole, arm = record, _arm(record.result, arguments.arm)
+    record = whole.of_arm(arm)
     matching = _matching(arguments, record, second.table)
     sources = [read_file(path) for path in first_files]
     first = _first_trial(record, sources or list(filter(None, (source, joined))))
@@ -71,10 +74,10 @@ def run(arguments: Namespace) -> None:
         raise InputError(f"The analysis was saved from {names}, and --first gives other data.")
     plan = second_plan(record.result, matching)
     doubts = doubts_about(second.table, plan.roles, not plan.observational)
-    view = retest_in_second_trial(record, second, matching, first, doubts)
+    view = retest_in_second_trial(record, second, matching, first, doubts).in_arm(arm)
 
     record = replace(
-        record.showing(view, reported=True),
+        whole.showing(view, reported=True),
         title=arguments.title or record.title,
         notes=arguments.notes or record.notes,
     )
@@ -83,9 +86,19 @@ def run(arguments: Namespace) -> None:
     if arguments.save:
         write_file(arguments.save, save(record))
     if arguments.json:
-        print(json.dumps(second_trial_numbers(record.result, view), indent=1))
+        print(json.dumps(second_trial_numbers(record.result.of_arm(arm), view), indent=1))
     else:
         print(to_text(view_blocks(record, view), view.open_doubts))
+
+
+def _arm(result: Result, typed: str | None) -> int:
+    if typed is None:
+        return result.leading
+    for place, own in enumerate(result.each):
+        if typed in (own.treated, own.plan.roles.treated):
+            return place
+    arms = listing([own.treated for own in result.each])
+    raise InputError(f"The first trial has no treated arm {quoted(typed)}. It has {arms}.")
 
 
 def _first_trial(record: Record, sources: list[Source]) -> Ground | None:

@@ -5,6 +5,7 @@ Saved analyses store these classes as JSON, so a field's name and meaning must n
 
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 from ctcore.effects.kinds import KINDS, Continuous, Kind
 from ctcore.errors import InputError
@@ -66,6 +67,26 @@ class Roles:
     more_control: tuple[str, ...] = ()
     strata: tuple[str, ...] = ()  # within which patients were randomised
     cluster: str | None = None  # if whole groups were randomised
+    each_arm: bool = False  # the treated arms are not pooled: each is compared with control
+    each_name: tuple[str, ...] = ()  # to show in place of their codes
+    trial: str | None = None  # the column that names each patient's, if several are pooled
+
+    @property
+    def has_strata(self) -> bool:
+        """Pooled trials are strata too."""
+        return bool(self.strata or self.trial)
+
+    @property
+    def pairs(self) -> tuple["Roles", ...]:
+        """Each comparison by itself."""
+        treated, control = self.arms
+        if not self.each_arm or len(treated) < 2:
+            return (self,)
+        alone = replace(self, each_arm=False, each_name=())
+        return tuple(
+            replace(alone, arm_names=(name, self.arm_names[1])).with_arms([arm], control)
+            for arm, name in zip_longest(treated, self.each_name[: len(treated)], fillvalue="")
+        )
 
     @property
     def arms(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
@@ -102,6 +123,7 @@ class Roles:
             covariates=tuple(name for name in self.covariates if name in columns),
             strata=tuple(name for name in self.strata if name in columns),
             cluster=self.cluster if (self.cluster or "") in columns else None,
+            trial=self.trial if (self.trial or "") in columns else None,
             patient_id=self.patient_id
             if (self.patient_id or "") in columns
             else proposed.patient_id,

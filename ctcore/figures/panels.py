@@ -43,6 +43,7 @@ def draw_panels(
     columns: Sequence[Column],
     rows: Sequence[PanelRow],
     entries: Sequence[Series] = (),
+    reference: str = REFERENCE.name,
 ) -> Scene:
     lefts = [0.0, *accumulate(column.width for column in columns)]
     width = round(lefts[-1])
@@ -82,7 +83,7 @@ def draw_panels(
                 items += _within_axis(mark, axis, y)
         return Band(height, items, row.continues)
 
-    key = legend([*entries, REFERENCE], width)
+    key = legend([*entries, replace(REFERENCE, name=reference)], width)
     titles = [text(k, column.title, True) for k, column in enumerate(columns)]
     bottom = key.height + max(map(len, titles)) * LINE_HEIGHT + 2
     heads = [

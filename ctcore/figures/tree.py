@@ -1,7 +1,7 @@
 """The tree: top down while its leaves fit side by side, and as an indented outline beyond."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ctcore.analysis.result import Result, Subgroup, Tree
@@ -24,7 +24,7 @@ from ctcore.figures.scene import (
     Scene,
     Text,
 )
-from ctcore.wording.effects import shown_estimate
+from ctcore.wording.effects import patients_in, shown_estimate
 from ctcore.wording.kinds import Scale, scale_of
 from ctcore.wording.trees import is_firm, subgroup_name
 
@@ -56,7 +56,7 @@ def tree_scene(
         description = f"A tree of {n_leaves} subgroup{'s' * (n_leaves > 1)}"
         return Scene(description, width, bands, footer=drawing.key())
 
-    if not as_outline and fits_top_down(tree, width):
+    if not as_outline and fits_top_down(tree, width) and len(drawing.arms) == 1:
         top_down = scene(drawing.top_down())
         if as_outline is False or top_down.height <= TALLEST_TOP_DOWN:
             return top_down
@@ -97,21 +97,19 @@ class _Drawing:
                 items += set_lines(label, x, label_top, "middle", bold=True)
                 items += self._box(node, (left, top), box_width, box_height)
                 items += _typeset(lines, x, foot - len(lines) * LINE_HEIGHT - 1, "middle")
-                items += self._interval(node, left + 12, left + box_width - 12, foot, _STRIP)
+                items += self._interval(0, node, left + 12, left + box_width - 12, foot, _STRIP)
             bands.append(Band(top + box_height + 3, items))
         return bands
 
     def outline(self) -> list[Band]:
         indent = min(22.0, self.width * 0.25 / max(1, *(node.depth for node in self.tree.nodes)))
-        strip = 0.76 * self.width
+        strip = (0.76 if len(self.arms) == 1 else 0.68) * self.width
         last_child = {node.parent: node.node for node in self.tree.nodes}
         open_splits: list[Subgroup] = []  # whose second branch is still to come
         bands = []
         for node in self.tree.nodes:
             x = 2 + node.depth * indent
-            facts = [text for text, _ in self._contents(node)[node.parent is None :] if text]
-            lines = _fitted([(node.branch, True), (" · ".join(facts), False)], strip - x - 16)
-            height = len(lines) * LINE_HEIGHT + _PADDING
+            contents, height = self._outline_box(node, x + 7, strip)
             items: list[Item] = []
             for split in list(open_splits):
                 stem, middle = 2 + (split.depth + 0.45) * indent, 3 + height / 2
@@ -126,18 +124,37 @@ class _Drawing:
                     open_splits.remove(split)
             open_splits += [node] if node.split else []
             items += self._box(node, (x, 3), self.width - x - 3, height)
-            items += _typeset(lines, x + 7, 3 + _PADDING / 2, "start")
-            items += self._interval(node, strip, self.width - 14, 3, height)
-            bands.append(Band(height + 5, items))
+            bands.append(Band(height + 5, items + contents))
         return bands
+
+    def _outline_box(self, node: Subgroup, x: float, strip: float) -> tuple[list[Item], float]:
+        """Its contents and its height. With several treated arms, it has a row for each."""
+        facts = [text for text, _ in self._contents(node)[node.parent is None :] if text]
+        top, end = 3 + _PADDING / 2, self.width - 14
+        if len(self.arms) == 1:
+            lines = _fitted([(node.branch, True), (" · ".join(facts), False)], strip - x - 9)
+            height = len(lines) * LINE_HEIGHT + _PADDING
+            marks = self._interval(0, node, strip, end, 3, height)
+            return _typeset(lines, x, top, "start") + marks, height
+        lines = _fitted([(" · ".join([node.branch, *facts[:-1]]), True)], end - x)
+        items = _typeset(lines, x, top, "start")
+        top += len(lines) * LINE_HEIGHT
+        for arm, (own, tree) in enumerate(self.arms):
+            effect = self.scale.estimate(shown_estimate(own, tree.nodes[node.node]))
+            name = wrap(own.treated, strip - x - text_width(effect) - 24)
+            items += set_lines(name, x, top) + set_lines([effect], strip - 12, top, "end")
+            items += self._interval(arm, node, strip, end, top, len(name) * LINE_HEIGHT)
+            top += len(name) * LINE_HEIGHT
+        return items, top + _PADDING / 2 - 3
 
     def key(self) -> Band:
         items: list[Item] = []
         x, y = 8.0, 8 + LINE_HEIGHT / 2
+        scale = replace(self.scale, treated="treatment") if self.arms[1:] else self.scale
         for name, dashed in (("Overall effect", True), ("No effect", False)):
             items += [_upright(x, y - 8, 16, dashed), Text(x + 8, y, name)]
             x += text_width(name) + 30
-        directions = "← {}  |  {} →".format(*self.scale.directions)
+        directions = "← {}  |  {} →".format(*scale.directions)
         if text_width(directions) <= self.width - x:
             return Band(LINE_HEIGHT + 10, [*items, Text(self.width - 4, y, directions, "end")])
         lines = wrap(directions, self.width - 4)
@@ -146,23 +163,30 @@ class _Drawing:
 
     def _contents(self, node: Subgroup) -> _Lines:
         name = "" if node.split and node.conditions else subgroup_name(self.tree, node)
-        patients = f"{node.n_patients:,} patients{' (thin)' * node.thin}"
+        nodes = [tree.nodes[node.node] for _, tree in self.arms]
+        count = patients_in(self.result, self.tree, node)
+        patients = f"{count:,} patients{' (thin)' * any(own.thin for own in nodes)}"
         effect = self.scale.estimate(shown_estimate(self.result, node))
         return [(name, False), (patients, False), (effect, True)]
 
     @cached_property
+    def arms(self) -> list[tuple[Result, Tree]]:
+        return self.result.in_each_arm(self.tree)
+
+    @cached_property
     def _range(self) -> tuple[float, float]:
         """Of every box's interval, so that they can be compared."""
-        shown = [shown_estimate(self.result, node) for node in self.tree.nodes]
+        shown = [shown_estimate(own, node) for own, tree in self.arms for node in tree.nodes]
         ends = [0.0, *(self.scale.position(end) for e in shown for end in (e.ci_low, e.ci_high))]
         return min(ends), max(ends)
 
     def _interval(
-        self, node: Subgroup, start: float, end: float, top: float, height: float
+        self, arm: int, node: Subgroup, start: float, end: float, top: float, height: float
     ) -> list[Item]:
-        axis, overall = Axis(self._range, start, end), self.result.overall.estimate.effect
+        own, tree = self.arms[arm]
+        axis, overall = Axis(self._range, start, end), own.overall.estimate.effect
         series = EVERYONE if node.parent is None else series_of(self.tree)
-        mark = effect_mark(self.scale, shown_estimate(self.result, node), series)
+        mark = effect_mark(self.scale, shown_estimate(own, tree.nodes[node.node]), series)
         return [
             _upright(axis(0), top, height, False),
             _upright(axis(self.scale.position(overall)), top, height, True),

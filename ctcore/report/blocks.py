@@ -1,7 +1,8 @@
 """The document model. Every string in it is plain text, never markup."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import Literal
 
@@ -96,6 +97,18 @@ def printed(blocks: Iterable[Block]) -> Iterator[Block]:
             yield from (part for card in block.cards if card.is_printed for part in card.blocks)
         else:
             yield block
+
+
+def with_distinct_names(blocks: Iterable[Block]) -> list[Block]:
+    """A name becomes that of a file, a sheet or a chart."""
+    seen, distinct = Counter[tuple[type, str]](), list[Block]()
+    for block in blocks:
+        if isinstance(block, Table | Figure) and block.name:
+            seen[type(block), block.name] += 1
+            if (count := seen[type(block), block.name]) > 1:
+                block = replace(block, name=f"{block.name} {count}")
+        distinct.append(block)
+    return distinct
 
 
 @dataclass(frozen=True)

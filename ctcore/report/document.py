@@ -6,7 +6,17 @@ from ctcore.analysis.exploring.forest import Forest
 from ctcore.analysis.record import Record
 from ctcore.analysis.result import Result, Tree
 from ctcore.report.blocks import Block, Bullets, Document, Heading, Paragraph
-from ctcore.report.sections import answer, cards, dropouts, evidence, honesty, overview, subgroups
+from ctcore.report.sections import (
+    answer,
+    cards,
+    dropouts,
+    evidence,
+    honesty,
+    overview,
+    subgroups,
+    trials,
+)
+from ctcore.report.sections.arms import for_each_arm
 from ctcore.report.sections.explored import explored_section
 from ctcore.report.sections.patterns import usual_forest_section
 from ctcore.report.sections.protocol import protocol_pointer, protocol_section
@@ -38,7 +48,7 @@ def build_document(record: Record, appendix: bool = False) -> Document:
         *notes * notes_fit,
         *overview.verdict_callout(result),
         Bullets(read_back(result.intake)),
-        *overview.overall_effect(result)[:has_split],
+        *overview.overall_effect(result)[: has_split and not result.several],
         *protocol_pointer(record, "in a later section"),
         *overview.warnings(result),
         *picture,
@@ -46,6 +56,7 @@ def build_document(record: Record, appendix: bool = False) -> Document:
     files = "; ".join(f"{file.name}, SHA-256 {file.sha256}" for file in result.files)
     sections: dict[str, list[Block]] = {
         "Notes": notes * (not notes_fit),
+        trials.TITLE: trials.trials_section(result),
         dropouts.TITLE: dropouts.dropouts_section(result),
         "The risk score": answer.risk_points(result),
         "How the table was shaped": shaping_steps(result),
@@ -64,7 +75,7 @@ def build_document(record: Record, appendix: bool = False) -> Document:
     }
     return Document(
         record.title,
-        f"{result.treated} against {result.control} · {scale_of(result).outcome} · "
+        f"{result.intake.treated} against {result.control} · {scale_of(result).outcome} · "
         f"{'Declared and post' if result.protocol else 'Post'} hoc subgroup analysis",
         (*opening, *_headed(sections), *(_appendix(record) if appendix else ())),
     )
@@ -84,10 +95,11 @@ def brief(record: Record) -> list[Block]:
     result = record.result
     return [
         *overview.verdict_callout(result),
-        *answer.tree_as_table(result),
+        *for_each_arm(result, answer.tree_as_table),
         *answer.tree_notes(result),
         # With no split, the verdict has given the figure.
-        *overview.overall_effect(result)[not result.finding.tree.splits :],
+        *overview.overall_effect(result)[not (result.finding.tree.splits or result.several) :],
+        *trials.trials_section(result) * bool(result.finding.tree.splits),
         *dropouts.how_much_it_would_take(result),
         Bullets(read_back(result.intake)),
         *(Paragraph(f"Step {k}. {step}") for k, step in enumerate(result.steps, 1)),
@@ -108,10 +120,14 @@ def details(record: Record) -> list[Block]:
     return _headed(
         {
             "Patient flow": overview.patient_flow(result),
-            dropouts.TITLE: dropouts.dropouts_section(result)[result.plan.keeps_dropouts :],
+            dropouts.TITLE: [
+                block
+                for block in dropouts.dropouts_section(result)
+                if not isinstance(block, Paragraph) or block.style == "strong"
+            ],
             "The risk score": answer.risk_points(result),
             "What matters": answer.ranking_table(result),
-            **{basis_of(tree).name: _tables(result, tree) for tree in _tabled(result)},
+            **{basis_of(tree).name: subgroups.tables(result, tree) for tree in _tabled(result)},
             CHECK_TITLE: answer.check_introduction(result) * bool(result.finding.aside),
             "Tests": evidence.tests(result),
         }
@@ -124,13 +140,13 @@ def _appendix(record: Record) -> list[Block]:
     check += [subgroups.tree_with_cards(result, aside, with_overall=False)] if aside else []
     sections: dict[str, list[Block]] = {
         "Patient flow": overview.patient_flow(result),
-        "Baseline characteristics": overview.baseline_table(result),
+        "Baseline characteristics": for_each_arm(result, overview.baseline_table),
         "Tests": [*evidence.tests(result), *answer.ranking_table(result)],
         CHECK_TITLE if result.finding.check else "The honest search": check,
         **{
             f"{basis_of(tree).name}: the subgroups side by side": [
-                *([subgroups.forest_figure(result, tree)] if tree.splits else []),
-                *_tables(result, tree),
+                *subgroups.forests(result, tree),
+                *subgroups.tables(result, tree),
             ]
             for tree in _tabled(result)
         },
@@ -153,16 +169,14 @@ def _tabled(result: Result) -> list[Tree]:
     return [tree for tree in result.finding.trees if tree.splits] or [result.finding.trees[-1]]
 
 
-def _tables(result: Result, tree: Tree) -> list[Block]:
-    return [*subgroups.subgroup_table(result, tree), *subgroups.second_outcome_table(result, tree)]
-
-
 def _headed(sections: dict[str, list[Block]]) -> list[Block]:
     return [block for title, body in sections.items() if body for block in (Heading(title), *body)]
 
 
 def _honest_against_adaptive(record: Record) -> list[Block]:
     result, versus, blocks = record.result, record.versus, list[Block]()
+    blocks += honesty.whose(result) * bool(versus or record.reshuffling)
+    result = result.of_arm(result.leading)
     if versus:
         blocks += [Heading("The winner's curse", 2), *honesty.winners_curse(result, versus)]
     if versus and (versus.adaptive.splits or versus.honest.splits):

@@ -13,7 +13,7 @@ from ctcore.analysis.record import Record
 from ctcore.analysis.result import Count, Division, Rank, Result, Side, Subgroup, Tree
 from ctcore.data.doubts import Doubt
 from ctcore.effects.comparing import as_reported
-from ctcore.effects.estimates import Comparison
+from ctcore.effects.estimates import Comparison, Estimate
 from ctcore.tree.settings import HONEST, RECOMMENDED
 from ctcore.wording.events import event_count
 from ctcore.wording.kinds import scale_of
@@ -36,22 +36,29 @@ def leaf_numbers(result: Result, tree: Tree) -> list[Numbers]:
 
 def table_numbers(result: Result, tree: Tree) -> list[Numbers]:
     """For a reader, to whom a published method's one leaf would be a second overall effect."""
+    if result.several:
+        arms = result.in_each_arm(tree)
+        return [
+            {"treated": own.treated} | row for own, same in arms for row in table_numbers(own, same)
+        ]
     root = replace(tree.nodes[0], comparison=result.overall)
     return leaf_numbers(result, tree if tree.splits else replace(tree, nodes=(root,)))
 
 
 def summary_numbers(record: Record) -> dict[str, Any]:
     result, answer = record.result, verdict(record.result)
-    finding = result.finding
+    finding, leading = result.finding, result.of_arm(result.leading)
     return {
-        "n_analysed": result.flow.analysed.total,
+        "n_analysed": result.intake.flow.analysed.total,
         "overall": comparison_numbers(result.overall, result.measure.scale),
         "heterogeneity_p": finding.evidence.heterogeneity_p,
-        "leaves": leaf_numbers(result, result.requested_tree),
-        "answer": _answer(result),
+        "leaves": leaf_numbers(leading, result.requested_tree),
+        "answer": _answer(leading),
+        "comparisons": [_comparison(own) for own in result.each] if result.several else None,
+        "trials": _trials(result),
         "ranking": [_rank(rank) for rank in finding.evidence.ranking],
-        "whole_trial": _tree(result, finding.tree) if finding.tree.corrected else None,
-        "candidate": finding.candidate and _tree(result, finding.candidate),
+        "whole_trial": _tree(leading, finding.tree) if finding.tree.corrected else None,
+        "candidate": finding.candidate and _tree(leading, finding.candidate),
         "finding": finding.evidence.grade,
         "verdict": f"{answer.headline}. {answer.explanation}",
         "treated": result.treated,
@@ -61,15 +68,19 @@ def summary_numbers(record: Record) -> dict[str, Any]:
         "second_overall": comparison_numbers(result.second_overall, result.second_measure.scale)
         if result.second_overall and result.second_measure
         else None,
-        "flow": msgspec.to_builtins(result.flow),
+        "flow": msgspec.to_builtins(result.intake.flow if result.several else result.flow),
         "dropouts": _dropouts(result),
         "steps": list(result.steps),
         "read_back": list(read_back(result.intake)),
         **doubt_numbers(result.warnings, record.doubts),
         "n_analyses": len(record.analyses),
         "n_looks": len(record.exploration.looks),
-        "own_subgroups": [_own(record, view) for view in record.exploration.of(OwnSubgroup)],
-        "protocol_subgroups": _protocol(record),
+        "own_subgroups": [
+            _own(record.of_arm(view.arm), view) for view in record.exploration.of(OwnSubgroup)
+        ],
+        "protocol_subgroups": [
+            test for arm in range(len(result.each)) for test in _protocol(record.of_arm(arm))
+        ],
     }
 
 
@@ -91,6 +102,45 @@ def _answer(result: Result) -> dict[str, Any]:
         "risk_score": msgspec.to_builtins(result.finding.risk_score),
         "patients_to_confirm": patients_to_confirm(tree) if tree.splits else None,
     }
+
+
+def _comparison(result: Result) -> dict[str, Any]:
+    return {
+        "treated": result.treated,
+        "overall": comparison_numbers(result.overall, result.measure.scale),
+        **_answer(result),
+        "dropouts": _dropouts(result),
+        "trials": _trials(result),
+    }
+
+
+def _trials(result: Result) -> list[dict[str, Any]] | None:
+    """As observed. Where a trial has too few patients for an effect, it is None."""
+    if (pooled := result.pooled) is None:
+        return None
+    scale, tree = result.measure.scale, result.finding.tree
+
+    def numbers(found: Comparison | None) -> Numbers:
+        return comparison_numbers(found, scale) if found else {"effect": None}
+
+    def gap(found: Estimate | None) -> dict[str, float] | None:
+        return vars(as_reported(found, scale)) if found else None
+
+    return [
+        {
+            "name": trial.name,
+            "overall": numbers(trial.overall),
+            "leaves": [
+                {"leaf": leaf.leaf, "rule": leaf.rule} | numbers(found)
+                for leaf, found in zip(tree.leaves, trial.leaves, strict=True)
+            ],
+            "splits": [
+                {"difference": gap(split.in_each[k]), "without": gap(split.without_each[k])}
+                for split in pooled.splits
+            ],
+        }
+        for k, trial in enumerate(pooled.trials)
+    ]
 
 
 def _dropouts(result: Result) -> dict[str, Any] | None:
@@ -125,6 +175,7 @@ def _own(record: Record, view: OwnSubgroup) -> dict[str, Any]:
         "look": history.number_of(view.look),
         "after_tree": history.came_after_tree(view.look),
         "among": view.within and view.within.rule,
+        "treated": record.result.treated,
         "warnings": own_cautions(record, view),
     }
 
@@ -136,6 +187,7 @@ def _protocol(record: Record) -> list[dict[str, Any]]:
         {"rule": test.rule, "n_patients": test.n_patients, "interaction_p": None}
         | (_division(test.division, result.measure.scale) if test.division else {})
         | {
+            "treated": result.treated,
             "corrected_p": p_value,
             "expected": test.declared.expected,
             "as_expected": as_expected(scale_of(result), test),

@@ -19,12 +19,14 @@ from ctcore.wording.second_trial import second_verdict, shared_note
 
 
 def view_numbers(record: Record) -> dict[str, Any]:
-    """Of several sets of risk groups, the last."""
+    """Of several sets of risk groups, the last of the leading arm."""
     result, exploration = record.result, record.exploration
     numbers: dict[str, Any] = {"risk_groups": [], "risk_model": None}
     for view in exploration.of(RiskGroups):
-        numbers |= _risk(result, view)
-    return numbers | {"curves": [_curve(result, curve) for curve in exploration.of(Curve)]}
+        if view.arm == result.leading:
+            numbers |= _risk(result, view)
+    curves = [(result.of_arm(curve.arm), curve) for curve in exploration.of(Curve)]
+    return numbers | {"curves": [_curve(own, c) | {"treated": own.treated} for own, c in curves]}
 
 
 def second_trial_numbers(result: Result, view: SecondTrial) -> dict[str, Any]:

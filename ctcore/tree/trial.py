@@ -190,7 +190,11 @@ def with_shared_control(X: Any, trials: Sequence[Trial]) -> Trial:
     if len(trials) == 1:
         return trials[0]
     everyone = np.unique(np.concatenate([trial.rows for trial in trials]))
-    covariates, x = learn_encoding(X, everyone)
+    learnt, x = learn_encoding(X, everyone)
+    covariates = tuple(
+        replace(covariate, label=known.label, unit=known.unit)
+        for covariate, known in zip(learnt, trials[0].covariates, strict=True)
+    )
     first, *others = (
         replace(
             trial,

@@ -39,7 +39,7 @@ class Drafts:
     @classmethod
     def of(cls, plan: Plan) -> "Drafts":
         roles = plan.roles
-        arms = zip(roles.arms, roles.arm_names, strict=True)
+        arms = (arm for pair in roles.pairs for arm in zip(pair.arms, pair.arm_names, strict=True))
         outcome, dropouts = roles.outcome, dict[str, tuple[bool, tuple[str, ...] | None]]()
         if outcome and roles.covariates:  # a plan that is only proposed has none
             earlier = outcome.earlier if plan.keeps_dropouts else None

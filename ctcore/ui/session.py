@@ -57,6 +57,7 @@ class Session:
     analyses: dict[str, tuple[str, ...]] = field(default_factory=dict)  # by the file's hash
     histories: dict[str, History] = field(default_factory=dict)  # likewise
     question: str = ""  # on the Explore page, by its title
+    arm: int | None = None  # that it asks about, of several; None for the leading one
     selected: dict[str, int] = field(default_factory=dict)  # each tree's node, by its method
     study: tuple[int, tuple[Cell, ...]] | None = None  # the number of runs, and the figures
     notices: list[tuple[bool, str]] = field(default_factory=list)  # whether a problem, and its text
@@ -187,6 +188,7 @@ class Session:
         elif example := self.data.example:
             record = replace(record, title=example.title, notes=example.credit)
         self.last_record, self.selected, self.saved = self._count(record), {}, None
+        self.arm = None
 
     def amend(self, **changes: Any) -> Record:
         assert self.last_record is not None
@@ -217,6 +219,7 @@ class Session:
     def _start(self, data: Data | None, plan: Plan) -> None:
         self.data, self.plan, self.drafts = data, plan, Drafts.of(plan)
         self.refused, self.changes, self.selected, self.question = None, [], {}, ""
+        self.arm = None
         self._forget_widgets()
 
     def _from_baseline(self, table: Table, plan: Plan) -> Plan:

@@ -12,15 +12,26 @@ ASSUMPTION = (
 
 
 def loss_in_verdict(result: Result) -> str:
-    found = result.dropouts
-    if found is None or not (found.differs or found.loss.share > WORTH_SAYING):
+    found = [own.dropouts for own in result.each if own.dropouts]
+    if not found:
         return ""
-    unevenly = ", unevenly between the arms" * found.differs
+    control = found[0].loss
+    missing = control.missing.control + sum(own.loss.missing.treated for own in found)
+    everyone = control.randomised.control + sum(
+        own.dropouts.loss.randomised.treated if own.dropouts else own.flow.analysed.treated
+        for own in result.each
+    )
+    differs = any(own.differs for own in found)
+    if not (differs or missing / everyone > WORTH_SAYING):
+        return ""
+    unevenly = ", unevenly between the arms" * differs
     how = "were predicted" if result.plan.keeps_dropouts else "were left out"
-    return f"{percent(found.loss.share)} of outcomes are missing{unevenly}, and {how}."
+    return f"{percent(missing / everyone)} of outcomes are missing{unevenly}, and {how}."
 
 
 def loss_in(result: Result, tree: Tree, node: Subgroup) -> Loss | None:
+    if result.dropouts and node.parent is None:
+        return result.dropouts.loss
     losses = result.dropouts.in_nodes.get(tree.method) if result.dropouts else None
     return losses[node.node] if losses and tree in result.finding.drawn else None
 
@@ -66,7 +77,7 @@ def tipping_sentences(result: Result) -> list[str]:
         who = f"The {result.overall.treated.n_missing:,} patients on {result.treated} who left"
         sentences = [_tipping(scale, overall, who, "the overall effect")]
     if split := found.split_tipping:
-        who = f"Those with {result.finding.tree.nodes[found.tipped_side].branch}"
+        who = f"Those of them with {result.finding.tree.nodes[found.tipped_side].branch}"
         sentences.append(_tipping(scale, split, who, "the first split"))
     return sentences
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ctcore.analysis.plan import Plan
-from ctcore.analysis.result import Result, Subgroup
+from ctcore.analysis.result import Result, Subgroup, Tree
 from ctcore.effects.estimates import ArmSummary, Comparison, Estimate
 from ctcore.wording.kinds import Scale
 from ctcore.wording.numbers import fixed
@@ -23,6 +23,12 @@ def shown_estimate(result: Result, node: Subgroup) -> Estimate:
         return result.overall.estimate
     wider = node.simultaneous if result.plan.simultaneous else None
     return wider or node.comparison.estimate
+
+
+def patients_in(result: Result, tree: Tree, node: Subgroup) -> int:
+    """In all the arms."""
+    nodes = [own.nodes[node.node] for _, own in result.in_each_arm(tree)]
+    return node.n_patients + sum(own.n_treated for own in nodes) - node.n_treated
 
 
 def most_helped(result: Result, groups: Sequence[Subgroup], most: bool = True) -> Subgroup:
@@ -51,7 +57,7 @@ def arm_rows(scale: Scale, comparison: Comparison, plan: Plan) -> list[tuple[str
 
     def describe(arm: ArmSummary) -> dict[str, str]:
         weighted = plan.observational
-        rows = scale.arm_facts(arm, ", weighted" * (weighted or bool(plan.roles.strata)))
+        rows = scale.arm_facts(arm, ", weighted" * (weighted or plan.roles.has_strata))
         if arm.course:
             rows = {"Kept with no outcome": f"{arm.n_missing:,} of {arm.n:,}"} | {
                 f"{label}, as observed": value for label, value in rows.items()

@@ -33,15 +33,17 @@ def method_name(method: str) -> str:
 
 
 def methods_paragraph(record: Record) -> str:
-    result = record.result
+    result, intake = record.result, record.result.intake
+    treated = f"each of {intake.treated}" if result.several else result.treated
     names = result.plan.roles.covariates
     listed = f" ({joined([result.label(n) for n in names])})" if len(names) <= _MOST_NAMED else ""
     sentences = [
-        f"In a post hoc analysis of {result.flow.analysed.total:,} patients, we explored whether "
-        f"the effect of {result.treated} versus {result.control} on {scale_of(result).outcome} "
+        f"In a post hoc analysis of {intake.flow.analysed.total:,} patients, we explored whether "
+        f"the effect of {treated} versus {result.control} on {scale_of(result).outcome} "
         f"varied with {counted(len(names), 'baseline characteristic')}{listed}.",
         *_weighting(result),
         *_randomisation(result),
+        *_comparisons(result),
         *_dropouts(result),
         *_test(result),
         *_whole_trial(result),
@@ -84,7 +86,7 @@ def limitations(record: Record) -> list[str]:
         points.append(UNCONFOUNDEDNESS)
     if result.intake.kept:
         points.append("The data cannot confirm that those who left were like those who stayed.")
-    if any(exclusion.reason != MERGED_ROWS for exclusion in result.flow.exclusions):
+    if any(exclusion.reason != MERGED_ROWS for exclusion in result.intake.flow.exclusions):
         points.append("Excluded patients may differ from those analysed: see the patient flow.")
     scale = scale_of(result)
     points += filter(None, (scale.scale_limitation, scale.adjustment_note, *scale.limitations))
@@ -124,7 +126,7 @@ def _weighting(result: Result) -> list[str]:
 
 
 def _randomisation(result: Result) -> list[str]:
-    roles, clusters, sentences = result.plan.roles, result.flow.clusters, []
+    roles, clusters, sentences = result.plan.roles, result.intake.flow.clusters, []
     if roles.strata:
         sentences.append(
             f"Randomisation was stratified by {joined([result.label(n) for n in roles.strata])}; "
@@ -138,6 +140,20 @@ def _randomisation(result: Result) -> list[str]:
             "small-sample correction (CR2) and Satterthwaite degrees of freedom."
         )
     return sentences
+
+
+def _comparisons(result: Result) -> list[str]:
+    arms = (
+        "One tree served all the comparisons: they were tested with the same random signs, each "
+        "split was made in the comparison that stood out most, and overall intervals allow for the "
+        "shared control (Dunnett)."
+    )
+    trials = (
+        f"The {result.intake.n_trials:,} trials ({result.plan.roles.trial}) were strata; scores "
+        "and candidate subgroups were centred within trials, and contrasts between subgroups were "
+        "formed within trials and then pooled."
+    )
+    return [arms] * bool(result.several) + [trials] * bool(result.pooled)
 
 
 def _dropouts(result: Result) -> list[str]:
@@ -162,7 +178,7 @@ def _test(result: Result) -> list[str]:
     how = (
         "adding up the characteristics' evidence" if settings.summed_test else "taking the largest"
     )
-    with_risk = len(evidence.ranking) > len(result.plan.roles.covariates)
+    with_risk = evidence.tried_risk(result.plan.roles.covariates)
     return [
         f"Variation was tested in all patients by flipping the signs of interaction scores from "
         f"{scores}, {how}{' and trying cross-fitted baseline risk' * with_risk}."
@@ -188,9 +204,13 @@ def _search(result: Result) -> list[str]:
         return [f"There were too few patients to grow {grown}."]
     halves = "on the patients who also served to estimate effects (adaptive estimation)"
     if flow.discovery and flow.estimation:
+        searched, held_back = (
+            half.control + sum(getattr(own.flow, name).treated for own in result.each)
+            for name, half in (("discovery", flow.discovery), ("estimation", flow.estimation))
+        )
         halves = (
-            f"on {flow.discovery.total:,} patients{' in clusters' * bool(flow.clusters)} drawn at "
-            f"random, and its effects estimated in the other {flow.estimation.total:,} (honest "
+            f"on {searched:,} patients{' in clusters' * bool(flow.clusters)} drawn at "
+            f"random, and its effects estimated in the other {held_back:,} (honest "
             "estimation)"
         )
     criterion = settings.method if settings.published else "CT-H"
@@ -240,7 +260,7 @@ def _estimation(result: Result) -> list[str]:
         effects = f"differences in mean adjusted outcome with Welch {level} intervals"
         effects += " (no narrower than with a pooled variance)" * settings.refined_estimates
     overall = "weighted but otherwise unadjusted" if result.plan.observational else "unadjusted"
-    overall = "stratified but otherwise unadjusted" if result.plan.roles.strata else overall
+    overall = "stratified but otherwise unadjusted" if result.plan.roles.has_strata else overall
     if result.plan.adjusts:
         how = "ANCOVA" if scale.kind.adjustable else "standardisation"
         overall = f"adjusted for the characteristics by {how}, with robust errors,"

@@ -15,8 +15,8 @@ def next_steps(result: Result) -> list[str]:
         second = second_scale_of(result)
         lead = f"Name {result.label(evidence.modifiers[0])}" if evidence.modifiers else ""
         return [
-            "Go by the overall effect for all patients like these"
-            + (f", and weigh it against {second.outcome}." if second else "."),
+            f"Go by the overall effect{'s' * bool(result.several)} for all patients like these"
+            + (f", and weigh that against {second.outcome}." if second else "."),
             f"{lead or 'If there is good reason to suspect a subgroup, name it'} in advance in "
             "another trial, or pool several trials. More searching here invites false subgroups.",
         ]
@@ -32,11 +32,13 @@ def _trial_size(result: Result) -> str:
     split, sides = tree.splits[0], tree.children(tree.nodes[0])
     gap = split.difference if split.difference.effect >= 0 else split.difference.reversed()
     size = f"{scale.gap(gap.effect)} ({scale.ci} {scale.interval(gap)}), {basis_of(tree).figures}"
-    found = f"The gap between “{sides[0].branch}” and “{sides[1].branch}” is {size}."
+    whose = f" for {result.treated}" * bool(result.several)
+    found = f"The gap{whose} between “{sides[0].branch}” and “{sides[1].branch}” is {size}."
     if (needed := patients_to_confirm(tree)) is None:
         return f"{found} That is too small for any trial to confirm."
     about = "more than" if basis_of(tree).is_exaggerated else "about"
+    like = "a two-arm trial" if result.several or result.pooled else "a trial like this one"
     return (
-        f"{found} To confirm it, a trial like this one that names the two groups in advance needs "
+        f"{found} To confirm it, {like} that names the two groups in advance needs "
         f"{about} {needed:,} patients ({percent(POWER)} power, two-sided 5%)."
     )

@@ -31,10 +31,11 @@ def _compared(intake: Intake) -> str:
     if flow.clusters:
         design += f" in {counted(flow.clusters.total, 'cluster')} ({roles.cluster})"
     design += f" within strata ({', '.join(roles.strata)})" * bool(roles.strata)
-    return (
-        f"{flow.analysed.treated:,} patients on {intake.treated} against "
-        f"{flow.analysed.control:,} on {intake.control}, {design}."
-    )
+    design += f" in {intake.n_trials:,} trials ({roles.trial})" * bool(roles.trial)
+    (name, count), *others = intake.each_arm or [(intake.treated, flow.analysed.treated)]
+    arms = joined([f"{count:,} patients on {name}", *(f"{n:,} on {arm}" for arm, n in others)])
+    against = ", each against" if others else " against"
+    return f"{arms}{against} {flow.analysed.control:,} on {intake.control}, {design}."
 
 
 def _kept(intake: Intake) -> str:
@@ -43,8 +44,8 @@ def _kept(intake: Intake) -> str:
     earlier = intake.measure.visits[:-1]
     visits = joined(list(earlier)) if len(earlier) <= 4 else f"{len(earlier)} earlier visits"
     return (
-        f"Kept: {kept.total:,} with no outcome ({kept.treated:,} against {kept.control:,}), "
-        f"predicted from {f'{visits}, and ' * bool(earlier)}the characteristics."
+        f"Kept: {kept.total:,} with no outcome ({kept.treated:,} treated, {kept.control:,} "
+        f"control), predicted from {f'{visits}, and ' * bool(earlier)}the characteristics."
     )
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from ctcore.analysis.result import Result, Subgroup
+from ctcore.analysis.result import Result, Split, Subgroup, Tree
 from ctcore.tree.notes import TOO_FEW, word_patients_needed
 from ctcore.tree.randomisation import TOO_FEW_CLUSTERS, has_too_few_clusters, word_clusters_needed
 from ctcore.tree.settings import SIGNIFICANCE
@@ -110,16 +110,17 @@ class _Writer:
                 is_doubtful=True,
             )
         # An honest answer is its own check.
-        held = [s.covariate for s in finding.trees[-1].splits if s.held_up and s.covariate in found]
+        held = [s.covariate for s in self._alike(finding.trees[-1]) if s.held_up]
         is_confirmed = grade == "confirmed" and bool(held)
         if finding.check:
-            groups, support = tree.leaves, _said(self._strength(), self._check(found))
+            groups, support = tree.leaves, _said(self._strength(), self._check())
         elif is_confirmed:
             groups, support = tree.confirmed_groups(), self._held_up()
         else:
             return self._unconfirmed(found)
         named = held if is_confirmed else found
-        lead = "The effect differs by" if is_confirmed else "The effect seems to vary with"
+        leaders = [s.led_by for s in tree.splits if s.covariate in named]
+        lead = f"{self._effect(leaders)} {'differs by' if is_confirmed else 'seems to vary with'}"
         caveat = "Hidden confounding could explain it." * self.result.plan.observational
         return Verdict(
             f"{lead} {self.labels(named)}",
@@ -131,6 +132,20 @@ class _Writer:
                 caveat or self._aside("It needs another trial."),
             ),
         )
+
+    def _effect(self, arms: list[int]) -> str:
+        """With several treated arms, it says whose."""
+        if self.result.several is None:
+            return "The effect"
+        names = [self.result.each[arm].treated for arm in dict.fromkeys(arms)]
+        if self.brevity >= _NO_NAMES:
+            return "The effect of some arms" if names[1:] else "One arm's effect"
+        return f"The effect of {joined(names)}"
+
+    def _alike(self, other: Tree) -> list[Split]:
+        """Its splits that are on a characteristic of the answer's, in the same arm."""
+        ours = {(split.covariate, split.led_by) for split in self.result.finding.tree.splits}
+        return [split for split in other.splits if (split.covariate, split.led_by) in ours]
 
     def _strength(self) -> str:
         is_unsure = self.result.finding.tree.splits[0].difference.covers(0.0)
@@ -147,14 +162,15 @@ class _Writer:
         names = [rank.covariate for rank in close if rank.covariate not in found]
         return f"Close behind: {self.labels(names)}." * bool(names)
 
-    def _check(self, found: list[str]) -> str:
+    def _check(self) -> str:
         aside = self.result.finding.aside
         if aside is None:
             return "No honest check was possible."
-        ours = [split for split in aside.splits if split.covariate in found]
+        ours = self._alike(aside)
         if any(split.held_up for split in ours):
             return "The honest check bore it out."
-        if any(split.difference.p_value <= SIGNIFICANCE for split in ours):
+        leading = self.result.leading
+        if any(s.difference.p_value <= SIGNIFICANCE and s.led_by == leading for s in ours):
             return "The honest check showed the reverse."
         return "The honest check could not confirm it."
 
@@ -186,6 +202,8 @@ class _Writer:
         return f"in subgroups {first}–{others[-1]}" if others else f"in subgroup {first}"
 
     def _overall(self) -> str:
+        if self.result.several:
+            return "The best guide for everyone is each arm's overall effect."
         scale, estimate = self._scale(), self.result.overall.estimate
         favoured = None if estimate.covers(0.0) else scale.favoured(estimate.effect)
         return (
@@ -211,8 +229,8 @@ class _Writer:
         finding = self.result.finding
         why = _WHY_NO_SPLIT.get(finding.tree.nodes[0].stop, "too few patients were searched")
         return Verdict(
-            f"The effect seems to vary with {self.labels(list(finding.evidence.modifiers))}, but "
-            "no subgroups can be drawn",
+            f"{self._effect([self.result.leading])} seems to vary with "
+            f"{self.labels(list(finding.evidence.modifiers))}, but no subgroups can be drawn",
             _said(
                 f"A test on all patients suggests it ({self._test}), but {why}.",
                 self._second_outcome(),
@@ -224,13 +242,14 @@ class _Writer:
         finding = self.result.finding
         evidence, check = finding.evidence, ""
         clear = "clear " * ((evidence.heterogeneity_p or 1.0) <= 2 * SIGNIFICANCE)
+        whose = "any arm's" if self.result.several else "the"
         if finding.check and finding.check.splits:
             used = self.labels([split.covariate for split in finding.check.splits])
             check = f"The honest check's split by {used} could be chance."
         elif finding.check and finding.check.nodes[0].stop == "chance":
             check = self._aside("The honest check agrees.")
         return Verdict(
-            f"No {clear}evidence that the effect differs between patients",
+            f"No {clear}evidence that {whose} effect differs between patients",
             _said(
                 self._overall(),
                 self._second_outcome(),
@@ -242,6 +261,11 @@ class _Writer:
         )
 
     def _second_outcome(self) -> str:
+        arms = dict.fromkeys((self.result.leading, *range(len(self.result.each))))
+        said = (replace(self, result=self.result.of_arm(arm))._offset() for arm in arms)
+        return next(filter(None, said), "")
+
+    def _offset(self) -> str:
         """If it clearly differs, in all patients or in those who gain most, and may offset that."""
         result, second = self.result, second_scale_of(self.result)
         if second is None:

@@ -91,7 +91,7 @@ def test_steps_are_previewed_taken_removed_and_undone(dashboard):
     dashboard.press("Add the column")
 
     dashboard.go("Set-up")
-    dashboard.click_text("Pool several arms, such as two doses")
+    dashboard.click_text("Pooled arms, such as two doses")
     for dose in ("Low", "High"):
         dashboard.add("Treated arm", dose)
     dashboard.choose("Outcome", "responded")

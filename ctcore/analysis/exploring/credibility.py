@@ -38,7 +38,7 @@ class Checklist(View, frozen=True, tag="checklist"):
         return cls(claim.key, claim.source if isinstance(claim.source, OwnSubgroup) else None)
 
     @property
-    def key(self) -> str:
+    def topic(self) -> str:
         return f"checklist: {self.claim}"
 
     @property
@@ -52,7 +52,7 @@ class Checklist(View, frozen=True, tag="checklist"):
         raise InputError("A checklist was about a split or a subgroup that is no longer there.")
 
     def again(self, ground: Ground) -> "Checklist":
-        fresh = Checklist(self.claim, self.own and self.own.again(ground))
+        fresh = Checklist(self.claim, self.own and self.own.again(ground), arm=ground.arm)
         fresh.subject(ground.result)
         return fresh
 

@@ -41,7 +41,7 @@ class Curve(View, frozen=True, tag="curve"):
     look: Look
 
     @property
-    def key(self) -> str:
+    def topic(self) -> str:
         return f"curve {self.column}"
 
     @property

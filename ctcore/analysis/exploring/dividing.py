@@ -18,7 +18,7 @@ from ctcore.data.shaping.conditions import judge, rows_meeting
 from ctcore.data.table import Table
 from ctcore.data.values import choices, column, settled_column
 from ctcore.effects.comparing import compare, measure
-from ctcore.effects.contrasts import Measured, contrast
+from ctcore.effects.contrasts import Measured, can_compare, contrast
 from ctcore.effects.estimates import Estimate, t_estimate
 from ctcore.effects.outcome import Outcomes
 from ctcore.errors import InputError
@@ -27,6 +27,7 @@ from ctcore.tree.rules import Condition
 
 FEWEST_PATIENTS = 5  # in each arm of each side
 _WIDEN, _NARROW = "Widen it, or remove a condition.", "Narrow it, or add a condition."
+_WITHIN = "Use a characteristic that varies within trials."
 
 
 @dataclass(frozen=True, eq=False)
@@ -192,6 +193,11 @@ def _obstacle(cohort: Cohort, inside: np.ndarray, rest: np.ndarray) -> tuple[str
     for members, where, way_out in ((inside, "in", _WIDEN), (rest, "outside", _NARROW)):
         if cause := _too_few(cohort, members, f"{where} this subgroup"):
             return cause, way_out
+    outcomes = cohort.trial.outcomes
+    if outcomes.study is not None and not can_compare(
+        [measure(outcomes.take(side), 0.95) for side in (inside, rest)]
+    ):
+        return "No trial has enough patients both in this subgroup and outside it.", _WITHIN
     return "", ""
 
 
@@ -199,7 +205,7 @@ def _too_few(cohort: Cohort, members: np.ndarray, where: str) -> str:
     outcomes = cohort.trial.outcomes.take(members).as_recorded()
     names = cohort.arms.treated_name, cohort.arms.control_name
     treated, control = int(outcomes.arm.sum()), int((~outcomes.arm).sum())
-    where += " with an outcome" * (len(outcomes.y) < members.sum())
+    where += " with an outcome" * (len(outcomes.y) < int(members.sum()))
     if not (treated and control):
         return f"Every patient {where} had {names[treated == 0]}, so the arms cannot be compared."
     if outcomes.smaller_arm < FEWEST_PATIENTS:

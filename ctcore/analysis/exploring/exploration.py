@@ -1,6 +1,6 @@
 """All that the user asked of one set of data. Saved analyses store it as JSON."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
@@ -65,6 +65,9 @@ class Exploration:
     def of(self, kind: type[Kind]) -> tuple[Kind, ...]:
         return tuple(view for view in self.views if isinstance(view, kind))
 
+    def of_arm(self, arm: int) -> "Exploration":
+        return replace(self, views=tuple(view for view in self.views if view.arm == arm))
+
     def corrected(self, p_value: float) -> float:
         """Bonferroni's, which needs no independence and can be checked by hand."""
         return min(1.0, p_value * max(len(self.looks), 1))
@@ -86,12 +89,15 @@ class Exploration:
     def with_estimates_of(self, result: Result) -> "Exploration":
         """For the same result worked out again, whose intervals a second trial quotes."""
         views = (
-            v.quoting(result.finding.tree) if isinstance(v, SecondTrial) else v for v in self.views
+            v.quoting(result.of_arm(v.arm).finding.tree) if isinstance(v, SecondTrial) else v
+            for v in self.views
         )
         return replace(self, views=tuple(views))
 
-    def asked_again(self, ground: Ground) -> tuple["Exploration", list[str]]:
+    def asked_again(self, ground: Callable[[int], Ground]) -> tuple["Exploration", list[str]]:
         """For a new result, with the reason for each view that had to leave the report.
+
+        `ground` gives the new result's comparison for an arm of the old.
 
         A view outside the report stays only if it shows nothing new: nobody asked for that look.
         """
@@ -99,7 +105,7 @@ class Exploration:
         for view in (*(v for v in self.views if v.key not in self.reported), *self.in_report):
             reported = view.key in self.reported
             try:
-                fresh = view.again(ground)
+                fresh = view.again(ground(view.arm))
             except InputError as error:
                 reasons += [str(error)] * reported
                 continue

@@ -12,7 +12,7 @@ from ctcore.analysis.exploring.view import Ground, Look, View
 from ctcore.analysis.result import MISSING, Result, Slice
 from ctcore.data.phrases import quoted
 from ctcore.effects.comparing import summarise
-from ctcore.effects.contrasts import equal_effects_p
+from ctcore.effects.contrasts import can_compare, equal_effects_p
 from ctcore.effects.design import within_strata
 from ctcore.effects.estimates import ArmSummary, Estimate
 from ctcore.effects.shrinkage import shrink
@@ -55,7 +55,7 @@ class Forest(View, frozen=True, tag="forest"):
     show_p: bool = True
 
     @property
-    def key(self) -> str:
+    def topic(self) -> str:
         return "forest"
 
     @property
@@ -106,7 +106,7 @@ def forest_part(ground: Ground, choice: RowChoice) -> ForestPart:
             arms = treated, control
             measured.append(found)
         lines.append(ForestLine(piece, arms, None))
-    if len(measured) < 2:
+    if not can_compare(measured):
         return ForestPart(choice, covariate.label, tuple(lines), None, None)
 
     shrunken = iter(shrink(measured, ground.result.overall.estimate, ground.level))

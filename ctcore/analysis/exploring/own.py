@@ -39,7 +39,7 @@ class OwnSubgroup(View, frozen=True, tag="own subgroup"):
     always_kept: ClassVar[bool] = True
 
     @property
-    def key(self) -> str:
+    def topic(self) -> str:
         among = self.within.conditions if self.within else ()
         return f"own subgroup: {conditions_key((*self.conditions, *among))}"
 

@@ -28,8 +28,15 @@ def count_withdrawn(result: Result, ever_declared: Collection[str]) -> int:
     return len(set(ever_declared) - {test.declared.key for test in result.protocol})
 
 
+def family_size(result: Result, ever_declared: Collection[str]) -> int:
+    """Each subgroup is tested in every treated arm."""
+    n_tested = sum(test.division is not None for test in result.protocol)
+    return (n_tested + count_withdrawn(result, ever_declared)) * result.n_comparisons
+
+
 def corrected_in_family(result: Result, ever_declared: Collection[str] = ()) -> list[float | None]:
     """Holm's p-value for each. One that was tested and then withdrawn stays in the family."""
     plain = [test.division.difference.p_value for test in result.protocol if test.division]
-    corrected = iter(holm(plain + [1.0] * count_withdrawn(result, ever_declared)) if plain else ())
+    unseen = family_size(result, ever_declared) - len(plain)
+    corrected = iter(holm(plain + [1.0] * unseen) if plain else ())
     return [next(corrected) if test.division else None for test in result.protocol]

@@ -60,7 +60,7 @@ class RiskGroups(View, frozen=True, tag="risk"):
     n_unscored: int = 0
 
     @property
-    def key(self) -> str:
+    def topic(self) -> str:
         return f"risk {self.n_asked} {self.own_score}"
 
     @property

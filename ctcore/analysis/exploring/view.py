@@ -38,7 +38,8 @@ class Ground:
 
     table: Table
     cohort: Cohort
-    result: Result
+    result: Result  # of one comparison
+    arm: int = 0  # its place among several
 
     @property
     def trial(self) -> Trial:
@@ -51,10 +52,15 @@ class Ground:
     def doubting(self, view: Asked) -> Asked:
         """With the doubts of its columns. The result has said how the rows were chosen."""
         doubts = doubts_on(self.table.columns_alone, view.columns, self.cohort.arms.compared)
-        return msgspec.structs.replace(view, open_doubts=doubts)
+        return msgspec.structs.replace(view, open_doubts=doubts, arm=self.arm)
 
     def look(self, words: str, p_value: float, *asked: object) -> Look:
         outcome = self.result.plan.roles.outcome
+        if self.result.n_comparisons > 1:
+            words, asked = (
+                f"{self.result.treated}: {words}",
+                (*asked, self.result.plan.roles.treated),
+            )
         content = msgspec.json.encode((outcome and outcome.column, asked), order="sorted")
         key = hashlib.sha256(content).hexdigest()[:16]
         measure = self.result.measure
@@ -62,21 +68,30 @@ class Ground:
         return Look(key, words, label, float(p_value))
 
 
-def ground_of(table: Table, result: Result) -> Ground:
-    return Ground(table, select_cohort(table, result.plan), result)
+def ground_of(table: Table, result: Result, arm: int = 0) -> Ground:
+    own = result.of_arm(arm)
+    return Ground(table, select_cohort(table, own.plan), own, arm)
 
 
 class View(msgspec.Struct, frozen=True, tag_field="view", kw_only=True):
     """A question with its answer, in aggregates only. Saved analyses store it under its tag."""
 
     open_doubts: tuple[Doubt, ...] = ()  # about its columns
+    arm: int = 0  # with several treated arms: the one that it is about
 
     always_kept: ClassVar[bool] = False  # saved even when it is not in the report
 
     @property
     def key(self) -> str:
         """A view takes the place of an earlier one with the same key."""
+        return self.topic + f" in arm {self.arm}" * bool(self.arm)
+
+    @property
+    def topic(self) -> str:
         raise NotImplementedError
+
+    def in_arm(self, arm: int) -> Self:
+        return msgspec.structs.replace(self, arm=arm)
 
     @property
     def looks(self) -> tuple[Look, ...]:

@@ -1,4 +1,4 @@
-"""Signs that a trial was randomised within strata or by cluster, which the roles do not say."""
+"""Signs of strata, clusters or pooled trials, which the roles do not name."""
 
 import re
 from contextlib import suppress
@@ -22,13 +22,14 @@ _PLACE = re.compile(
     r"|communit|facilit|district|region|countr|physician|doctor|surgeon|provider|institution|^gp$"
 )
 _PHASE = re.compile(r"cohort|strat|phase|^part$|period|wave|study|trial|protocol|amendment|block")
+_TRIAL = re.compile(r"(?:trial|study|rct)(?:id|name|no|nr|number|code|acronym)?")
 _FEWEST_CLUSTERS, _FEWEST_UNNAMED = 4, 10
 _CLEARLY = 0.001
 
 
 @dataclass(frozen=True)
 class Suggestion:
-    role: Literal["cluster", "strata"]
+    role: Literal["cluster", "strata", "trial"]
     column: str
     sentence: str
 
@@ -45,9 +46,12 @@ def suggest_randomisation(table: Table, roles: Roles) -> list[Suggestion]:
 def _suggest(table: Table, roles: Roles, treated: np.ndarray, rows: np.ndarray) -> list[Suggestion]:
     taken = {roles.treatment, *roles.strata, *(n for e in roles.endpoints for n in e.columns)}
     arm, found = treated[rows], []
+    if pooled := _pooled_trials(table, roles, arm, rows):
+        return [pooled]
+    taken.add(roles.trial)
     # What the declared strata already explain is no sign of another.
     expected = np.full(len(arm), arm.mean())
-    if strata := [name for name in roles.strata if name in table.columns]:
+    if strata := [name for name in (*roles.strata, roles.trial or "") if name in table.columns]:
         keys = [pd.factorize(table.frame[name][rows])[0] for name in strata]
         expected = pd.Series(arm).groupby(keys).transform("mean").to_numpy(float)
     for column in table.columns.values():
@@ -83,6 +87,24 @@ def _suggest(table: Table, roles: Roles, treated: np.ndarray, rows: np.ndarray) 
             )
             found.append(Suggestion("strata", column.name, sentence))
     return found[:3]
+
+
+def _pooled_trials(
+    table: Table, roles: Roles, arm: np.ndarray, rows: np.ndarray
+) -> Suggestion | None:
+    for column in () if roles.trial else table.columns.values():
+        is_named = any(_TRIAL.fullmatch(names.squashed(n)) for n in (column.name, column.label))
+        if not is_named or column.name == roles.treatment or column.n_distinct > len(arm) / 10:
+            continue
+        shares = pd.Series(arm).groupby(table.frame[column.name][rows].to_numpy()).mean()
+        if (count := int(shares.between(0, 1, "neither").sum())) > 1:
+            sentence = (
+                f"{quoted(column.label)} seems to name {count:,} trials. If several are pooled, "
+                "give it as the trial: otherwise differences between trials can pass for "
+                "differences between patients."
+            )
+            return Suggestion("trial", column.name, sentence)
+    return None
 
 
 def _is_named(column: Column, pattern: re.Pattern[str]) -> bool:

@@ -35,8 +35,8 @@ def _time_to_harm(time: str, status: str) -> Endpoint:
 COLON = Example(
     title="Chemotherapy after surgery for colon cancer",
     description=(
-        "A real three-arm trial in 929 patients, set up to compare levamisole plus fluorouracil "
-        "(5-FU) with observation. The outcomes are survival and recurrence over five years."
+        "A real three-arm trial in 929 patients, which compares levamisole, with and without "
+        "fluorouracil (5-FU), with observation. The outcomes are survival and recurrence."
     ),
     credit=(
         "Moertel et al., N Engl J Med 1990;322:352–8. "
@@ -61,6 +61,8 @@ COLON = Example(
         covariates=tuple(_BASELINE),
         patient_id="patient_id",
         second_outcome=_time_to_harm("days_to_recurrence", "recurred"),
+        more_treated=("Levamisole",),
+        each_arm=True,
     ),
     file_name="colon.csv",
 )

@@ -34,6 +34,7 @@ def resolve_roles(table: Table, roles: Roles) -> Roles:
         covariates=tuple(before_treatment(table, name) for name in roles.covariates),
         strata=tuple(before_treatment(table, name) for name in roles.strata),
         cluster=roles.cluster and before_treatment(table, roles.cluster),
+        trial=roles.trial and before_treatment(table, roles.trial),
     )
 
 

@@ -18,7 +18,8 @@ from ctcore.wording.verdict import baseline_risk_note
 def tree_notes(result: Result) -> list[Block]:
     score = result.finding.risk_score
     notes = (score and score_in_brief(result, score), baseline_risk_note(result))
-    flags = uneven_splits(result, result.finding.tree)
+    flags = [flag for own in result.each for flag in uneven_splits(own, own.finding.tree)]
+    flags = list(dict.fromkeys(flags))
     return [*flags, *(Paragraph(note, "small") for note in notes if note)]
 
 
@@ -31,7 +32,7 @@ def what_matters(
     caption = "With nothing to find, every bar stays in the grey in 19 trials of 20."
     if evidence.modifiers and all((rank.strength or 0) < rank.limit for rank in ranking):
         caption += " Here no bar leaves it, but together they are longer than chance gives."
-    if len(ranking) > len(result.plan.roles.covariates):
+    if evidence.tried_risk(result.plan.roles.covariates):
         caption += " Baseline risk is a score made from all the others."
     if resampling:
         caption += f" The patients were drawn again at random {resampling.n_repeats} times."

@@ -1,9 +1,9 @@
 """The patients with no outcome: their count, the tipping point and the complete cases."""
 
 from ctcore.analysis.result import Result, Tree
-from ctcore.figures.scene import PAGE_WIDTH
 from ctcore.figures.tipping import tipping_plot
 from ctcore.report.blocks import Block, Callout, Facts, Figure, Paragraph, Table
+from ctcore.report.sections.arms import for_each_arm
 from ctcore.wording.dropouts import loss_by_arm, tipping_sentences, uneven_note
 from ctcore.wording.kinds import scale_of
 from ctcore.wording.trees import node_title
@@ -17,22 +17,25 @@ def uneven_splits(result: Result, tree: Tree) -> list[Block]:
 
 
 def how_much_it_would_take(result: Result) -> list[Block]:
-    sentences = tipping_sentences(result)
+    sentences = [sentence for own in result.each for sentence in tipping_sentences(own)]
     return [Paragraph(" ".join(sentences))] if sentences else []
 
 
-def dropouts_section(result: Result, width: int = PAGE_WIDTH) -> list[Block]:
+def dropouts_section(result: Result) -> list[Block]:
+    return for_each_arm(result, _in_one_comparison)
+
+
+def _in_one_comparison(result: Result) -> list[Block]:
     if (found := result.dropouts) is None:
         return []
     scale, tree, blocks = scale_of(result), result.finding.tree, how_much_it_would_take(result)
-    width = min(width, _PLOT_WIDTH)
     if tipping := found.overall_tipping:
-        plot = tipping_plot(scale, tipping, result.overall.estimate, "Overall effect", width)
+        plot = tipping_plot(scale, tipping, result.overall.estimate, "Overall effect", _PLOT_WIDTH)
         blocks.append(Figure("Tipping point", plot))
     if tipping := found.split_tipping:
         gap = tree.splits[0].difference
         gap = gap if found.tipped_side == 1 else gap.reversed()
-        plot = tipping_plot(scale, tipping, gap, "Gap at the first split", width)
+        plot = tipping_plot(scale, tipping, gap, "Gap at the first split", _PLOT_WIDTH)
         blocks.append(Figure("Tipping point of the split", plot))
     if complete := found.complete_cases:
         label = f"Only the {complete.treated.n + complete.control.n:,} patients with an outcome"

@@ -22,7 +22,7 @@ def tests(result: Result) -> list[Block]:
         )
         answer += (
             f" ({p_value(evidence.heterogeneity_p)}). This test uses all patients, and allows for "
-            "every characteristic and cut that was looked at."
+            f"every {'arm, ' * bool(result.several)}characteristic and cut that was looked at."
         )
     facts = [("Does the effect differ at all?", answer)]
     if evidence.untested:
@@ -42,14 +42,16 @@ def tests(result: Result) -> list[Block]:
 
 def _splits_table(result: Result, tree: Tree) -> Table:
     scale, corrected = scale_of(result), bool(basis_of(tree).uncorrected)
+    each = result.in_each_arm(tree)
     rows = tuple(
         (
             node.rule,
-            " against ".join(child.branch for child in tree.children(node)),
+            " against ".join(child.branch for child in tree.children(node))
+            + f", for {each[node.split.led_by][0].treated}" * (len(each) > 1),
             scale.estimate(node.split.difference),
             scale.estimate(node.split.observed) if corrected else split_verdict(node.split),
         )
-        for node in tree.nodes
+        for node in (each[n.split.led_by][1].nodes[n.node] for n in tree.nodes if n.split)
         if node.split
     )
     difference = "ratio of effects" if scale.is_ratio else "difference in effect"

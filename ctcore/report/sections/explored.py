@@ -1,8 +1,7 @@
 """Any view of the Explore page as blocks: the page and the report show the same ones."""
 
-from collections import Counter
 from collections.abc import Callable, Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from ctcore.analysis.exploring.credibility import Checklist
@@ -14,7 +13,7 @@ from ctcore.analysis.exploring.second.replication import SecondTrial
 from ctcore.analysis.exploring.view import View
 from ctcore.analysis.record import Record
 from ctcore.data.doubts import Doubt
-from ctcore.report.blocks import Block, Callout, Figure, Heading, Table
+from ctcore.report.blocks import Block, Callout, Heading, with_distinct_names
 from ctcore.report.sections import own, patterns, second_trial
 
 
@@ -35,12 +34,14 @@ SECTIONS: dict[type[View], Section] = {
 
 
 def view_title(record: Record, view: View) -> str:
-    return SECTIONS[type(view)].title(record, view)
+    own = record.of_arm(view.arm)
+    title, name = SECTIONS[type(view)].title(own, view), own.result.treated
+    return title + f" ({name})" * (own.result.n_comparisons > 1 and f"{name}: " not in title)
 
 
 def view_blocks(record: Record, view: View, said: Collection[Doubt] = ()) -> list[Block]:
     """Its doubts follow its verdict, apart from those that the reader has met."""
-    blocks = SECTIONS[type(view)].blocks(record, view)
+    blocks = SECTIONS[type(view)].blocks(record.of_arm(view.arm), view)
     verdict = bool(blocks) and isinstance(blocks[0], Callout)
     doubts = [Callout("", doubt.message) for doubt in view.open_doubts if doubt not in said]
     return [*blocks[:verdict], *doubts, *blocks[verdict:]]
@@ -53,15 +54,3 @@ def explored_section(record: Record) -> list[Block]:
         said = () if isinstance(view, SecondTrial) else record.result.doubts
         blocks += [Heading(view_title(record, view), 2), *view_blocks(record, view, said)]
     return with_distinct_names(blocks + ([Heading("Every look", 2), *looks] if looks else []))
-
-
-def with_distinct_names(blocks: list[Block]) -> list[Block]:
-    """A name becomes that of a file, a sheet or a chart."""
-    seen, distinct = Counter[tuple[type, str]](), list[Block]()
-    for block in blocks:
-        if isinstance(block, Table | Figure) and block.name:
-            seen[type(block), block.name] += 1
-            if (count := seen[type(block), block.name]) > 1:
-                block = replace(block, name=f"{block.name} {count}")
-        distinct.append(block)
-    return distinct

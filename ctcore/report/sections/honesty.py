@@ -20,6 +20,11 @@ _FORCED = "No split survived, so splits were forced here to show the idea. They 
 _CANDIDATE = "The honest tree has no split, so this is its most promising candidate."
 
 
+def whose(result: Result) -> list[Block]:
+    said = f"This is for {result.treated} against {result.control}, the comparison that leads."
+    return [Paragraph(said)] if result.several else []
+
+
 def winners_curse(result: Result, versus: Versus) -> list[Block]:
     if not versus.looks:
         return [_TOO_FEW]

@@ -5,6 +5,7 @@ from ctcore.data.phrases import counted
 from ctcore.figures.checks import balance_plot
 from ctcore.figures.curves import overlap_plot
 from ctcore.report.blocks import Block, Callout, Figure, Paragraph, Table
+from ctcore.report.sections.arms import arms_table
 from ctcore.wording.effects import effect_sentence, reading
 from ctcore.wording.kinds import scale_of
 from ctcore.wording.methods import UNCONFOUNDEDNESS
@@ -14,6 +15,11 @@ from ctcore.wording.verdict import verdict
 
 
 def overall_effect(result: Result) -> list[Block]:
+    """The figure, and then what it means."""
+    if result.several:
+        tree, count = result.finding.tree, result.intake.flow.analysed.total
+        title = f"Overall effects in {count:,} patients, allowing for the shared control (Dunnett)"
+        return [Paragraph(title, "strong"), arms_table(result, tree, tree.nodes[0])]
     scale, estimate = scale_of(result), result.overall.estimate
     has_second = result.second_measure is not None
     return [
@@ -45,23 +51,27 @@ def warnings_pointer(result: Result) -> list[Block]:
 
 
 def patient_flow(result: Result) -> list[Block]:
-    flow = result.flow
+    flow, arms = result.intake.flow, result.each
 
-    def row(step: str, count: Count) -> tuple[str, ...]:
-        return step, f"{count.total:,}", f"{count.treated:,}", f"{count.control:,}"
+    def row(step: str, counts: list[Count | None]) -> list[tuple[str, ...]]:
+        if not any(counts):
+            return []
+        treated = [count.treated if count else 0 for count in counts]
+        cells = [*treated, max(count.control for count in counts if count)]
+        return [(step, *(f"{cell:,}" for cell in (sum(cells), *cells)))]
 
-    rows: list[tuple[str, ...]] = [("Rows loaded", f"{flow.loaded:,}", "", "")]
-    rows += [(f"Left out: {e.reason}", f"{e.count:,}", "", "") for e in flow.exclusions]
-    rows.append(row("Analysed", flow.analysed))
-    if kept := result.intake.kept:
-        rows.append(row("Of those, kept with no outcome", kept))
-    if flow.clusters:
-        rows.append(row("Clusters that they were in", flow.clusters))
-    if flow.discovery and flow.estimation:
-        rows.append(row("Discovery half: used to find the subgroups", flow.discovery))
-        rows.append(row("Estimation half: held back to measure them", flow.estimation))
-    header = ("Step", "Patients", result.treated, result.control)
-    return [Table("Patient flow", header, tuple(rows), (4, 1.2, 1.6, 1.6))]
+    blank = [""] * (len(arms) + 1)
+    rows: list[tuple[str, ...]] = [
+        ("Rows loaded", f"{flow.loaded:,}", *blank),
+        *((f"Left out: {e.reason}", f"{e.count:,}", *blank) for e in flow.exclusions),
+        *row("Analysed", [own.flow.analysed for own in arms]),
+        *row("Of those, kept with no outcome", [own.intake.kept for own in arms]),
+        *row("Clusters that they were in", [own.flow.clusters for own in arms]),
+        *row("Discovery half: used to find the subgroups", [own.flow.discovery for own in arms]),
+        *row("Estimation half: held back to measure them", [own.flow.estimation for own in arms]),
+    ]
+    header = ("Step", "Patients", *(own.treated for own in arms), result.control)
+    return [Table("Patient flow", header, tuple(rows), (4, 1.2, *[1.6] * len(blank)))]
 
 
 def baseline_table(result: Result) -> list[Block]:

@@ -26,7 +26,8 @@ def patient_card(result: Result, patient: Patient, width: int) -> list[Block]:
     path = tree.path_so_far(result.finding.scored(patient))
     node = path[-1]
     if node.parent is None:
-        text = f"Below is the effect in all {node.n_patients:,} patients of the trial."
+        count = result.intake.flow.analysed.total
+        text = f"Below is the effect in all {count:,} patients of the trial."
     else:
         text = f"Below is the effect in trial patients who were similar in this way. {_AN_AVERAGE}"
     if node.split:

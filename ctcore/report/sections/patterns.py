@@ -1,6 +1,7 @@
 """The effect along a number, by baseline risk, and in the user's own forest plot."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from ctcore.analysis.exploring.curve import Curve, tree_cuts
 from ctcore.analysis.exploring.forest import Forest, usual_forest
@@ -11,6 +12,7 @@ from ctcore.effects.estimates import Comparison
 from ctcore.figures.along import curve_figure
 from ctcore.figures.explored import journal_forest, risk_forest
 from ctcore.report.blocks import Block, Callout, Figure, Paragraph, Table
+from ctcore.report.sections.arms import for_each_arm
 from ctcore.report.sections.overview import unlisted_note
 from ctcore.wording import curve as curve_words
 from ctcore.wording import forest as forest_words
@@ -105,6 +107,10 @@ def forest_section(record: Record, view: Forest) -> list[Block]:
 
 def usual_forest_section(record: Record) -> list[Block]:
     """The same plot where the data are not at hand, or the user has not made their own."""
+    return for_each_arm(record.result, lambda own: _usual_forest(replace(record, result=own)))
+
+
+def _usual_forest(record: Record) -> list[Block]:
     result, view = record.result, usual_forest(record.result)
     caption = f"Numbers are cut at the median. {forest_words.interaction_note(record, view)}"
     figure = Figure("One characteristic at a time", journal_forest(scale_of(result), view), caption)

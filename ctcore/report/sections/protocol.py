@@ -1,10 +1,13 @@
 """The subgroups that the user declared, apart from everything post hoc."""
 
-from ctcore.analysis.exploring.protocol import corrected_in_family, count_withdrawn
+from dataclasses import replace
+
+from ctcore.analysis.exploring.protocol import corrected_in_family, count_withdrawn, family_size
 from ctcore.analysis.record import Record
 from ctcore.data.phrases import counted, listing
 from ctcore.figures.protocol import protocol_forest
 from ctcore.report.blocks import Block, Callout, Figure, Paragraph, Table
+from ctcore.report.sections.arms import for_each_arm
 from ctcore.report.sections.subgroups import sides_table
 from ctcore.tree.settings import SIGNIFICANCE
 from ctcore.wording.kinds import scale_of
@@ -20,6 +23,10 @@ from ctcore.wording.numbers import NOT_AVAILABLE, p_number
 
 
 def protocol_section(record: Record) -> list[Block]:
+    return for_each_arm(record.result, lambda own: _in_one_comparison(replace(record, result=own)))
+
+
+def _in_one_comparison(record: Record) -> list[Block]:
     result, ever = record.result, record.exploration.history.declared
     withdrawn = count_withdrawn(result, ever)
     gone = f"Declared and tested earlier, then withdrawn: {counted(withdrawn, 'subgroup')}."
@@ -32,7 +39,7 @@ def protocol_section(record: Record) -> list[Block]:
         if test.division
         for side in (test.division.inside, test.division.rest)
     ]
-    n_tests = len(sides) // 2 + withdrawn
+    n_tests = family_size(result, ever)
     method = (
         "Each p-value tests the subgroup against the rest, two-sided, and is corrected for the "
         f"{counted(n_tests, 'test')} of this family (Holm). {gone * bool(withdrawn)}"
@@ -61,11 +68,12 @@ def protocol_pointer(record: Record, where: str) -> list[Block]:
     """To stand beside the verdict, which is about the search alone."""
     if not record.result.protocol:
         return []
-    answer = _answer(
-        record, corrected_in_family(record.result, record.exploration.history.declared)
-    )
+    ever, answers = record.exploration.history.declared, []
+    for own in record.result.each:
+        title = _answer(replace(record, result=own), corrected_in_family(own, ever)).title
+        answers.append(f"{own.treated}: " * bool(record.result.several) + title)
     lead = "The verdict is about the search. The protocol's subgroups have tests of their own"
-    return [Paragraph(f"{lead}, {where}. {answer.title}.")]
+    return [Paragraph(f"{lead}, {where}. {'. '.join(answers)}.")]
 
 
 def _answer(record: Record, corrected: list[float | None]) -> Callout:

@@ -22,6 +22,8 @@ def provenance(record: Record) -> list[Block]:
     plan, roles, settings = result.plan, result.plan.roles, result.plan.settings
     design = "Randomised" + f" by cluster ({roles.cluster})" * bool(roles.cluster)
     design += f" within strata ({', '.join(roles.strata)})" * bool(roles.strata)
+    design += f" in pooled trials ({roles.trial})" * bool(roles.trial)
+    design += "; each treated arm against control" * bool(result.several)
     if plan.observational:
         source = f"from {plan.propensity}" if plan.propensity else "estimated"
         design = f"Observational; propensity {source}, trimmed at {plain(settings.trim)}"

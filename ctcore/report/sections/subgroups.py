@@ -8,6 +8,7 @@ from ctcore.figures.forests import subgroup_forest
 from ctcore.figures.scene import PAGE_WIDTH
 from ctcore.figures.tree import tree_scene
 from ctcore.report.blocks import Block, Browser, Card, Figure, Heading, Paragraph, Table
+from ctcore.report.sections.arms import in_each_arm
 from ctcore.report.sections.cards import subgroup_card
 from ctcore.wording.effects import cautions, caveats, shown_estimate
 from ctcore.wording.kinds import Scale, scale_of, second_scale_of
@@ -29,7 +30,8 @@ _AS_OBSERVED = "The arms' figures are of patients with an outcome; effects keep 
 
 def tree_figure(result: Result, tree: Tree, width: int = PAGE_WIDTH) -> Figure:
     scale = scale_of(result)
-    caption = f"{scale.title} ({scale.ci}); in subgroups, {basis_of(tree).figures}."
+    against = f" against {result.control}" * (len(result.in_each_arm(tree)) > 1)
+    caption = f"{scale.title}{against} ({scale.ci}); in subgroups, {basis_of(tree).figures}."
     if tree.could_be_chance:
         caption += " The branches are dashed because this is not a finding."
     elif not all(is_firm(tree, node) for node in tree.nodes if node.split):
@@ -51,7 +53,9 @@ def tree_with_cards(result: Result, tree: Tree, with_overall: bool = True) -> Br
 
 
 def candidate_introduction(result: Result, candidate: Tree) -> list[Block]:
-    return [Heading(CANDIDATE_TITLE, 2), Paragraph(candidate_lesson(result, candidate))]
+    own, tree = result.in_each_arm(candidate)[candidate.splits[0].led_by]
+    whose = f"For {own.treated}: " * bool(result.several)
+    return [Heading(CANDIDATE_TITLE, 2), Paragraph(whose + candidate_lesson(own, tree))]
 
 
 def forest_figure(result: Result, tree: Tree) -> Figure:
@@ -62,6 +66,16 @@ def forest_figure(result: Result, tree: Tree) -> Figure:
         f"Compare each subgroup with the dashed overall effect, not with {null}: one interval that "
         f"misses {null} and another that does not is no evidence that the two subgroups differ.",
     )
+
+
+def tables(result: Result, tree: Tree) -> list[Block]:
+    return in_each_arm(
+        result, tree, lambda *own: [*subgroup_table(*own), *second_outcome_table(*own)]
+    )
+
+
+def forests(result: Result, tree: Tree) -> list[Block]:
+    return in_each_arm(result, tree, lambda *own: [forest_figure(*own)]) if tree.splits else []
 
 
 def subgroup_table(result: Result, tree: Tree) -> list[Block]:
@@ -101,7 +115,7 @@ def subgroup_table(result: Result, tree: Tree) -> list[Block]:
         notes.append("Subgroup p-values test against no effect, adjusted for their number (Holm).")
         notes += ["Their intervals hold for all subgroups at once."] * result.plan.simultaneous
         notes += ["The differences between them could be chance."] * tree.could_be_chance
-    if result.plan.observational or result.plan.roles.strata:
+    if result.plan.observational or result.plan.roles.has_strata:
         notes.append(_WEIGHTED)
     notes += [_AS_OBSERVED] * bool(result.intake.kept)
     notes += filter(None, [scale.table_note, scale.adjustment_note])
@@ -122,7 +136,7 @@ def sides_table(result: Result, name: str, sides: Sequence[Side]) -> list[Block]
         for s in sides
     )
     doubts = dict.fromkeys(text for side in sides for text in cautions(scale, side.comparison))
-    weighted = result.plan.observational or bool(result.plan.roles.strata)
+    weighted = result.plan.observational or result.plan.roles.has_strata
     notes = [_WEIGHTED * weighted, scale.table_note, scale.adjustment_note]
     notes += [_AS_OBSERVED] * bool(result.intake.kept)
     notes += [f"In at least one row: {_uncapitalised(text)}" for text in doubts]

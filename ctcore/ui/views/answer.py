@@ -6,10 +6,10 @@ from functools import partial
 import streamlit as st
 
 from ctcore.analysis.result import Result, Tree
-from ctcore.report.sections import answer, dropouts, evidence, overview, subgroups
+from ctcore.report.sections import answer, dropouts, evidence, overview, subgroups, trials
 from ctcore.report.sections.cards import overall_card
 from ctcore.report.sections.protocol import protocol_pointer
-from ctcore.ui.display import note, show, show_all
+from ctcore.ui.display import note, show_all
 from ctcore.ui.frame import EXPLORE, REPORT, go_button, need_record
 from ctcore.ui.session import Session
 from ctcore.ui.views import browser, refits
@@ -25,7 +25,9 @@ def show_tabs(session: Session, result: Result) -> None:
         tabs = {"Tree": _tree, "What matters": _what_matters}
     if finding.check or finding.aside:
         tabs[CHECK_TITLE if finding.check else "Candidate"] = _check
-    if result.dropouts:
+    if result.pooled:
+        tabs[trials.TITLE] = lambda _, result: show_all(trials.trials_section(result))
+    if any(own.dropouts for own in result.each):
         tabs[dropouts.TITLE] = lambda _, result: show_all(dropouts.dropouts_section(result))
     tabs |= {"Table": _table, "Evidence": _evidence}
     key = f"more-{len(need_record(session).analyses)}"  # a new result opens on its answer
@@ -86,11 +88,7 @@ def _check(session: Session, result: Result) -> None:
 
 def _table(session: Session, result: Result) -> None:
     tree = result.finding.tree
-    show_all(
-        [*subgroups.subgroup_table(result, tree), *subgroups.second_outcome_table(result, tree)]
-    )
-    if tree.splits:
-        show(subgroups.forest_figure(result, tree))
+    show_all([*subgroups.tables(result, tree), *subgroups.forests(result, tree)])
 
 
 def _evidence(session: Session, result: Result) -> None:

@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from ctcore.analysis.cohort import select_cohort, subgroup_columns, used_columns
+from ctcore.analysis.cohort import subgroup_columns, used_columns
+from ctcore.analysis.comparisons import select_comparisons
 from ctcore.analysis.plan import Plan
 from ctcore.data.advice.doubts import doubts_about
 from ctcore.data.doubts import Doubt
@@ -51,10 +52,11 @@ def _describe(
     data: Data, plan: Plan, in_set_up: bool
 ) -> tuple[bool, list[Block], tuple[Doubt, ...]]:
     try:
-        cohort = select_cohort(data.table, plan)
+        chosen = select_comparisons(data.table, plan)
     except InputError as error:
         return False, [Callout("", str(error))], ()
-    intake, warnings = cohort.intake(plan), list(cohort.warnings)
+    cohort, intake = chosen.whole, chosen.intake
+    warnings = list(cohort.warnings)
     count, measure = intake.flow.analysed, intake.measure
     settings = plan.settings.for_answer
     if (clusters := cohort.trial.outcomes.n_clusters) and has_too_few_clusters(clusters):

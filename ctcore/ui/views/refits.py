@@ -74,7 +74,8 @@ def reshuffling(session: Session) -> Reshuffling | None:
         return None
     place.button("Cancel")  # any click ends the run that is under way
     with progress_bar("Reshuffling and refitting") as advance:
-        found = reshuffle_arms(session.data.table, session.plan, advance)
+        plan = record.result.of_arm(record.result.leading).plan
+        found = reshuffle_arms(session.data.table, plan, advance)
     place.empty()
     return session.amend(reshuffling=found).reshuffling
 

@@ -105,7 +105,7 @@ class SecondTrial(View, frozen=True, tag="second trial"):
     always_kept: ClassVar[bool] = True
 
     @property
-    def key(self) -> str:
+    def topic(self) -> str:
         return f"second trial {self.files[0].sha256}"
 
     def family(self, name: str) -> Family | None:
@@ -148,7 +148,7 @@ class SecondTrial(View, frozen=True, tag="second trial"):
             ]
         if not same:
             raise InputError("The second trial tested the earlier result. Open its file again.")
-        return self
+        return self.in_arm(ground.arm)
 
 
 @dataclass(frozen=True, eq=False)

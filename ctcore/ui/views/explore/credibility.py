@@ -12,7 +12,7 @@ from ctcore.report.sections.explored import view_blocks
 from ctcore.ui.display import show, show_all
 from ctcore.ui.frame import need_record
 from ctcore.ui.session import Session
-from ctcore.ui.views.explore.presenting import offer_for_report
+from ctcore.ui.views.explore.presenting import arm_of, offer_for_report
 from ctcore.wording.credibility import claim_title
 
 _EVIDENCE = "outside-evidence"
@@ -35,7 +35,7 @@ def ask(session: Session, record: Record) -> None:
         format_func=titles.__getitem__,
         key=session.key("claim", latest if latest in claims else None),
     )
-    view = Checklist.of(claims[key])
+    view = Checklist.of(claims[key]).in_arm(arm_of(session))
     show_all(view_blocks(record, view))
     _outside_evidence(session, key)
     offer_for_report(session, view)

@@ -15,11 +15,11 @@ from ctcore.report.blocks import Heading, Paragraph
 from ctcore.report.sections.cards import overall_card
 from ctcore.report.sections.own import own_answer, own_cards, own_title
 from ctcore.ui.display import note, problem, show, show_all
-from ctcore.ui.frame import EXPLORE, need_data, need_record
+from ctcore.ui.frame import EXPLORE, need_data
 from ctcore.ui.session import Session
 from ctcore.ui.views import browser
 from ctcore.ui.views.conditions import choose_conditions
-from ctcore.ui.views.explore.presenting import count_looks, ground_for, offer_for_report
+from ctcore.ui.views.explore.presenting import count_looks, explored, ground_for, offer_for_report
 from ctcore.wording.looks import unknown_note, what_a_look_can_find
 
 QUESTION = "What about a subgroup of my own?"
@@ -39,7 +39,7 @@ def ask(session: Session, record: Record) -> None:
         _build(session, record)
     else:
         note("To make a subgroup, open the saved analysis's data file in step 1.")
-    record = need_record(session)
+    record = explored(session)
     if views := record.exploration.of(OwnSubgroup):
         _show_answer(session, record, _choose_among(session, record, views))
         return

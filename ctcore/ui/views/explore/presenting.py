@@ -10,9 +10,18 @@ from ctcore.ui.frame import need_data, need_record
 from ctcore.ui.session import Session
 
 
+def arm_of(session: Session) -> int:
+    return need_record(session).result.leading if session.arm is None else session.arm
+
+
+def explored(session: Session) -> Record:
+    """The record, as if the arm that is asked about were the only treated one."""
+    return need_record(session).of_arm(arm_of(session))
+
+
 def ground_for(session: Session) -> Ground:
-    table, result = need_data(session).table, need_record(session).result
-    return session.remember("ground", (table, result), lambda: ground_of(table, result))
+    asked = need_data(session).table, need_record(session).result, arm_of(session)
+    return session.remember("ground", asked, lambda: ground_of(*asked))
 
 
 def present(session: Session, view: View) -> None:

@@ -15,7 +15,7 @@ from ctcore.report.blocks import Heading, Paragraph
 from ctcore.report.sections.explored import view_title
 from ctcore.report.sections.own import looks_table
 from ctcore.report.sections.patterns import usual_forest_section
-from ctcore.ui.display import note, problem, show, show_all
+from ctcore.ui.display import literal, note, problem, show, show_all
 from ctcore.ui.frame import need_record
 from ctcore.ui.session import Session
 from ctcore.ui.views.explore import (
@@ -27,7 +27,7 @@ from ctcore.ui.views.explore import (
     protocol,
     second_trial,
 )
-from ctcore.ui.views.explore.presenting import present
+from ctcore.ui.views.explore.presenting import arm_of, explored, present
 
 _CHOOSER = "question"
 
@@ -37,9 +37,10 @@ class Question:
     title: str
     ask: Callable[[Session, Record], None]
     kept: type[View] | None = None  # shown in place of asking while no data file is open
+    of_every_arm: bool = False
 
 
-PROTOCOL = Question("What about the protocol's subgroups?", protocol.ask)
+PROTOCOL = Question("What about the protocol's subgroups?", protocol.ask, of_every_arm=True)
 FOREST = Question("Can I have a forest plot for the paper?", forest.ask, kept=Forest)
 QUESTIONS = (
     Question(own.QUESTION, own.ask),
@@ -47,7 +48,7 @@ QUESTIONS = (
     Question("Does it change along a number?", patterns.ask_curve, kept=Curve),
     Question("Do the sickest gain most?", patterns.ask_risk, kept=RiskGroups),
     FOREST,
-    Question("What about this patient?", patient.ask),
+    Question("What about this patient?", patient.ask, of_every_arm=True),
     Question(second_trial.QUESTION, second_trial.ask),
     Question("How credible is it?", credibility.ask),
 )
@@ -70,7 +71,20 @@ def choose_question(session: Session, record: Record) -> Question:
     return questions[session.question]
 
 
-def answer(session: Session, record: Record, question: Question) -> None:
+def choose_arm(session: Session, record: Record) -> None:
+    names = [own.treated for own in record.result.each]
+    if len(names) > 1:
+        session.arm = st.radio(
+            literal(f"Against {record.result.control}"),
+            range(len(names)),
+            format_func=lambda arm: literal(names[arm]),
+            horizontal=True,
+            key=session.key(f"arm-{len(record.analyses)}", arm_of(session)),
+        )
+
+
+def answer(session: Session, question: Question) -> None:
+    record = need_record(session) if question.of_every_arm else explored(session)
     try:
         if session.data is None and question.kept:
             _as_saved(session, record, question.kept)

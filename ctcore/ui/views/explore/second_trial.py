@@ -18,11 +18,11 @@ from ctcore.report.blocks import Heading
 from ctcore.report.sections.second_trial import second_title
 from ctcore.ui.display import note, problem, show
 from ctcore.ui.drafts import SecondDraft
-from ctcore.ui.frame import EXPLORE, need_record
+from ctcore.ui.frame import EXPLORE
 from ctcore.ui.session import Session
 from ctcore.ui.views.doubts import answered, ask_about, show_doubts
 from ctcore.ui.views.explore.matching import choose_matching
-from ctcore.ui.views.explore.presenting import count_looks, ground_for, present
+from ctcore.ui.views.explore.presenting import arm_of, count_looks, explored, ground_for, present
 from ctcore.ui.views.opening import FILE_TYPES
 
 QUESTION = "Does it hold in a second trial?"
@@ -39,7 +39,7 @@ def ask(session: Session, record: Record) -> None:
             _match_and_test(session, record, draft)
         except InputError as error:
             problem(f"{draft.source.name}: {error}")
-    record = need_record(session)
+    record = explored(session)
     views = {view.key: view for view in record.exploration.of(SecondTrial)}
     titles = {key: second_title(record, view) for key, view in views.items()}
     if views:
@@ -99,7 +99,8 @@ def _match_and_test(session: Session, record: Record, draft: SecondDraft) -> Non
             plan = second_plan(record.result, matching)
             doubts = doubts_about(second.table, plan.roles, not plan.observational)
             first = ground_for(session) if session.data else None
-            count_looks(session, retest_in_second_trial(record, second, matching, first, doubts))
+            view = retest_in_second_trial(record, second, matching, first, doubts)
+            count_looks(session, view.in_arm(arm_of(session)))
             st.rerun()
 
 

@@ -1,0 +1,45 @@
+from tests.report.test_exports import read_back, squeezed
+from tests.trials import arms_trial, as_long, visits_trial
+
+
+def csv(frame):
+    return frame.to_csv(index=False).encode()
+
+
+def test_a_long_file_with_dropouts_goes_to_a_report_on_everyone(dashboard):
+    dashboard.open_file("visits.csv", csv(as_long(visits_trial(step=1.5))))
+    dashboard.choose("The outcome's visit", "Week 12")
+    dashboard.press("Use this visit")
+    dashboard.go("Set-up")
+    dashboard.choose("Outcome", "pain at Week 12 (pain)")
+    dashboard.shows("predicted from Week 0, Week 2 and Week 4")
+    dashboard.fit()
+    dashboard.shows("of outcomes are missing")
+    dashboard.click_text("Dropouts")
+    dashboard.shows("than predicted to put the overall effect in doubt")
+    dashboard.go("Set-up")
+    dashboard.go("Report")
+    text = read_back(".html", dashboard.download("Web page"))
+    assert squeezed("Overall effect in 900 patients") in squeezed(text)
+
+
+def test_several_arms_in_pooled_trials_by_clicking(dashboard):
+    columns = ["patient_id", "trial", "arm", "age", "region", "score"]
+    dashboard.open_file("doses.csv", csv(arms_trial()[columns]))
+    dashboard.go("Set-up")
+    dashboard.click_text("Each arm with control")
+    dashboard.press("Use it as the trial")
+    dashboard.choose("Outcome", "score")
+    dashboard.click_text("Higher is better")
+    dashboard.shows("each against 500 on Placebo, randomised in 3 trials")
+    dashboard.fit()
+    dashboard.shows("The effect of High")
+    dashboard.shows("High is best here")
+    dashboard.click_text("Trial by trial")
+    dashboard.shows("It survives leaving out any one trial")
+    dashboard.go("Explore")
+    dashboard.click_text("Low")
+    dashboard.click_text("Do the sickest gain most?")
+    dashboard.go("Set-up")
+    dashboard.go("Report")
+    assert squeezed("Dunnett") in squeezed(read_back(".html", dashboard.download("Web page")))
