@@ -135,7 +135,8 @@ def record_of(table, plan, recipe=None):
 def example_record(name):
     example = EXAMPLES[name]
     table = load_table(example.source(), example.recipe)
-    return record_of(table, Plan(example.roles, example.settings), example.recipe)
+    plan = Plan(example.roles, example.settings, keeps_dropouts=example.keeps_dropouts)
+    return record_of(table, plan, example.recipe)
 
 
 def awkward_trial(n=2400):

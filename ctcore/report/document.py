@@ -26,6 +26,7 @@ from ctcore.wording.methods import limitations, methods_paragraph, protocol_meth
 from ctcore.wording.next_steps import next_steps
 from ctcore.wording.read_back import read_back
 from ctcore.wording.trees import CHECK_TITLE, basis_of
+from ctcore.wording.verdict import gives_overall_effect
 
 PROTOCOL_TITLE = "Subgroups declared from the protocol"
 EXPLORED_TITLE = "Further questions (post hoc)"
@@ -97,8 +98,7 @@ def brief(record: Record) -> list[Block]:
         *overview.verdict_callout(result),
         *for_each_arm(result, answer.tree_as_table),
         *answer.tree_notes(result),
-        # With no split, the verdict has given the figure.
-        *overview.overall_effect(result)[not (result.finding.tree.splits or result.several) :],
+        *overview.overall_effect(result)[gives_overall_effect(result) :],
         *trials.trials_section(result) * bool(result.finding.tree.splits),
         *dropouts.how_much_it_would_take(result),
         Bullets(read_back(result.intake)),

@@ -37,6 +37,10 @@ def verdict(result: Result) -> Verdict:
     return answer
 
 
+def gives_overall_effect(result: Result) -> bool:
+    return scale_of(result).in_full(result.overall.estimate) in verdict(result).explanation
+
+
 def untested_note(result: Result) -> str:
     labels = _Writer(result, _IN_FULL).labels(list(result.finding.evidence.untested))
     return f"The groups by {labels} were too small to test."

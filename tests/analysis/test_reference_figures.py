@@ -2,6 +2,10 @@
 
 import pytest
 
+from ctcore.analysis.plan import Plan
+from ctcore.analysis.run import analyse
+from ctcore.data.examples import EXAMPLES
+from ctcore.data.load import load_table
 from tests.trials import example_record
 
 
@@ -23,7 +27,9 @@ def test_indomethacin():
 
 
 def test_colon_cancer():
-    result = example_record("colon").result
+    example = EXAMPLES["colon"]
+    table = load_table(example.source(), example.recipe)
+    result = analyse(table, Plan(example.roles.pairs[0]))
     found, ratio = result.overall.estimate, result.overall.ratio
     assert (result.flow.analysed.treated, result.flow.analysed.control) == (304, 315)
     assert (found.effect, found.se) == five_digits(111.3316, 46.98104)

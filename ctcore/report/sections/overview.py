@@ -46,7 +46,8 @@ def warnings(result: Result) -> list[Callout]:
 
 def warnings_pointer(result: Result) -> list[Block]:
     count = len(warnings(result))
-    pointer = f"⚠ Before using this, read the {counted(count, 'warning')} under the picture."
+    which = "warning" if count == 1 else counted(count, "warning")
+    pointer = f"⚠ Before using this, read the {which} under the picture."
     return [Paragraph(pointer, "strong")] if count else []
 
 

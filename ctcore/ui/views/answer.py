@@ -28,7 +28,7 @@ def show_tabs(session: Session, result: Result) -> None:
     if result.pooled:
         tabs[trials.TITLE] = lambda _, result: show_all(trials.trials_section(result))
     if any(own.dropouts for own in result.each):
-        tabs[dropouts.TITLE] = lambda _, result: show_all(dropouts.dropouts_section(result))
+        tabs[dropouts.TITLE] = _dropouts
     tabs |= {"Table": _table, "Evidence": _evidence}
     key = f"more-{len(need_record(session).analyses)}"  # a new result opens on its answer
     for draw, tab in zip(
@@ -84,6 +84,11 @@ def _check(session: Session, result: Result) -> None:
     show_all(answer.check_introduction(result))
     if aside := result.finding.aside:
         browser.browse(session, result, aside, partial(offer_split_by_hand, session))
+
+
+def _dropouts(session: Session, result: Result) -> None:
+    with st.container(width=browser.TREE_WIDTH + 100):
+        show_all(dropouts.dropouts_section(result))
 
 
 def _table(session: Session, result: Result) -> None:

@@ -1,6 +1,7 @@
 """Cells that are easily taken for what they are not."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -175,8 +176,9 @@ def test_an_analysis_saved_by_version_1_is_not_stopped_by_a_new_question(tmp_pat
     saved = json.loads((tmp_path / "s.json").read_bytes())
     saved["recipe"]["columns"] = {}
     (tmp_path / "new.json").write_text(json.dumps(saved))
-    del saved["recipe"]["reading"]["rules"]
-    (tmp_path / "old.json").write_text(json.dumps(saved | {"format_version": 1}))
+    old = json.loads((Path(__file__).parents[2] / "analysis" / "version-1.json").read_bytes())
+    old["recipe"], old["result"]["plan"]["roles"] = {}, saved["result"]["plan"]["roles"]
+    (tmp_path / "old.json").write_text(json.dumps(old))
     assert [main(["fit", "a.csv", "--plan", f"{age}.json"]) for age in ("old", "new")] == [0, 2]
 
 
