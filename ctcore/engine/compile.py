@@ -30,7 +30,7 @@ def _cache_folder() -> str | None:
     numba's own check misses an edit to a callee in another file; a new folder cannot.
     """
     digest = hashlib.sha256(numba.__version__.encode())
-    for source in sorted(Path(__file__).parent.glob("*.py")):
+    for source in sorted(Path(__file__).parent.rglob("*.py")):
         digest.update(source.read_bytes())
     try:
         base = os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("causal-tree-explorer", False)

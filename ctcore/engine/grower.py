@@ -6,8 +6,8 @@ import numpy as np
 
 from ctcore.engine.candidates import Growth, Node, Scratch, make_scratch
 from ctcore.engine.cells import N_SUMS, WWYY, add_patient, clear, fill_cells
-from ctcore.engine.chance import NODE_DRAWS, check_node
-from ctcore.engine.chance_ledger import Ledger, make_ledger
+from ctcore.engine.chance.ledger import Ledger, make_ledger
+from ctcore.engine.chance.node import NODE_DRAWS, check_node
 from ctcore.engine.compile import kernel, step
 from ctcore.engine.criteria import score_leaves
 from ctcore.engine.cuts import best_cut

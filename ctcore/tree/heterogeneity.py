@@ -8,8 +8,8 @@ from scipy.special import chdtri
 
 from ctcore.effects.outcome import DIFFERENCE
 from ctcore.effects.prognosis import cross_fitted_scores, fitted_score, predictive_z
-from ctcore.engine.standing import Standing, observe_all
-from ctcore.engine.whole_sample_check import WholeSampleCheck, check_whole_sample
+from ctcore.engine.chance.standing import Standing, observe_all
+from ctcore.engine.chance.whole_sample import WholeSampleCheck, check_whole_sample
 from ctcore.tree.encoding import Covariate
 from ctcore.tree.halves import Purpose, draw_seeds
 from ctcore.tree.ordering import order_by_content

@@ -11,9 +11,9 @@ import numpy as np
 from ctcore.effects.comparing import measure
 from ctcore.effects.contrasts import can_compare
 from ctcore.engine.candidates import Growth
+from ctcore.engine.chance.standing import Standing, observe_all
+from ctcore.engine.chance.whole_sample import check_whole_sample
 from ctcore.engine.nodes import NO_NODE, Nodes, Stop, empty_nodes, make_leaf, route
-from ctcore.engine.standing import Standing, observe_all
-from ctcore.engine.whole_sample_check import check_whole_sample
 from ctcore.tree.growing import grow_checked, recorded_by_arm, undo_thin_splits
 from ctcore.tree.searching import Search
 from ctcore.tree.trial import Trial

@@ -10,7 +10,7 @@ from ctcore.effects.contrasts import contrast
 from ctcore.effects.means import difference_in_means, mean_and_variance
 from ctcore.effects.outcome import Outcomes
 from ctcore.effects.selection import Selection
-from ctcore.engine.margin import slide_to_threshold
+from ctcore.engine.chance.margin import slide_to_threshold
 from ctcore.engine.nodes import NO_NODE
 from ctcore.tree.fitting import Fit
 

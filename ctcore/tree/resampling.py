@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ctcore.engine.chance.whole_sample import leading_comparison
 from ctcore.engine.nodes import NO_NODE
-from ctcore.engine.whole_sample_check import leading_comparison
 from ctcore.tree.growing import grow_checked, strongest_split_growth
 from ctcore.tree.halves import Purpose, generator
 from ctcore.tree.heterogeneity import AllPatients

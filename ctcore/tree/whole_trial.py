@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ctcore.effects.estimates import Estimate
+from ctcore.engine.chance.standing import observe_all
 from ctcore.engine.nodes import Nodes, Stop, single_leaf
 from ctcore.engine.sample import Sample
-from ctcore.engine.standing import observe_all
 from ctcore.tree.correction import Corrections
 from ctcore.tree.fitting import Fit, fitted
 from ctcore.tree.growing import (

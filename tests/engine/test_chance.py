@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 from ctcore import CausalTree
-from ctcore.engine.chance import tail_bound
-from ctcore.engine.chance_groups import observe
-from ctcore.engine.chance_ledger import make_ledger
+from ctcore.engine.chance.groups import observe
+from ctcore.engine.chance.ledger import make_ledger
+from ctcore.engine.chance.node import tail_bound
+from ctcore.engine.chance.standing import Standing, observe_all
+from ctcore.engine.chance.whole_sample import check_whole_sample
 from ctcore.engine.sample import arrange, make_sample
-from ctcore.engine.standing import Standing, observe_all
-from ctcore.engine.whole_sample_check import check_whole_sample
 from ctcore.simulation.scenarios import SCENARIOS
 from tests import naive
 

@@ -13,9 +13,9 @@ from ctcore.effects.comparing import main_effect, measure
 from ctcore.effects.contrasts import contrast, equal_effects_p
 from ctcore.effects.kinds import kind_of
 from ctcore.effects.relative import relative_scores
+from ctcore.engine.chance.standing import Standing, observe_all
+from ctcore.engine.chance.whole_sample import check_whole_sample
 from ctcore.engine.sample import make_sample
-from ctcore.engine.standing import Standing, observe_all
-from ctcore.engine.whole_sample_check import check_whole_sample
 from ctcore.simulation.calibration import run_calibration
 from ctcore.simulation.designed import DESIGNED
 from ctcore.simulation.scenarios import Shape

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ctcore import CausalTree
-from ctcore.engine.margin import slide_to_threshold
+from ctcore.engine.chance.margin import slide_to_threshold
 from ctcore.engine.sample import make_sample
 from ctcore.simulation.calibration import run_calibration
 from tests import naive

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from ctcore.engine.chance_ledger import Ledger
-from ctcore.engine.chance_studies import centred_in_studies, typical_squares
+from ctcore.engine.chance.ledger import Ledger
+from ctcore.engine.chance.standing import observe_all
+from ctcore.engine.chance.studies import centred_in_studies, typical_squares
 from ctcore.engine.sample import Sample
-from ctcore.engine.standing import observe_all
 
 _STEPS = 400
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ctcore.engine.chance_clusters import widen_for_clusters
-from ctcore.engine.chance_ledger import (
+from ctcore.engine.chance.clusters import widen_for_clusters
+from ctcore.engine.chance.ledger import (
     MASS_CONTROL,
     MASS_TREATED,
     N_CONTROL,
@@ -16,7 +16,7 @@ from ctcore.engine.chance_ledger import (
     SUM,
     Ledger,
 )
-from ctcore.engine.chance_trend import observe_trend
+from ctcore.engine.chance.trend import observe_trend
 from ctcore.engine.compile import kernel, step
 from ctcore.engine.cuts import count_known
 from ctcore.engine.sample import Patients, Sample, arms_by, weight_of

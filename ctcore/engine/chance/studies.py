@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from ctcore.engine.chance_ledger import Ledger
+from ctcore.engine.chance.ledger import Ledger
 from ctcore.engine.sample import Sample
 
 

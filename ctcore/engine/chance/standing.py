@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ctcore.engine.chance import threshold
-from ctcore.engine.chance_groups import observe
-from ctcore.engine.chance_ledger import Ledger, make_ledger
-from ctcore.engine.chance_studies import keep_within_studies
+from ctcore.engine.chance.groups import observe
+from ctcore.engine.chance.ledger import Ledger, make_ledger
+from ctcore.engine.chance.node import threshold
+from ctcore.engine.chance.studies import keep_within_studies
 from ctcore.engine.sample import Patients, Sample, arrange
 
 LEVEL = 0.05

@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ctcore.engine.candidates import Growth
-from ctcore.engine.chance_draws import count_reaching, draw_maxima
-from ctcore.engine.chance_groups import observe
-from ctcore.engine.chance_ledger import BLOCK, Ledger
+from ctcore.engine.chance.draws import count_reaching, draw_maxima
+from ctcore.engine.chance.groups import observe
+from ctcore.engine.chance.ledger import BLOCK, Ledger
 from ctcore.engine.compile import kernel, step
 from ctcore.engine.sample import Patients, Sample
 

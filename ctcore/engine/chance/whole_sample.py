@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ctcore.engine.chance import NODE_DRAWS, tail_bound, threshold
-from ctcore.engine.chance_draws import TIE, draw_maxima
-from ctcore.engine.chance_ledger import BLOCK
-from ctcore.engine.standing import LEVEL, RISK_SHARE, Observed, Standing
+from ctcore.engine.chance.draws import TIE, draw_maxima
+from ctcore.engine.chance.ledger import BLOCK
+from ctcore.engine.chance.node import NODE_DRAWS, tail_bound, threshold
+from ctcore.engine.chance.standing import LEVEL, RISK_SHARE, Observed, Standing
 
 MOST_DRAWS = 320 * BLOCK
 ENOUGH_REACHING = 1000  # a p-value then has a relative error of about 3%

@@ -2,7 +2,7 @@
 
 import math
 
-from ctcore.engine.chance_ledger import Ledger
+from ctcore.engine.chance.ledger import Ledger
 from ctcore.engine.compile import step
 from ctcore.engine.sample import Patients, Sample, arms_by
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ctcore.engine.chance_ledger import BLOCK, Ledger
+from ctcore.engine.chance.ledger import BLOCK, Ledger
 from ctcore.engine.compile import kernel, step
 from ctcore.engine.sample import Patients, Sample, arms_by
 

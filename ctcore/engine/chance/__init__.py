@@ -1,0 +1,1 @@
+"""The chance check: whether any characteristic stands out more than luck would explain."""
