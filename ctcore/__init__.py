@@ -6,13 +6,16 @@ from typing import TYPE_CHECKING, Any
 from ctcore.errors import InputError
 
 if TYPE_CHECKING:
-    from ctcore.tree.estimator import CausalTree
+    from ctcore.library.causal_tree import CausalTree
     from ctcore.tree.regression import HonestRegressionTree
 
 __version__ = "0.1.0"
 __all__ = ["CausalTree", "HonestRegressionTree", "InputError"]
 
-_HOMES = {"CausalTree": "ctcore.tree.estimator", "HonestRegressionTree": "ctcore.tree.regression"}
+_HOMES = {
+    "CausalTree": "ctcore.library.causal_tree",
+    "HonestRegressionTree": "ctcore.tree.regression",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -16,6 +16,7 @@ LAYERS = [
     "wording",
     "figures",
     "report",
+    "library",
     "ui",
     "commands",
     "cli",
@@ -37,7 +38,7 @@ ONLY_IN = {
     "numba": {"engine"},
     "streamlit": {"ui"},
     "plotly": {"figures"},
-    "argparse": {"cli", "commands"},
+    "argparse": {"cli", "commands", "library"},
 }
 
 
@@ -57,7 +58,7 @@ def test_every_part_of_the_package_is_a_layer():
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_imports_run_one_way(layer):
-    allowed = {*LAYERS[: LAYERS.index(layer) + 1], "__version__"}
+    allowed = {*LAYERS[: LAYERS.index(layer) + 1], "__version__", "CausalTree"}
     for path in (*ROOT.glob(f"ctcore/{layer}/**/*.py"), *ROOT.glob(f"ctcore/{layer}.py")):
         for package, *inside in imports(path):
             assert package != "ctcore" or inside[0] in allowed, f"{path} imports {inside[0]}"

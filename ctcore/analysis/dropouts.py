@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -39,10 +40,9 @@ def describe_dropouts(
         method: tuple(cohort.arms.loss(cohort.recorded, rows) for rows in nodes)
         for method, nodes in members.items()
     }
-    sizes = loss.randomised.treated, loss.randomised.control
     found = Dropouts(
         loss,
-        _differ(loss.shares, sizes, SIGNIFICANCE),
+        _differ(loss.shares, loss.randomised.pair, SIGNIFICANCE),
         in_nodes,
         {tree.method: _uneven(tree, in_nodes[tree.method]) for tree in finding.drawn},
     )
@@ -75,11 +75,9 @@ def _uneven(tree: Tree, losses: tuple[Loss, ...]) -> tuple[int, ...]:
     """In either arm, so each is tested at half the level."""
 
     def in_arms(first: Loss, second: Loss) -> bool:
-        sizes = [(loss.randomised.treated, loss.randomised.control) for loss in (first, second)]
-        arms = zip(
-            zip(first.shares, second.shares, strict=True), zip(*sizes, strict=True), strict=True
-        )
-        return any(_differ(shares, counts, SIGNIFICANCE / 2) for shares, counts in arms)
+        sizes = zip(first.randomised.pair, second.randomised.pair, strict=True)
+        shares = zip(first.shares, second.shares, strict=True)
+        return any(map(partial(_differ, level=SIGNIFICANCE / 2), shares, sizes))
 
     return tuple(
         node.node

@@ -17,6 +17,7 @@ from ctcore.effects.outcome import DIFFERENCE
 from ctcore.tree.risk_score import RiskScore
 from ctcore.tree.rules import Condition
 from ctcore.tree.settings import WHOLE_TRIAL
+from ctcore.tree.shortfalls import Shortfalls
 
 StopReason = Literal[
     "split", "too_small", "too_deep", "no_gain", "chance", "pruned", "thin_estimation"
@@ -58,6 +59,10 @@ class Count:
     @property
     def total(self) -> int:
         return self.treated + self.control
+
+    @property
+    def pair(self) -> tuple[int, int]:
+        return self.treated, self.control
 
 
 @dataclass(frozen=True)
@@ -436,6 +441,7 @@ class Result:
     doubts: tuple[Doubt, ...] = ()  # their messages are among the warnings
     old_reading: bool = False  # its file was read by the rules of formats 1 and 2
     dropouts: Dropouts | None = None  # None if every outcome is known
+    shortfalls: Shortfalls = field(default_factory=Shortfalls)  # of the honest or published tree
     pooled: Pooled | None = None
     several: SeveralArms | None = None
     n_comparisons: int = 1  # that its overall effect's interval and p-value allow for

@@ -20,7 +20,7 @@ from ctcore.data.table import Table
 from ctcore.effects.comparing import compare
 from ctcore.effects.estimates import Comparison
 from ctcore.tree.fitting import Fit, fit_tree
-from ctcore.tree.notes import fit_notes
+from ctcore.tree.shortfalls import Shortfalls, shortfalls_of
 
 
 def analyse(
@@ -56,7 +56,7 @@ def analyse(
     several = SeveralArms(
         chosen.intake, tuple(results), leading, best_arms(table, chosen.each, results)
     )
-    return replace(results[leading], plan=plan, warnings=_of_all(results), several=several)
+    return replace(results[leading], plan=plan, several=several)
 
 
 def _describe(
@@ -87,12 +87,8 @@ def _describe(
         overall=overall,
         finding=finding,
         characteristics=describe_characteristics(fit, named_in(finding), balance),
-        warnings=(
-            *(() if said else fit_notes(fit)),
-            *cohort.warnings,
-            *balance.warnings,
-            *(doubt.message for doubt in doubts),
-        ),
+        warnings=(*cohort.warnings, *balance.warnings, *(doubt.message for doubt in doubts)),
+        shortfalls=Shortfalls() if said else shortfalls_of(fit),
         pruning=_pruning_curve(fit),
         overlap=balance.overlap,
         steps=tuple(table.steps.values()),
@@ -103,16 +99,6 @@ def _describe(
         dropouts=describe_dropouts(table, cohort, fit, finding, overall.estimate),
         pooled=describe_trials(table, fit, finding),
     )
-
-
-def _of_all(results: list[Result]) -> tuple[str, ...]:
-    """A warning names its arm, unless it holds for every one."""
-    texts = (
-        text if all(text in other.warnings for other in results) else f"{own.treated}: {text}"
-        for own in results
-        for text in own.warnings
-    )
-    return tuple(dict.fromkeys(texts))
 
 
 def _pruning_curve(fit: Fit) -> PruningCurve | None:

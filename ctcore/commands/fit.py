@@ -8,13 +8,13 @@ from dataclasses import replace
 from ctcore.analysis.record import complete_for_report, make_record, reopen, save
 from ctcore.analysis.rereading import plan_of
 from ctcore.analysis.run import analyse
-from ctcore.commands.choices import check_options, plan_from
-from ctcore.commands.files import check_destinations, read_file, write_file, write_reports
-from ctcore.commands.questions import with_questions
-from ctcore.commands.recipes import reading_from, recipe_from, with_answers
 from ctcore.data.advice.doubts import doubts_about
 from ctcore.data.formats import read_dictionary
 from ctcore.data.load import read_files, shape_table
+from ctcore.library.choices import check_options, plan_from
+from ctcore.library.files import check_destinations, read_file, write_file, write_reports
+from ctcore.library.questions import with_questions
+from ctcore.library.recipes import reading_from, recipe_from, with_answers
 from ctcore.report.blocks import Paragraph
 from ctcore.report.document import brief, details
 from ctcore.report.formats.text import to_text

@@ -29,9 +29,6 @@ from ctcore.analysis.exploring.second.run import (
 from ctcore.analysis.exploring.view import Ground, ground_of
 from ctcore.analysis.record import Record, reopen, same_files, save
 from ctcore.analysis.result import Result
-from ctcore.commands.choices import as_shown, earlier_from
-from ctcore.commands.files import check_destinations, read_file, write_file, write_reports
-from ctcore.commands.recipes import reading_from, recipe_from
 from ctcore.data.advice.doubts import doubts_about
 from ctcore.data.columns.meaning import match
 from ctcore.data.formats import read_dictionary
@@ -45,6 +42,9 @@ from ctcore.data.text.lists import split_list
 from ctcore.data.text.names import column_meant
 from ctcore.data.values import choices, settled_column
 from ctcore.errors import InputError
+from ctcore.library.choices import as_shown, earlier_from
+from ctcore.library.files import check_destinations, read_file, write_file, write_reports
+from ctcore.library.recipes import reading_from, recipe_from
 from ctcore.report.formats.text import to_text
 from ctcore.report.sections.explored import view_blocks
 from ctcore.report.unrounded_views import second_trial_numbers

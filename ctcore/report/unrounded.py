@@ -21,6 +21,7 @@ from ctcore.wording.looks import as_expected, own_cautions
 from ctcore.wording.read_back import read_back
 from ctcore.wording.trees import subgroup_name
 from ctcore.wording.verdict import verdict
+from ctcore.wording.warnings import warnings_of
 
 Numbers = dict[str, str | float | int | None]
 
@@ -72,7 +73,7 @@ def summary_numbers(record: Record) -> dict[str, Any]:
         "dropouts": _dropouts(result),
         "steps": list(result.steps),
         "read_back": list(read_back(result.intake)),
-        **doubt_numbers(result.warnings, record.doubts),
+        **doubt_numbers(warnings_of(result), record.doubts),
         "n_analyses": len(record.analyses),
         "n_looks": len(record.exploration.looks),
         "own_subgroups": [

@@ -13,7 +13,6 @@ from ctcore.errors import InputError
 FEWEST_CLUSTERS = 4  # in each arm, for an overall effect
 CLUSTERS_TO_SEARCH = 10  # in each arm
 CLUSTERS_IN_A_LEAF = 3  # of each arm, among the patients who measure it
-TOO_FEW_CLUSTERS = "Too few clusters to look for subgroups"
 MOST_STUDIES = 100
 _TOO_MANY_TO_POOL = 12  # patients of a stratum that has only one arm
 
@@ -46,13 +45,6 @@ def with_clusters(outcomes: Outcomes, cluster: Any, rows: np.ndarray, n_rows: in
 
 def has_too_few_clusters(counts: tuple[int, int] | None) -> bool:
     return counts is not None and min(counts) < CLUSTERS_TO_SEARCH
-
-
-def word_clusters_needed(counts: tuple[int, int]) -> str:
-    return (
-        f"A search needs {CLUSTERS_TO_SEARCH} clusters in each arm, and there are {counts[0]:,} "
-        f"treated and {counts[1]:,} control clusters. The overall effect still holds."
-    )
 
 
 def rows_with_counterparts(strata: Any, rows: np.ndarray, treatment: np.ndarray) -> np.ndarray:

@@ -3,13 +3,12 @@
 from dataclasses import dataclass, replace
 
 from ctcore.analysis.result import Result, Split, Subgroup, Tree
-from ctcore.tree.notes import TOO_FEW, word_patients_needed
-from ctcore.tree.randomisation import TOO_FEW_CLUSTERS, has_too_few_clusters, word_clusters_needed
 from ctcore.tree.settings import SIGNIFICANCE
 from ctcore.wording.dropouts import loss_in_verdict
 from ctcore.wording.effects import most_helped, shown_estimate
 from ctcore.wording.kinds import Scale, scale_of, second_scale_of
 from ctcore.wording.numbers import joined, p_value
+from ctcore.wording.shortfalls import too_few
 from ctcore.wording.trees import basis_of, leaf_mark
 
 MOST_WORDS = 60
@@ -300,13 +299,10 @@ def _said(*sentences: str) -> str:
 
 
 def _not_searched(result: Result) -> Verdict:
-    settings, analysed = result.plan.settings.for_answer, result.flow.analysed
-    if (clusters := result.flow.clusters) and has_too_few_clusters(
-        counts := (clusters.treated, clusters.control)
-    ):
-        return Verdict(TOO_FEW_CLUSTERS, word_clusters_needed(counts))
+    settings, flow = result.plan.settings.for_answer, result.flow
     if result.finding.tree.nodes[0].stop == "too_small":
-        return Verdict(TOO_FEW, word_patients_needed(settings, analysed.treated, analysed.control))
+        clusters = flow.clusters.pair if flow.clusters else None
+        return Verdict(*too_few(settings, flow.analysed.pair, clusters))
     return Verdict(
         "These characteristics give nothing to search",
         f"None divides the patients into two groups with {settings.min_leaf} of each arm and "

@@ -15,7 +15,8 @@ from ctcore.data.recipe import Recipe
 from ctcore.data.roles import Endpoint
 from ctcore.figures import palette
 from ctcore.figures.scene import Marker, Text
-from ctcore.figures.tree import TALLEST_TOP_DOWN, tree_scene
+from ctcore.figures.tree import tree_scene
+from ctcore.figures.tree_drawing import TALLEST_TOP_DOWN
 from ctcore.report.blocks import Figure, printed
 from ctcore.report.document import build_collection
 from ctcore.report.unrounded import summary_numbers

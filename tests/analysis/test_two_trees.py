@@ -15,6 +15,7 @@ from ctcore.report.sections import cards, honesty
 from ctcore.report.unrounded import summary_numbers
 from ctcore.wording.kinds import scale_of
 from ctcore.wording.verdict import verdict
+from ctcore.wording.warnings import warnings_of
 from tests.analysis.test_evidence import FLAT, STEP, step_by_half
 from tests.report.test_exports import DOCUMENTS, example, read_back, squeezed
 from tests.trials import fit_arguments, plan_for, record_of, table_of, trial
@@ -57,7 +58,7 @@ def test_the_candidate_is_chosen_without_the_held_back_half():
 def test_a_trial_too_small_for_an_honest_tree_has_a_search_and_a_candidate():
     result = analyse(table_of(trial(150, step=0)), plan_for())
     assert result.finding.evidence.heterogeneity_p is not None
-    assert result.warnings == ()
+    assert warnings_of(result) == []
     assert result.flow.estimation is None
     assert len(result.finding.candidate.leaves) == 2
 

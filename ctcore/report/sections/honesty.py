@@ -9,7 +9,8 @@ from ctcore.data.phrases import counted
 from ctcore.figures.checks import false_subgroups_plot, null_coverage_plot
 from ctcore.figures.forests import shrinkage_forest, versus_forest
 from ctcore.figures.scene import PAGE_WIDTH
-from ctcore.figures.tree import fits_top_down, tree_scene
+from ctcore.figures.tree import tree_scene
+from ctcore.figures.tree_drawing import fits_top_down
 from ctcore.report.blocks import Block, Callout, Figure, Heading, Paragraph
 from ctcore.wording.kinds import scale_of
 from ctcore.wording.methods import method_name
@@ -55,7 +56,7 @@ def rivals_title(versus: Versus) -> str:
 
 def rival_trees(result: Result, versus: Versus, width: int = PAGE_WIDTH) -> list[list[Block]]:
     """From the adaptive tree to the honest one, all in one layout."""
-    as_outline = not all(fits_top_down(tree, width) for tree in versus.trees)
+    as_outline = not all(fits_top_down(len(tree.leaves), width) for tree in versus.trees)
     return [
         [
             Heading(basis_of(tree).rival, 2),

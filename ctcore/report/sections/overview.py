@@ -12,6 +12,7 @@ from ctcore.wording.methods import UNCONFOUNDEDNESS
 from ctcore.wording.numbers import NOT_AVAILABLE, decimals_for, fixed, percent
 from ctcore.wording.saved import OLD_INTERVALS
 from ctcore.wording.verdict import verdict
+from ctcore.wording.warnings import warnings_of
 
 
 def overall_effect(result: Result) -> list[Block]:
@@ -39,7 +40,7 @@ def verdict_callout(result: Result) -> list[Block]:
 
 
 def warnings(result: Result) -> list[Callout]:
-    texts = [*result.warnings, OLD_INTERVALS * result.finding.old_intervals]
+    texts = [*warnings_of(result), OLD_INTERVALS * result.finding.old_intervals]
     texts += [UNCONFOUNDEDNESS] * result.plan.observational
     return [Callout("", text) for text in texts if text]
 

@@ -10,8 +10,7 @@ from ctcore.data.doubts import Doubt
 from ctcore.errors import InputError
 from ctcore.report.blocks import Block, Bullets, Callout, Facts, Paragraph
 from ctcore.tree.halves import patients_needed
-from ctcore.tree.notes import TOO_FEW, word_patients_needed
-from ctcore.tree.randomisation import TOO_FEW_CLUSTERS, has_too_few_clusters, word_clusters_needed
+from ctcore.tree.randomisation import has_too_few_clusters
 from ctcore.ui.display import show, show_all
 from ctcore.ui.session import Data, Session
 from ctcore.ui.views.doubts import choose_order, questions, settling, show_doubts
@@ -20,6 +19,7 @@ from ctcore.wording.kinds import SCALES
 from ctcore.wording.methods import method_name
 from ctcore.wording.numbers import joined
 from ctcore.wording.read_back import read_back
+from ctcore.wording.shortfalls import too_few
 
 MOST_LISTED = 30
 
@@ -59,12 +59,9 @@ def _describe(
     warnings = list(cohort.warnings)
     count, measure = intake.flow.analysed, intake.measure
     settings = plan.settings.for_answer
-    if (clusters := cohort.trial.outcomes.n_clusters) and has_too_few_clusters(clusters):
-        warnings.append(f"{TOO_FEW_CLUSTERS}. {word_clusters_needed(clusters)}")
-    elif min(count.treated, count.control) < patients_needed(settings):
-        warnings.append(
-            f"{TOO_FEW}. {word_patients_needed(settings, count.treated, count.control)}"
-        )
+    clusters = cohort.trial.outcomes.n_clusters
+    if has_too_few_clusters(clusters) or min(count.pair) < patients_needed(settings):
+        warnings.append(". ".join(too_few(settings, count.pair, clusters)))
     blocks: list[Block] = [Bullets(read_back(intake)), *(Callout("", text) for text in warnings)]
     unsaid = ["the outcome's unit"] * bool(SCALES[measure.kind].unit_example and not measure.unit)
     unsaid += ["what is better for the patient"] * (measure.higher_is_better is None)

@@ -8,7 +8,6 @@ from typing import Any
 from ctcore.analysis.cohort import subgroup_columns
 from ctcore.analysis.plan import Declared, Plan
 from ctcore.analysis.resolving import resolve_plan
-from ctcore.commands.recipes import COLUMN_OPTIONS, given_fields
 from ctcore.data.advice.earlier import propose_earlier
 from ctcore.data.advice.events import is_yes_or_no, propose_event
 from ctcore.data.columns.meaning import match_any
@@ -23,6 +22,7 @@ from ctcore.data.text.names import column_meant
 from ctcore.data.values import choices, column, settled_column
 from ctcore.effects.kinds import Binary, Count, Survival
 from ctcore.errors import InputError
+from ctcore.library.recipes import COLUMN_OPTIONS, given_fields
 from ctcore.tree.settings import Settings
 
 _REQUIRED = ("treatment", "treated", "control", "outcome", "covariates")

@@ -1,0 +1,1 @@
+"""What Python programs call: the whole analysis, and the causal tree as an estimator."""
