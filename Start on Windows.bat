@@ -7,18 +7,20 @@ if not exist "%~dp0run.py" (
     goto failed
 )
 
-rem Each is tried, because "python" may be only a link to the Microsoft Store.
-set "CHECK=import sys; sys.exit(sys.version_info.minor in range(11))"
-set "PYTHON=py -3"
-%PYTHON% -c "%CHECK%" >nul 2>nul && goto found
-set "PYTHON=python"
-%PYTHON% -c "%CHECK%" >nul 2>nul && goto found
-echo Causal Tree Explorer needs Python. Install Python 3.13 from python.org, and start this again.
+rem The newest Python may have no packages yet, and "python" may be only a link to the Microsoft
+rem Store. So each is tried, and the ones known to work come first.
+set "CHECK=import sys, sysconfig; sys.exit(sys.version_info.minor in range(11) or sysconfig.get_platform() != 'win-amd64')"
+for %%P in ("py -3.13" "py -3.12" "py -3.11" "py -3.14" "python" "py -3") do (
+    set "PYTHON=%%~P"
+    %%~P -c "%CHECK%" >nul 2>nul && goto found
+)
+echo Causal Tree Explorer needs Python. Install 64-bit Python 3.13 from python.org, and start this again.
 goto failed
 
 :found
 %PYTHON% "%~dp0run.py" %*
-if not errorlevel 1 exit /b 0
+rem A crash can end with a negative code.
+if "%errorlevel%"=="0" exit /b 0
 
 :failed
 pause

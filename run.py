@@ -28,7 +28,7 @@ def main(arguments: "list[str]") -> int:
         command = [environment.python, "-m", "pytest", *in_parallel, *arguments[1:]]
         one_thread = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}  # or idle ones spin
         return subprocess.call(command, cwd=HERE, env={**os.environ, **one_thread, **KEEP_BYTECODE})
-    return subprocess.call([environment.python, "-m", "ctcore", *arguments])
+    return subprocess.call(environment.command(arguments))
 
 
 if __name__ == "__main__":

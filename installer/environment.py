@@ -9,25 +9,35 @@ import sys
 import sysconfig
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from installer.failures import explain, unsuitable
+from installer.failures import explain, is_of_the_network, unsuitable
 from installer.progress import Failed, run_step, say
 
 # uv, unlike pip, leaves bytecode to the first import. Without it, every start takes 5 s longer.
 KEEP_BYTECODE = {"PYTHONDONTWRITEBYTECODE": ""}
 _IDENTITY = "import platform, sys; print(sys.version_info[:2], platform.machine(), sys.maxsize)"
+_START = (
+    "import runpy, sys; sys.path[0] = sys.argv.pop(1); "
+    "runpy.run_module('ctcore', run_name='__main__')"
+)
 _PREPARE = "import ctcore.ui.frame; from ctcore.tree.warm_up import warm_up; warm_up()"
 
 
 class Environment:
     def __init__(self, root: Path) -> None:
         self.root, self.folder = root, root / ".venv"
+        if os.pathsep in str(root):  # Python makes no environment there
+            self.folder = Path.home() / ".causal-tree-explorer" / _name_for(root)
         self.python = str(self.folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
         self._pinned = Path("installer", "pinned.txt")  # relative, as uv splits a path at spaces
         self._stamp = self.folder / "installed"
+
+    def command(self, arguments: Sequence[str]) -> list[str]:
+        """That runs `ctcore` from this folder. It needs no .pth file, which iCloud may hide."""
+        return [self.python, "-c", _START, str(self.root), *arguments]
 
     def ensure(self, extra: str = "") -> None:
         """Install only if something has changed, so that later starts need no network."""
@@ -48,7 +58,7 @@ class Environment:
             done = self._stamp.read_text(encoding="ascii", errors="replace").split()
         except OSError:
             return False
-        finds = "from importlib.util import find_spec as f; assert f('streamlit') and f('ctcore')"
+        finds = "from importlib.util import find_spec as f; assert f('streamlit')"
         return self._wanted(extra) in done and _answer(self.python, finds) is not None
 
     def _wanted(self, extra: str) -> str:
@@ -58,13 +68,27 @@ class Environment:
 
     def _install(self, extra: str) -> None:
         say("Setting up Causal Tree Explorer. This happens once, and takes a minute or two.")
-        self._stamp.unlink(missing_ok=True)
-        if _answer(self.python, f"import pip; {_IDENTITY}") != _answer(sys.executable, _IDENTITY):
+        # Half-written packages count as present, so only a finished set-up is built on.
+        is_finished = self._stamp.exists() or Path(sys.prefix) == self.folder
+        works = _answer(self.python, f"import pip; {_IDENTITY}") == _answer(
+            sys.executable, _IDENTITY
+        )
+        if not (is_finished and works):
             if self.folder.exists():
-                say("  The earlier set-up does not work with this Python, so it is replaced.")
+                fault = "does not work with this Python" if is_finished else "did not finish"
+                say(f"  The earlier set-up {fault}, so it is replaced.")
+            self._stamp.unlink(missing_ok=True)
             create = [sys.executable, "-m", "venv", "--clear", str(self.folder)]
             run_step("Making a private environment", create, self.root)
-        self._add_packages(f".[{extra}]" if extra else ".")
+        before = self._stamp.read_bytes() if self._stamp.exists() else None
+        self._stamp.unlink(missing_ok=True)
+        try:
+            self._add_packages(f".[{extra}]" if extra else ".")
+        except Failed as failure:
+            if before is not None and is_of_the_network(str(failure)):  # nothing was written
+                self._stamp.write_bytes(before)
+            raise
+        self._stamp.touch()
         run_step("Compiling the engine", [self.python, "-c", _PREPARE], self.root, **KEEP_BYTECODE)
         self._stamp.write_text(f"{self._wanted('')}\n{self._wanted(extra)}\n", encoding="ascii")
 
@@ -80,7 +104,9 @@ class Environment:
             run_step("Fetching the installer", [*pip, *tested, "uv"], self.root)
             with suppress(Failed):
                 command = [*uv, "--editable", target]
-                run_step("Installing the packages", command, self.root, UV_SYSTEM_CERTS="1")
+                # A folder that OneDrive or iCloud keeps may refuse hard links.
+                settings = {"UV_SYSTEM_CERTS": "1", "UV_LINK_MODE": "copy"}
+                run_step("Installing the packages", command, self.root, **settings)
                 return
         command = [*pip, *tested, "--editable", target]
         run_step("Installing the packages with pip, which is slower", command, self.root)
@@ -89,6 +115,10 @@ class Environment:
         """uv does not read pip's settings, and would go round a hospital's mirror or proxy."""
         listed = subprocess.run([self.python, "-m", "pip", "config", "list"], capture_output=True)
         return re.search(rb"\.(index-url|no-index|proxy)=", listed.stdout) is not None
+
+
+def _name_for(root: Path) -> str:
+    return hashlib.sha256(os.fsencode(root)).hexdigest()[:16]
 
 
 def _answer(python: str, code: str) -> bytes | None:
@@ -102,8 +132,8 @@ def _answer(python: str, code: str) -> bytes | None:
 @contextmanager
 def _alone_in(root: Path) -> Iterator[None]:
     """A second double-click waits for the first. The lock ends with its process."""
-    name = hashlib.sha256(os.fsencode(root)).hexdigest()[:16]
-    with (Path(tempfile.gettempdir()) / f"causal-tree-explorer-{name}.lock").open("ab") as file:
+    name = f"causal-tree-explorer-{_name_for(root)}.lock"
+    with (Path(tempfile.gettempdir()) / name).open("ab") as file:
         if not _lock(file.fileno()):
             say("Waiting for the set-up that is running in another window.")
             while not _lock(file.fileno()):

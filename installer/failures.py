@@ -63,6 +63,10 @@ def explain(output: str) -> str:
     return "The cause is in the lines above."
 
 
+def is_of_the_network(output: str) -> bool:
+    return bool(re.search("download", explain(output)))
+
+
 def unsuitable(system: str, machine: str, python: tuple[int, int]) -> str | None:
     """Why no installation can work with this Python, where that is known beforehand."""
     if system in ("win32", "win-arm64"):

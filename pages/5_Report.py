@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from ctcore.library.script import python_for
 from ctcore.report.blocks import Facts
 from ctcore.report.document import build_document
 from ctcore.report.formats.pdf import missing_font_warning
@@ -20,7 +21,7 @@ with page(REPORT) as session:
     if st.button("Edit the title and notes"):
         edit_title_and_notes(session, record)
     with st.container():
-        if session.data:
+        if session.data and not refits.starts_by_itself(record):
             refits.versus(session)
             refits.stability(session)
             refits.resampling(session)
@@ -45,3 +46,5 @@ with page(REPORT) as session:
         "Saves your choices and results, without the patients' data. Reopen it from the home page."
     )
     save_button(session, record, "save-on-page")
+    with st.expander("Repeat it in Python"):
+        st.code(python_for(record))

@@ -37,8 +37,8 @@ DATA_PARTS = {
 ONLY_IN = {
     "numba": {"engine"},
     "streamlit": {"ui"},
-    "plotly": {"figures"},
-    "argparse": {"cli", "commands", "library"},
+    "plotly": {"figures", "library"},
+    "argparse": {"cli", "commands"},
 }
 
 
@@ -91,3 +91,9 @@ def test_pages_do_no_statistics():
 def test_the_analysis_follows_its_plan_and_takes_no_advice():
     for path in ROOT.glob("ctcore/analysis/**/*.py"):
         assert not any(name[:3] == ["ctcore", "data", "advice"] for name in imports(path)), path
+
+
+def test_streamlits_private_parts_are_used_in_one_file():
+    paths = (ROOT / "app.py", *ROOT.glob("pages/*.py"), *ROOT.glob("ctcore/**/*.py"))
+    users = {p.name for p in paths for name in imports(p) if name[0] == "streamlit" and name[1:]}
+    assert users == {"internals.py"}

@@ -12,6 +12,7 @@ import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+import ctcore
 from installer import environment, pins
 from installer.environment import Environment
 from installer.failures import explain, unsuitable
@@ -51,7 +52,7 @@ def laptop(tmp_path, monkeypatch):
         elif "--editable" in command:
             laptop.installed.append(command[-1])
             packages = Path(sysconfig.get_path("purelib", "venv", {"base": laptop.folder}))
-            for name in ("pip", "streamlit", "ctcore"):
+            for name in ("pip", "streamlit"):
                 (packages / f"{name}.py").touch()
 
     monkeypatch.setattr(environment, "run_step", pretend)
@@ -119,6 +120,57 @@ def test_pip_takes_over_where_uv_fails(laptop, monkeypatch):
     monkeypatch.setattr(environment, "run_step", refuse_uv)
     laptop.ensure()
     assert laptop.installed == ["."]
+
+
+ENDED_PART_WAY = """
+import os, pathlib, sys
+from installer import environment
+def step(title, command, folder, **variables):
+    if "--editable" in command:
+        (laptop.folder / "half-written").touch()
+        os._exit(9)
+environment.run_step = step
+laptop = environment.Environment(pathlib.Path(sys.argv[1]))
+laptop.ensure("test")
+"""
+
+
+def test_an_install_that_was_ended_part_way_starts_afresh(laptop):
+    laptop.ensure()
+    assert subprocess.call([sys.executable, "-c", ENDED_PART_WAY, laptop.root], cwd=ROOT) == 9
+    assert (laptop.folder / "half-written").exists()
+    laptop.ensure()
+    assert laptop.installed == [".", "."]
+    assert not (laptop.folder / "half-written").exists()
+
+
+def test_a_working_install_outlives_a_lost_connection(laptop, monkeypatch):
+    def offline(*_, **__):
+        raise Failed("NewConnectionError")
+
+    laptop.ensure()
+    monkeypatch.setattr(environment, "run_step", offline)
+    with pytest.raises(SystemExit, match="internet"):
+        laptop.ensure("test")
+    laptop.ensure()
+
+
+def test_it_starts_from_its_own_folder_with_no_pth_file(laptop, tmp_path):
+    laptop.ensure()
+    (laptop.root / "ctcore").mkdir()
+    (laptop.root / "ctcore" / "__main__.py").write_text("import sys; print(sys.argv[1:])")
+    (laptop.root / "ctcore" / "__init__.py").touch()
+    printed = subprocess.check_output(laptop.command(["a b"]), cwd=tmp_path, text=True)
+    assert printed == "['a b']\n"
+
+
+def test_a_folder_with_a_colon_keeps_its_environment_elsewhere(tmp_path):
+    root = tmp_path / f"trials{os.pathsep} 2026"
+    assert os.pathsep not in str(Environment(root).folder)
+
+
+def test_the_release_has_one_number():
+    assert f"\nversion: {ctcore.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
 
 
 NO_VERSION = "ERROR: No matching distribution found for numba"

@@ -3,7 +3,7 @@ from unittest.mock import Mock
 from streamlit import net_util
 from streamlit.web.server.server_util import is_url_from_allowed_origins
 
-from ctcore.ui import launch
+from ctcore.ui import internals, keeping, launch
 from ctcore.ui.privacy import log_without_values
 
 
@@ -30,8 +30,26 @@ def test_a_foreign_origin_is_refused_without_a_look_up_of_our_address(monkeypatc
     def serve(*_, **__):
         allowed.append(is_url_from_allowed_origins("http://elsewhere.example"))
 
-    monkeypatch.setattr(launch.cli, "main", serve)
+    monkeypatch.setattr(internals.cli, "main", serve)
     monkeypatch.setattr(launch, "start_warm_up", Mock())
     monkeypatch.setattr(launch, "_announce", Mock())
     launch.launch(None, open_browser=False)
     assert (allowed, look_up.call_count) == ([False], 2)
+
+
+def test_a_fault_in_forgetting_one_trial_spares_no_other(monkeypatch):
+    keeper, emptied = (
+        keeping.Keeper(),
+        Mock(side_effect=[KeyError("changed meanwhile"), None, None]),
+    )
+    monkeypatch.setattr(keeper, "_timer", Mock(ident=1))
+    monkeypatch.setattr(internals, "is_connected", lambda _: False)
+    monkeypatch.setattr(internals, "shut_down", Mock())
+    monkeypatch.setattr(internals, "empty", emptied)
+    for token in "ab":
+        keeper.claim(token, Mock())
+    left = []
+    for _ in range(3):
+        keeper._sweep(oldest=float("inf"))
+        left.append("".join(keeper._by_token))
+    assert left == ["ab", "a", ""]

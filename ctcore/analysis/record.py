@@ -2,7 +2,6 @@
 
 import hashlib
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field, fields, is_dataclass, replace
 from functools import cache
 from typing import Any
@@ -111,16 +110,15 @@ def make_record(recipe: Recipe, result: Result, earlier: tuple[str, ...] = ()) -
     return Record(recipe, result, tuple(dict.fromkeys((*earlier, _digest(recipe, result)))))
 
 
-def complete_for_report(
-    record: Record, table: Table, progress: Callable[[float], None] = lambda _: None
-) -> Record:
-    plan, resampling = record.result.plan, record.resampling
-    if record.result.finding.tree.splits and resampling is None:
-        resampling = resample_patients(table, plan)
+def complete_for_report(record: Record, table: Table, with_appendix: bool = True) -> Record:
+    plan = record.result.plan
+    if record.result.finding.tree.splits and record.resampling is None:
+        record = replace(record, resampling=resample_patients(table, plan))
+    if not with_appendix:
+        return record
     return replace(
         record,
-        resampling=resampling,
-        stability=record.stability or assess_stability(table, plan, progress),
+        stability=record.stability or assess_stability(table, plan),
         versus=record.versus or compare_honest_with_adaptive(table, plan),
     )
 

@@ -27,8 +27,9 @@ from ctcore.analysis.exploring.second.run import (
     second_plan,
 )
 from ctcore.analysis.exploring.view import Ground, ground_of
-from ctcore.analysis.record import Record, reopen, same_files, save
+from ctcore.analysis.record import Record, reopen, same_files
 from ctcore.analysis.result import Result
+from ctcore.commands.fit import write_files
 from ctcore.data.advice.doubts import doubts_about
 from ctcore.data.columns.meaning import match
 from ctcore.data.formats import read_dictionary
@@ -42,8 +43,10 @@ from ctcore.data.text.lists import split_list
 from ctcore.data.text.names import column_meant
 from ctcore.data.values import choices, settled_column
 from ctcore.errors import InputError
+from ctcore.library.analysis import Analysis
 from ctcore.library.choices import as_shown, earlier_from
-from ctcore.library.files import check_destinations, read_file, write_file, write_reports
+from ctcore.library.files import check_destinations, read_file
+from ctcore.library.options import Options
 from ctcore.library.recipes import reading_from, recipe_from
 from ctcore.report.formats.text import to_text
 from ctcore.report.sections.explored import view_blocks
@@ -56,13 +59,14 @@ def run(arguments: Namespace) -> None:
     check_destinations(inputs, [*arguments.report, arguments.save])
     record = reopen(read_file(arguments.saved).content)
     source, joined = read_file(arguments.file), arguments.join and read_file(arguments.join)
-    own, arguments.treatment = reading_from(arguments), record.result.plan.roles.treatment
+    options = Options(**vars(arguments), treatment=record.result.plan.roles.treatment)
+    own = reading_from(options)
     if arguments.dictionary:
         own = own.with_dictionary(read_dictionary(read_file(arguments.dictionary)))
     if joined and not own.join and record.recipe.join:
         own = replace(own, join=Join(record.recipe.join.on))
     files = read_like_first(source, joined, record.recipe, own)
-    second = shape_like_first(files, record.recipe, recipe_from(arguments, own, files))
+    second = shape_like_first(files, record.recipe, recipe_from(options, own, files))
 
     whole, arm = record, _arm(record.result, arguments.arm)
     record = whole.of_arm(arm)
@@ -81,10 +85,7 @@ def run(arguments: Namespace) -> None:
         title=arguments.title or record.title,
         notes=arguments.notes or record.notes,
     )
-    if arguments.report:
-        write_reports(record, arguments.report, arguments.appendix)
-    if arguments.save:
-        write_file(arguments.save, save(record))
+    write_files(Analysis(record), arguments)
     if arguments.json:
         print(json.dumps(second_trial_numbers(record.result.of_arm(arm), view), indent=1))
     else:

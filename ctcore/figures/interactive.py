@@ -84,6 +84,11 @@ def to_plotly(scene: Scene) -> go.Figure:
     return go.Figure([traces[style] for style in sorted(traces, key=lambda s: s[0])], layout)
 
 
+def standing_alone(scene: Scene) -> go.Figure:
+    """Outside the dashboard, where no page gives it a width or a background."""
+    return to_plotly(scene).update_layout(width=scene.width, paper_bgcolor="white")
+
+
 def _rgba(colour: str, opacity: float) -> str:
     red, green, blue = bytes.fromhex(colour[1:7])
     return f"rgba({red},{green},{blue},{opacity:.2f})"

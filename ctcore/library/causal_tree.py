@@ -1,24 +1,30 @@
 """The causal tree as a scikit-learn estimator."""
 
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
+from sklearn.utils.validation import check_is_fitted
 
 from ctcore.effects.comparing import as_reported, compare, main_effect
 from ctcore.effects.estimates import Estimate
 from ctcore.effects.kinds import Ordinal, kind_of
 from ctcore.effects.outcome import DIFFERENCE
+from ctcore.figures.leaves import leaves_scene
 from ctcore.tree.base import Partition, as_mask, resolve_seed
 from ctcore.tree.encoding import as_table
 from ctcore.tree.fitting import Fit, fit_tree
 from ctcore.tree.heterogeneity import AllPatients, check_all_patients
 from ctcore.tree.inputs import Response, as_flags, as_grades, as_numbers
+from ctcore.tree.rules import word_rule
 from ctcore.tree.settings import RECOMMENDED, WHOLE_TRIAL, Settings
 from ctcore.tree.shortfalls import shortfalls_of
 from ctcore.tree.trial import make_trial
 from ctcore.tree.whole_trial import WholeTrialFit, fit_whole_trial
 from ctcore.wording.shortfalls import shortfall_notes
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
 
 class CausalTree(Partition):
@@ -175,7 +181,20 @@ class CausalTree(Partition):
         n_treated = int(np.count_nonzero(trial.outcomes.arm))
         counts = (n_treated, len(trial.rows) - n_treated), trial.outcomes.n_clusters
         self.notes_ = (*trial.notes, *shortfall_notes(shortfalls_of(fit), fit.settings, *counts))
+        self._scale = trial.outcomes.scale
         return self
+
+    def plot(self) -> "Figure":
+        """The tree as a plotly figure, with each leaf's effect against the overall one."""
+        from ctcore.figures.interactive import standing_alone  # plotly is slow to import
+
+        check_is_fitted(self, "leaves_")
+        conditions, covariates = self._outline
+        branches = [word_rule(path[-1:], covariates) for path in conditions]
+        is_ratio, is_adaptive = self._scale != DIFFERENCE, self.method.endswith("-A")
+        return standing_alone(
+            leaves_scene(self._nodes, branches, self.leaves_, self.overall_, is_ratio, is_adaptive)
+        )
 
 
 def _ranking(searched: AllPatients | None) -> pd.DataFrame:

@@ -1,6 +1,5 @@
-"""The options of `ctcore fit` as a plan."""
+"""The options as a plan."""
 
-from argparse import Namespace
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -22,26 +21,26 @@ from ctcore.data.text.names import column_meant
 from ctcore.data.values import choices, column, settled_column
 from ctcore.effects.kinds import Binary, Count, Survival
 from ctcore.errors import InputError
+from ctcore.library.options import Options
 from ctcore.library.recipes import COLUMN_OPTIONS, given_fields
 from ctcore.tree.settings import Settings
 
 _REQUIRED = ("treatment", "treated", "control", "outcome", "covariates")
-_FREE_WITH_PLAN = {"command", "file", "plan", "join", "json", "report", "save", "title", "notes"}
-_FREE_WITH_PLAN |= {"port", "no_browser", "dictionary", "appendix", "details"}
-_FREE_WITH_PLAN |= {"subgroup", "risk_groups", "risk_score", "along", *COLUMN_OPTIONS}
+_FREE_WITH_PLAN = {"plan", "join", "dictionary", "title", "notes", *COLUMN_OPTIONS}
+_FREE_WITH_PLAN |= {"subgroup", "risk_groups", "risk_score", "along"}
 # Options that name one column. Their names match in any letter case.
 _COLUMNS = ("treatment", "outcome", "status", "second_outcome", "second_status", "id", "propensity")
 
 
-def check_options(arguments: Namespace) -> None:
-    given = {name for name, value in vars(arguments).items() if value is not None}
-    if arguments.plan and (extra := sorted(given - _FREE_WITH_PLAN)):
+def check_options(options: Options) -> None:
+    given = {name for name, value in vars(options).items() if value is not None}
+    if options.plan and (extra := sorted(given - _FREE_WITH_PLAN)):
         raise InputError(f"A saved analysis sets {_flags(extra)} itself. Leave that out.")
-    if not arguments.plan and (absent := [name for name in _REQUIRED if name not in given]):
+    if not options.plan and (absent := [name for name in _REQUIRED if name not in given]):
         raise InputError(f"Give {_flags(absent)}, or a saved analysis with --plan.")
-    if "arm_names" in given and len(arguments.arm_names) != 2 and not arguments.each_arm:
+    if "arm_names" in given and len(options.arm_names) != 2 and not options.each_arm:
         raise InputError("--arm-names takes two names: the treated arm's, then the control arm's.")
-    if "earlier" in given and arguments.dropouts != "model":
+    if "earlier" in given and options.dropouts != "model":
         raise InputError("--earlier has no meaning without --dropouts model.")
     for option, needed in (
         ("baseline", "visit"),
@@ -55,43 +54,43 @@ def check_options(arguments: Namespace) -> None:
             raise InputError(f"{_flags([option])} has no meaning without {_flags([needed])}.")
 
 
-def plan_from(arguments: Namespace, table: Table) -> Plan:
-    arguments = _with_columns_meant(arguments, table)
-    outcome, second = _directed(_main_endpoint(table, arguments), arguments.better), None
-    if arguments.second_outcome:
-        second = _directed(_endpoint(table, arguments, "second_"), arguments.second_better)
-    if keeps_dropouts := arguments.dropouts == "model":
-        earlier = earlier_from(arguments.earlier, table, outcome, propose=bool(table.earlier))
+def plan_from(options: Options, table: Table) -> Plan:
+    options = _with_columns_meant(options, table)
+    outcome, second = _directed(_main_endpoint(table, options), options.better), None
+    if options.second_outcome:
+        second = _directed(_endpoint(table, options, "second_"), options.second_better)
+    if keeps_dropouts := options.dropouts == "model":
+        earlier = earlier_from(options.earlier, table, outcome, propose=bool(table.earlier))
         outcome = replace(outcome, earlier=earlier)
-    settings: dict[str, Any] = given_fields(arguments, Settings) | {"prune": not arguments.no_prune}
-    if arguments.bucket_size == 0:
+    settings: dict[str, Any] = given_fields(options, Settings) | {"prune": not options.no_prune}
+    if options.bucket_size == 0:
         settings["bucket_size"] = None
-    treated, names = as_shown(table, arguments.treatment, arguments.treated), arguments.arm_names
-    each_arm = bool(arguments.each_arm) and len(treated) > 1
-    if arguments.each_arm and names and len(names) != len(treated) + 1:
+    treated, names = as_shown(table, options.treatment, options.treated), options.arm_names
+    each_arm = bool(options.each_arm) and len(treated) > 1
+    if options.each_arm and names and len(names) != len(treated) + 1:
         raise InputError("--arm-names takes a name for each treated arm, then the control arm's.")
     names = names or ("", "")
     plan = Plan(
         roles=Roles(
-            treatment=arguments.treatment,
-            outcome=replace(outcome, unit=arguments.unit or ""),
-            covariates=arguments.covariates,
-            patient_id=arguments.id,
-            strata=arguments.strata,
-            cluster=arguments.cluster,
+            treatment=options.treatment,
+            outcome=replace(outcome, unit=options.unit or ""),
+            covariates=options.covariates,
+            patient_id=options.id,
+            strata=options.strata,
+            cluster=options.cluster,
             arm_names=("" if each_arm else names[0], names[-1]),
             second_outcome=second,
             each_arm=each_arm,
-            each_name=tuple(names[:-1]) if each_arm and arguments.arm_names else (),
-            trial=arguments.trial,
-        ).with_arms(treated, as_shown(table, arguments.treatment, arguments.control)),
+            each_name=tuple(names[:-1]) if each_arm and options.arm_names else (),
+            trial=options.trial,
+        ).with_arms(treated, as_shown(table, options.treatment, options.control)),
         settings=Settings(**settings),
-        observational=bool(arguments.observational or arguments.propensity),
-        propensity=arguments.propensity,
-        simultaneous=bool(arguments.simultaneous),
-        protocol=_protocol(arguments.protocol or (), table),
+        observational=bool(options.observational or options.propensity),
+        propensity=options.propensity,
+        simultaneous=bool(options.simultaneous),
+        protocol=_protocol(options.protocol or (), table),
         keeps_dropouts=keeps_dropouts,
-        adjust=bool(arguments.adjust),
+        adjust=bool(options.adjust),
     )
     plan = resolve_plan(table, plan)
     _check_baseline_is_known(table, plan)
@@ -140,22 +139,20 @@ def _protocol(typed: Sequence[str], table: Table) -> tuple[Declared, ...]:
     return tuple(declared.values())
 
 
-def _with_columns_meant(arguments: Namespace, table: Table) -> Namespace:
+def _with_columns_meant(options: Options, table: Table) -> Options:
     meant: dict[str, Any] = {
         option: column_meant(typed, table.columns)
         for option in (*_COLUMNS, "exposure", "cluster", "trial")
-        if (typed := getattr(arguments, option))
+        if (typed := getattr(options, option))
     }
-    listed = split_list(arguments.covariates, table.columns)
+    listed = split_list(options.covariates, table.columns)
     meant["covariates"] = tuple(column_meant(name, table.columns) for name in listed)
-    strata = split_list(arguments.strata or "", table.columns)
+    strata = split_list(options.strata or "", table.columns)
     meant["strata"] = tuple(column_meant(name, table.columns) for name in strata)
     meant["treatment"] = arm_column(table, meant.get("treatment", ""))
-    if not arguments.status and arguments.outcome_kind in (None, Survival.name):
-        meant["status"] = _own_status(
-            table, meant.get("outcome", ""), arguments.horizon is not None
-        )
-    given = Namespace(**vars(arguments) | meant)
+    if not options.status and options.outcome_kind in (None, Survival.name):
+        meant["status"] = _own_status(table, meant.get("outcome", ""), options.horizon is not None)
+    given = Options(**vars(options) | meant)
     for option in ("horizon", "competing"):
         if getattr(given, option) is not None and not given.status:
             raise InputError(f"--{option} has no meaning without --status.")
@@ -168,26 +165,26 @@ def _own_status(table: Table, time: str, is_timed: bool) -> str | None:
     return next((c.name for c in own if is_timed or not c.origin.made_from), None)
 
 
-def _main_endpoint(table: Table, arguments: Namespace) -> Endpoint:
-    endpoint = _endpoint(table, arguments, "")
-    if name := arguments.outcome_kind or (Count.name if arguments.exposure else None):
+def _main_endpoint(table: Table, options: Options) -> Endpoint:
+    endpoint = _endpoint(table, options, "")
+    if name := options.outcome_kind or (Count.name if options.exposure else None):
         asked = Endpoint(endpoint.column, name)
-        if asked.reads.timed != bool(arguments.status):
+        if asked.reads.timed != bool(options.status):
             need = "needs" if asked.reads.timed else "takes no"
             raise InputError(f"A {name} outcome {need} --status.")
-        if arguments.event and not asked.reads.marks_event:
+        if options.event and not asked.reads.marks_event:
             raise InputError(f"A {name} outcome takes no --event.")
         endpoint = endpoint if asked.reads.marks_event and endpoint.reads.marks_event else asked
-    if arguments.competing:
-        competing = as_shown(table, arguments.status, arguments.competing)
+    if options.competing:
+        competing = as_shown(table, options.status, options.competing)
         endpoint = replace(endpoint, competing=competing)
-    scale = None if arguments.scale == endpoint.reads.scales[0] else arguments.scale
-    return replace(endpoint, exposure=arguments.exposure, scale=scale)
+    scale = None if options.scale == endpoint.reads.scales[0] else options.scale
+    return replace(endpoint, exposure=options.exposure, scale=scale)
 
 
-def _endpoint(table: Table, arguments: Namespace, prefix: str) -> Endpoint:
+def _endpoint(table: Table, options: Options, prefix: str) -> Endpoint:
     name, event, status, horizon = (
-        getattr(arguments, prefix + part) for part in ("outcome", "event", "status", "horizon")
+        getattr(options, prefix + part) for part in ("outcome", "event", "status", "horizon")
     )
     if not status and event is None and not is_yes_or_no(table, name):
         return Endpoint(name)

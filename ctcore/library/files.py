@@ -1,37 +1,38 @@
-"""The files that a command reads and writes."""
+"""The files that an analysis reads and writes. A DataFrame is read as a file is."""
 
-import sys
+import io
+from collections.abc import Iterable
+from os import PathLike
 from pathlib import Path
 
-from ctcore.analysis.record import Record
+import pandas as pd
+
 from ctcore.data.limits import check_bytes
 from ctcore.data.table import Source
 from ctcore.errors import InputError
-from ctcore.report.document import build_document
-from ctcore.report.formats.pdf import missing_font_warning
+
+File = str | PathLike[str]
 
 
-def check_destinations(inputs: list[Path | None], outputs: list[Path | None]) -> None:
-    data = [path.resolve() for path in inputs if path]
-    for path in filter(None, outputs):
+def check_destinations(inputs: Iterable[File | None], outputs: Iterable[File | None]) -> None:
+    data = [Path(path).resolve() for path in inputs if path]
+    for path in map(Path, filter(None, outputs)):
         if path.resolve() in data:
             raise InputError(f"Writing {path} would overwrite the data. Choose another name.")
         if not path.parent.is_dir():
             raise InputError(f"Cannot write {path}: its folder does not exist.")
 
 
-def write_reports(record: Record, paths: list[Path], appendix: bool) -> None:
-    from ctcore.report.exports import EXPORTS  # its libraries would slow every other run
-
-    if unknown := [path for path in paths if path.suffix.lower() not in EXPORTS]:
-        raise InputError(f"Cannot write {unknown[0]}: end its name in {', '.join(EXPORTS)}.")
-    for path in paths:
-        write_file(path, EXPORTS[path.suffix.lower()].render(record, appendix))
-    if warning := missing_font_warning(build_document(record, appendix)):
-        print(warning, file=sys.stderr)
+def read_data(data: pd.DataFrame | File) -> Source:
+    if isinstance(data, pd.DataFrame):
+        return Source("DataFrame.parquet", _as_parquet(data))
+    if not isinstance(data, str | PathLike):
+        raise InputError(f"Give a pandas DataFrame or a file's path, not a {type(data).__name__}.")
+    return read_file(data)
 
 
-def read_file(path: Path) -> Source:
+def read_file(file: File) -> Source:
+    path = Path(file)
     try:
         check_bytes(path.stat().st_size)
         return Source(path.name, path.read_bytes())
@@ -39,10 +40,27 @@ def read_file(path: Path) -> Source:
         raise InputError(f"Cannot open {path}: {error.strerror}. Check the name.") from None
 
 
-def write_file(path: Path, content: bytes) -> None:
+def write_file(path: File, content: bytes) -> None:
     try:
-        path.write_bytes(content)
+        Path(path).write_bytes(content)
     except OSError as error:
         raise InputError(
             f"Cannot write {path}: {error.strerror}. Close it, or choose another place."
         ) from None
+
+
+def _as_parquet(frame: pd.DataFrame) -> bytes:
+    """It keeps every digit, and the order of an ordered categorical."""
+    named = [name for name in frame.index.names if name is not None and name not in frame]
+    frame = (frame.reset_index(named) if named else frame).rename(columns=str)
+    if frame.columns.has_duplicates:
+        twice = frame.columns[frame.columns.duplicated()][0]
+        raise InputError(f"Two columns are named “{twice}”. Rename one.")
+    for name, values in frame.items():
+        if isinstance(values.dtype, pd.CategoricalDtype):  # Parquet keeps the order of text only
+            frame[name] = values.cat.rename_categories(str)
+        elif values.dtype == object and pd.api.types.infer_dtype(values).startswith("mixed"):
+            frame[name] = values.astype(str).where(values.notna())
+    content = io.BytesIO()
+    frame.to_parquet(content, index=False)
+    return content.getvalue()

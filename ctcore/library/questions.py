@@ -1,6 +1,4 @@
-"""The options of `ctcore fit` that ask what the Explore page asks."""
-
-from argparse import Namespace
+"""The options that ask what the Explore page asks."""
 
 from ctcore.analysis.exploring.curve import curve_along
 from ctcore.analysis.exploring.own import own_subgroup
@@ -12,29 +10,30 @@ from ctcore.data.shaping.grammar import Vocabulary, parse_conditions
 from ctcore.data.shaping.resolving import before_treatment, by_label, resolve_conditions
 from ctcore.data.table import Table
 from ctcore.data.text.names import column_meant
+from ctcore.library.options import Options
 
 
-def with_questions(record: Record, table: Table, arguments: Namespace) -> Record:
+def with_questions(record: Record, table: Table, options: Options) -> Record:
     """Each is asked of every treated arm, and every answer goes into the report."""
-    by_risk = arguments.risk_groups is not None or arguments.risk_score
-    if not (arguments.subgroup or arguments.along or by_risk):
+    by_risk = options.risk_groups is not None or options.risk_score
+    if not (options.subgroup or options.along or by_risk):
         return record
     for arm in range(len(record.result.each)):
         ground = ground_of(table, record.result, arm)
-        views = [_own_subgroup(ground, text) for text in arguments.subgroup or ()]
-        views += [curve_along(ground, _meant(n, table)) for n in arguments.along or ()]
-        for view in views + ([_risk_groups(ground, arguments)] if by_risk else []):
+        views = [_own_subgroup(ground, text) for text in options.subgroup or ()]
+        views += [curve_along(ground, _meant(n, table)) for n in options.along or ()]
+        for view in views + ([_risk_groups(ground, options)] if by_risk else []):
             record = record.showing(view, reported=True)
     return record
 
 
-def _risk_groups(ground: Ground, arguments: Namespace) -> View:
+def _risk_groups(ground: Ground, options: Options) -> View:
     own_score, columns = None, ground.table.columns
-    if typed := arguments.risk_score:
+    if typed := options.risk_score:
         falls = typed.startswith("lower:") and typed not in columns
         name = _meant(typed.removeprefix("lower:") if falls else typed, ground.table)
         own_score = OwnScore(name, not falls)
-    n_groups = USUAL_GROUPS if arguments.risk_groups is None else arguments.risk_groups
+    n_groups = USUAL_GROUPS if options.risk_groups is None else options.risk_groups
     return risk_groups(ground, n_groups, own_score)
 
 

@@ -1,6 +1,5 @@
-"""The options of `ctcore fit` that read and shape the table, as a recipe."""
+"""The options that read and shape the table, as a recipe."""
 
-from argparse import Namespace
 from collections.abc import Iterable
 from dataclasses import fields, replace
 from typing import Any, get_args
@@ -31,6 +30,7 @@ from ctcore.data.shaping.visits import baseline_name
 from ctcore.data.shaping.worktable import Worktable
 from ctcore.data.text.lists import split_list
 from ctcore.errors import InputError
+from ctcore.library.options import Options
 
 # Those that say how one column is read, with the values that each takes; none for a list.
 COLUMN_OPTIONS = {
@@ -45,17 +45,17 @@ COLUMN_OPTIONS = {
 }
 
 
-def reading_from(arguments: Namespace) -> Recipe:
+def reading_from(options: Options) -> Recipe:
     """What it takes to find the cells. The other options can only be read once they are known."""
     return Recipe(
-        reading=Reading(**given_fields(arguments, Reading) | {"dictionary": None}),
-        join=Join(arguments.id) if arguments.join and arguments.id else None,
+        reading=Reading(**given_fields(options, Reading) | {"dictionary": None}),
+        join=Join(options.id) if options.join and options.id else None,
     )
 
 
-def recipe_from(arguments: Namespace, reading: Recipe, files: Files) -> Recipe:
+def recipe_from(options: Options, reading: Recipe, files: Files) -> Recipe:
     cells = {column.name: column for column in files.raw.columns}
-    names = [*cells, *(map(baseline_name, cells) if arguments.visit else ())]
+    names = [*cells, *(map(baseline_name, cells) if options.visit else ())]
     new_columns: list[NewColumn] = []
 
     def values_of(name: str) -> list[str]:
@@ -65,12 +65,12 @@ def recipe_from(arguments: Namespace, reading: Recipe, files: Files) -> Recipe:
 
     def known() -> Vocabulary:
         made = (name for new in new_columns for name in new.names)
-        twins = (baseline_name(new.name) for new in new_columns if arguments.visit)
+        twins = (baseline_name(new.name) for new in new_columns if options.visit)
         return Vocabulary(dict.fromkeys((*names, *made, *twins)), values_of)
 
-    for text in arguments.derive or ():
+    for text in options.derive or ():
         new_columns.append(parse_new_column(text, known()))
-    settings = _column_settings(arguments, known(), {})
+    settings = _column_settings(options, known(), {})
 
     def labelled(conditions: Iterable[RowFilter]) -> tuple[RowFilter, ...]:
         conditions = tuple(conditions)
@@ -82,32 +82,34 @@ def recipe_from(arguments: Namespace, reading: Recipe, files: Files) -> Recipe:
         reading,
         columns=settings,
         filters=labelled(
-            f for text in arguments.where or () for f in parse_conditions(text, known())
+            f for text in options.where or () for f in parse_conditions(text, known())
         ),
         new_columns=tuple(
             replace(new, formula=replace(new.formula, conditions=labelled(new.formula.conditions)))
             for new in new_columns
         ),
     )
-    if not arguments.visit:
+    if not options.visit:
         return recipe
     own = {name: settings for name, settings in recipe.columns.items() if name in cells}
     long = shape_table(files, replace(reading, columns=own))
     in_file = Vocabulary.of(long)
-    name, value = split_assignment(arguments.visit, in_file)
-    patient_id = in_file.column(arguments.id) if arguments.id else find_patient_id(long)
+    name, value = split_assignment(options.visit, in_file)
+    patient_id = in_file.column(options.id) if options.id else find_patient_id(long)
     if patient_id is None:
         raise InputError(f"Say which column ties a patient's rows in {quoted(name)}.", "--id COL")
-    baseline = arguments.baseline or propose_baseline(long, name)
+    baseline = (
+        propose_baseline(long, name) if options.baseline is None else options.baseline or None
+    )
     used = [name for new in new_columns for name in new.formula.columns]
     used += [wanted.column for wanted in recipe.filters]
     if baseline is None and (set(used) & set(names)) - cells.keys():
         visits = listing(visits_in(long, name))
         raise InputError(f"Say which visit is the baseline: one of {visits}.", "--baseline VALUE")
-    return replace(recipe, visit=Visit(name, value, patient_id, baseline, arguments.repeats))
+    return replace(recipe, visit=Visit(name, value, patient_id, baseline, options.repeats))
 
 
-def with_answers(arguments: Namespace, saved: Recipe, files: Files) -> Recipe:
+def with_answers(options: Options, saved: Recipe, files: Files) -> Recipe:
     """A saved recipe, with what is now said about its columns."""
     cells = {column.name: column.cells for column in files.raw.columns}
     names = [*cells, *(name for new in saved.new_columns for name in new.names)]
@@ -115,21 +117,21 @@ def with_answers(arguments: Namespace, saved: Recipe, files: Files) -> Recipe:
         dict.fromkeys([*names, *map(baseline_name, names if saved.visit else ())]),
         lambda name: cells[name].unique().to_pylist() if name in cells else [],
     )
-    return replace(saved, columns=_column_settings(arguments, known, saved.columns))
+    return replace(saved, columns=_column_settings(options, known, saved.columns))
 
 
-def given_fields(arguments: Namespace, kind: type) -> dict[str, Any]:
-    values = {field.name: getattr(arguments, field.name, None) for field in fields(kind)}
+def given_fields(options: Options, kind: type) -> dict[str, Any]:
+    values = {field.name: getattr(options, field.name, None) for field in fields(kind)}
     return {name: value for name, value in values.items() if value is not None}
 
 
 def _column_settings(
-    arguments: Namespace, known: Vocabulary, earlier: dict[str, ColumnSettings]
+    options: Options, known: Vocabulary, earlier: dict[str, ColumnSettings]
 ) -> dict[str, ColumnSettings]:
     columns = dict(earlier)
     for option, allowed in COLUMN_OPTIONS.items():
         setting = "kind" if option == "type" else option
-        for text in getattr(arguments, option) or ():
+        for text in getattr(options, option) or ():
             name, value = split_assignment(text, known)
             if allowed and value not in allowed:
                 raise InputError(
@@ -139,8 +141,8 @@ def _column_settings(
                 setting: value if allowed else split_list(value, known.values_of(name))
             }
             columns[name] = replace(columns.get(name, ColumnSettings()), **change)
-    arms = split_list(f"{arguments.treated},{arguments.control}".casefold())
+    arms = split_list(f"{options.treated},{options.control}".casefold())
     if {"na", "n/a", "nat"} & set(arms):
-        name = known.column(arguments.treatment)
+        name = known.column(options.treatment)
         columns[name] = replace(columns.get(name, ColumnSettings()), codes="real")  # it is an arm
     return columns

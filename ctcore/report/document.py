@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from ctcore.analysis.exploring.forest import Forest
+from ctcore.analysis.exploring.forest import Forest, usual_forest
 from ctcore.analysis.record import Record
 from ctcore.analysis.result import Result, Tree
-from ctcore.report.blocks import Block, Bullets, Document, Heading, Paragraph
+from ctcore.report.blocks import Block, Bullets, Document, Heading, Paragraph, with_distinct_names
 from ctcore.report.sections import (
     answer,
     cards,
@@ -18,7 +18,7 @@ from ctcore.report.sections import (
 )
 from ctcore.report.sections.arms import for_each_arm
 from ctcore.report.sections.explored import explored_section
-from ctcore.report.sections.patterns import usual_forest_section
+from ctcore.report.sections.patterns import forest_table, usual_forest_section
 from ctcore.report.sections.protocol import protocol_pointer, protocol_section
 from ctcore.report.sections.provenance import provenance, shaping_steps
 from ctcore.wording.kinds import scale_of
@@ -34,19 +34,15 @@ NEXT_TITLE = "What to do next"
 _LONGEST_NOTES = 400  # characters, above the answer
 
 
-def build_document(record: Record, appendix: bool = False) -> Document:
+def first_page(record: Record) -> list[Block]:
+    """The answer with its picture."""
     result, has_split = record.result, bool(record.result.finding.tree.splits)
-    notes: list[Block] = [
-        Paragraph(line, "small") for line in record.notes.splitlines() if line.strip()
-    ]
-    notes_fit = len(record.notes) <= _LONGEST_NOTES and len(notes) <= 3
     ranking = answer.what_matters(result, record.resampling)
     picture: list[Block] = [*ranking, *cards.overall_card(result, subgroups.CARD_WIDTH)]
     if has_split:
         more = (*answer.tree_notes(result), *[Heading("What matters", 2)] * bool(ranking), *ranking)
         picture = [replace(subgroups.tree_with_cards(result, result.finding.tree), more=more)]
-    opening = [
-        *notes * notes_fit,
+    return [
         *overview.verdict_callout(result),
         Bullets(read_back(result.intake)),
         *overview.overall_effect(result)[: has_split and not result.several],
@@ -54,6 +50,15 @@ def build_document(record: Record, appendix: bool = False) -> Document:
         *overview.warnings(result),
         *picture,
     ]
+
+
+def build_document(record: Record, appendix: bool = False) -> Document:
+    result = record.result
+    notes: list[Block] = [
+        Paragraph(line, "small") for line in record.notes.splitlines() if line.strip()
+    ]
+    notes_fit = len(record.notes) <= _LONGEST_NOTES and len(notes) <= 3
+    opening = [*notes * notes_fit, *first_page(record)]
     files = "; ".join(f"{file.name}, SHA-256 {file.sha256}" for file in result.files)
     sections: dict[str, list[Block]] = {
         "Notes": notes * (not notes_fit),
@@ -88,6 +93,10 @@ def build_collection(record: Record) -> Document:
     more = usual_forest_section(record) * _has_own_forest(record)
     if result.finding.tree.splits:
         more.append(replace(subgroups.forest_figure(result, result.finding.tree), name="Summary"))
+    own = [view for view in record.exploration.in_report if isinstance(view, Forest)]
+    forests = [(result.of_arm(view.arm), view) for view in own]
+    forests = forests or [(arm, usual_forest(arm)) for arm in result.each]
+    more += with_distinct_names(forest_table(*forest) for forest in forests)
     return replace(document, blocks=(*document.blocks, *more))
 
 

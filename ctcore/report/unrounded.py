@@ -61,7 +61,7 @@ def summary_numbers(record: Record) -> dict[str, Any]:
         "whole_trial": _tree(leading, finding.tree) if finding.tree.corrected else None,
         "candidate": finding.candidate and _tree(leading, finding.candidate),
         "finding": finding.evidence.grade,
-        "verdict": f"{answer.headline}. {answer.explanation}",
+        "verdict": answer.text,
         "treated": result.treated,
         "control": result.control,
         "outcome": msgspec.to_builtins(result.measure),

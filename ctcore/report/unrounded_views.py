@@ -45,7 +45,7 @@ def second_trial_numbers(result: Result, view: SecondTrial) -> dict[str, Any]:
         "candidate": family(CANDIDATE),
         "protocol_subgroups": family(PROTOCOL),
         "own_subgroups": family(OWN),
-        "verdict": f"{answer.headline}. {answer.explanation}",
+        "verdict": answer.text,
         "shares_patients": None if view.shared.sign == "unknown" else view.shared.found,
         "read_back": list(read_back(view.intake)) if view.intake else [],
         **doubt_numbers((*shared, *view.warnings), view.open_doubts),

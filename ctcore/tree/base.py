@@ -56,6 +56,7 @@ class Partition(BaseEstimator):
         self.feature_names_in_ = np.array([c.name for c in self._covariates], object)
         by_name = {covariate.name: covariate for covariate in covariates}
         conditions = node_conditions(nodes, covariates)
+        self._outline = conditions, by_name
         leaves = np.flatnonzero(nodes.covariate == NO_NODE)
         rules = [word_rule(conditions[leaf], by_name) for leaf in leaves]
         self.leaves_ = _table(

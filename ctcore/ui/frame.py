@@ -9,6 +9,7 @@ import streamlit as st
 
 from ctcore.analysis.record import Record, save
 from ctcore.errors import InputError
+from ctcore.library.script import SAVED_NAME
 from ctcore.report.blocks import Callout
 from ctcore.report.formats.html import BLOCK_STYLES
 from ctcore.tree.warm_up import is_warm, start_warm_up
@@ -126,7 +127,7 @@ def go_button(label: str, step: Step, disabled: bool = False) -> None:
 def save_button(session: Session, record: Record, key: str) -> None:
     content = session.remember("saved", record, lambda: save(record))
     st.download_button(
-        "Save this analysis", content, "analysis.json", "application/json", key, on_click="ignore"
+        "Save this analysis", content, SAVED_NAME, "application/json", key, on_click="ignore"
     )
 
 

@@ -5,10 +5,10 @@ import time
 from dataclasses import dataclass, field
 
 import streamlit as st
-from streamlit import runtime
-from streamlit.runtime.app_session import AppSession
 
-from ctcore.ui import leftovers
+from ctcore.ui import internals
+from ctcore.ui.internals import Connection
+from ctcore.ui.privacy import log_without_values
 from ctcore.ui.session import Session
 
 TOKEN = "tab-token"  # its key in Streamlit's state
@@ -16,7 +16,7 @@ TOKEN = "tab-token"  # its key in Streamlit's state
 
 @dataclass
 class _Kept:
-    connection: AppSession  # each reload starts a new one
+    connection: Connection  # each reload starts a new one
     session: Session = field(default_factory=Session)
     away_since: float | None = None  # by the clock that also runs while the computer sleeps
 
@@ -29,7 +29,7 @@ class Keeper:
         self._lock = threading.Lock()
         self._timer = threading.Thread(target=self._keep_sweeping, name="forget", daemon=True)
 
-    def claim(self, token: str, connection: AppSession) -> Session:
+    def claim(self, token: str, connection: Connection) -> Session:
         """The token's trial, or a new one. Whichever connection had it loses it."""
         with self._lock:
             if self._timer.ident is None:
@@ -40,19 +40,18 @@ class Keeper:
             kept.connection, kept.away_since = connection, None
             return kept.session
 
-    def is_elsewhere(self, token: str, connection: AppSession) -> bool:
+    def is_elsewhere(self, token: str, connection: Connection) -> bool:
         kept = self._by_token.get(token)
         return kept is not None and kept.connection is not connection
 
     def forget(self, token: str) -> None:
         with self._lock:
             if kept := self._by_token.pop(token, None):
-                leftovers.empty(kept.connection, but_for=TOKEN)
+                internals.empty(kept.connection, but_for=TOKEN)
 
-    def _end(self, connection: AppSession) -> None:
-        leftovers.empty(connection, but_for=TOKEN)
-        # Streamlit then shuts it down, at once or when it disconnects.
-        runtime.get_instance().clear_user_info_for_session(connection.id)
+    def _end(self, connection: Connection) -> None:
+        internals.empty(connection, but_for=TOKEN)
+        internals.shut_down(connection)
 
     def _keep_sweeping(self) -> None:
         promised = st.get_option("server.disconnectedSessionTTL")
@@ -64,12 +63,20 @@ class Keeper:
     def _sweep(self, oldest: float) -> None:
         with self._lock:
             for token, kept in list(self._by_token.items()):
-                if runtime.get_instance().is_active_session(kept.connection.id):
-                    kept.away_since = None
-                elif kept.away_since is None:
-                    kept.away_since = time.time()
-                elif kept.away_since < oldest:
-                    self._end(self._by_token.pop(token).connection)
+                try:
+                    self._watch(token, kept, oldest)
+                except Exception as error:  # the timer must go on, and reach the other trials
+                    log_without_values(error)
+
+    def _watch(self, token: str, kept: _Kept, oldest: float) -> None:
+        if internals.is_connected(kept.connection):
+            kept.away_since = None
+        elif kept.away_since is None:
+            kept.away_since = time.time()
+        elif kept.away_since < oldest:
+            kept.session = Session()
+            self._end(kept.connection)  # if this fails, the next sweep tries again
+            del self._by_token[token]
 
 
 KEEPER = Keeper()

@@ -6,10 +6,9 @@ import time
 from pathlib import Path
 
 import streamlit as st
-from streamlit import runtime
-from streamlit.web import cli
 
 from ctcore.tree.warm_up import start_warm_up
+from ctcore.ui import internals
 from ctcore.ui.privacy import keep_the_server_private
 
 
@@ -25,12 +24,12 @@ def launch(port: int | None, open_browser: bool) -> None:
     gc.freeze()  # before any data: collecting after a file is let go then skips the libraries
     start_warm_up()
     threading.Thread(target=_announce, daemon=True).start()
-    cli.main(["run", str(app), *options], prog_name="streamlit", standalone_mode=False)
+    internals.serve([str(app), *options])
 
 
 def _announce() -> None:
     """Once the server is up, as it takes the next port if its own is in use."""
-    while not runtime.exists() or runtime.get_instance().state is runtime.RuntimeState.INITIAL:
+    while not internals.is_serving():
         time.sleep(0.1)
     print(
         f"\nCausal Tree Explorer is at http://127.0.0.1:{st.get_option('server.port')}\n"

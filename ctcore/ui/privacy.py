@@ -4,14 +4,14 @@ import logging
 import traceback
 
 from starlette.formparsers import MultiPartParser
-from streamlit import net_util
+
+from ctcore.ui import internals
 
 
 def keep_the_server_private() -> None:
     # The web server moves any upload over 1 MB to a temporary file. Zero means never.
     MultiPartParser.spool_max_size = 0
-    # To judge a foreign origin, Streamlit would ask a web service for this machine's address.
-    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
+    internals.never_look_up_our_address()
 
 
 def log_without_values(error: Exception) -> None:

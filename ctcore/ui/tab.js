@@ -1,4 +1,4 @@
-// Runs in every tab. It tells the server which tab this is, and keeps a quick click from being lost.
+// Runs in every tab. It tells the server which tab this is, and mends two faults of Streamlit's page.
 
 const LONGEST_HOLD = 10_000; // ms; a run that takes longer may be walked away from
 // From Streamlit's BackMsg and ForwardMsg protocol buffers.
@@ -8,8 +8,22 @@ export default function ({ data, setStateValue }) {
   if (!window.ctcoreToken) {
     window.ctcoreToken = tabToken();
     holdLinksWhile(watchRuns());
+    unescapeAccessibleNames();
   }
   if (data.asking) setStateValue("token", window.ctcoreToken);
+}
+
+// A widget shows its label as Markdown, but gives a screen reader the source, escapes and all.
+function unescapeAccessibleNames() {
+  const mended = new WeakMap();
+  new MutationObserver(() => {
+    for (const element of document.querySelectorAll('[data-testid="stMain"] [aria-label*="\\\\"]')) {
+      const name = element.getAttribute("aria-label");
+      if (mended.get(element) === name || element.closest(".st-key-clickable")) continue;
+      mended.set(element, name.replace(/\\([!-/:-@[-`{-~])/g, "$1"));
+      element.setAttribute("aria-label", mended.get(element));
+    }
+  }).observe(document.body, { subtree: true, childList: true, attributeFilter: ["aria-label"] });
 }
 
 // Session storage outlives a reload, and belongs to one tab of one browser.

@@ -3,12 +3,9 @@
 from importlib.resources import files
 
 import streamlit as st
-from streamlit import runtime
-from streamlit.runtime.app_session import AppSession
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from ctcore.report.blocks import Callout
-from ctcore.ui import leftovers
+from ctcore.ui import internals
 from ctcore.ui.display import note, show
 from ctcore.ui.keeping import KEEPER, TOKEN
 from ctcore.ui.session import Session
@@ -18,7 +15,7 @@ _SCRIPT = (files("ctcore.ui") / "tab.js").read_text(encoding="utf-8")
 
 def resume_trial() -> None:
     """Put the tab's `Session` in Streamlit's state, or stop this run until the tab is known."""
-    connection, state = _connection(), st.session_state
+    connection, state = internals.this_connection(), st.session_state
     if connection is None:
         return
     with st.container(key="tab-script"):
@@ -37,29 +34,24 @@ def resume_trial() -> None:
         KEEPER.claim(state[TOKEN], connection)
         st.rerun()
     state["session"] = KEEPER.claim(state[TOKEN], connection)
-    leftovers.drop_replaced_uploads(connection)
+    internals.drop_replaced_uploads(connection)
 
 
 def drop_earlier_data(session: Session) -> None:
     """For the end of a run, when all the widgets that are in use have been drawn."""
-    connection, context = _connection(), get_script_run_ctx()
-    if connection and context and st.session_state.get("generation", 0) != session.generation:
+    connection = internals.this_connection()
+    if connection and st.session_state.get("generation", 0) != session.generation:
         st.session_state["generation"] = session.generation
-        leftovers.drop_unused_widgets(connection, context.shared.widget_ids_this_run.snapshot())
+        internals.drop_unused_widgets(connection, internals.widgets_of_this_run())
 
 
 def close_button(home: str) -> None:
     with st.popover("Close this trial"):
-        note("Its data, set-up and result leave the memory. Your own files are not touched.")
+        note(
+            "Its data, set-up and result leave the memory, and so does the count of your analyses "
+            "and looks. Save it first to keep that count. Your own files are not touched."
+        )
         if st.button("Close and forget it"):
             st.session_state.pop("session")
             KEEPER.forget(st.session_state.get(TOKEN, ""))
             st.switch_page(home)
-
-
-def _connection() -> AppSession | None:
-    """None where the page runs without a browser."""
-    context = get_script_run_ctx()
-    if context is None or st.context.url is None:
-        return None
-    return runtime.get_instance().get_app_session(context.session_id)

@@ -27,6 +27,10 @@ class Verdict:
     explanation: str
     is_doubtful: bool = False
 
+    @property
+    def text(self) -> str:
+        return f"{self.headline}. {self.explanation}"
+
 
 def verdict(result: Result) -> Verdict:
     for brevity in range(_NO_NAMES + 1):

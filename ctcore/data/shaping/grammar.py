@@ -29,6 +29,7 @@ _BOUND = rf"\d{{4}}-\d\d-\d\d|[-+−]?{_NUMBER}"
 _LOWER_BOUND = re.compile(rf"\s*({_BOUND})\s*(<=|≤|<)\s*", re.I)
 _RANGE = re.compile(r"(.+?)\s*\.\.\s*(.+)")
 _JOINT = re.compile(r"\s+(and|or)\s+", re.I)
+_QUOTED_LIST = re.compile(r'(?:\s*(?:(?:"[^"]*")+|[^\s,"]+)\s*,)*\s*(?:"[^"]*")+')
 _FUNCTIONS = ("percent_change", "days", "weeks", "months", "years", "follow_up")
 _CALL = re.compile(r"(\w+)\s*\(")
 _MOST_SIGNS = 100
@@ -137,6 +138,8 @@ def _conditions(text: str, known: Vocabulary) -> tuple[str, tuple[RowFilter, ...
 def _next_joint(rest: str, name: str, known: Vocabulary) -> re.Match[str] | None:
     """The “and” of “Head and neck” is not one, as no test follows it."""
     joints = [joint for joint in _JOINT.finditer(rest) if _TEST.search(rest, joint.end())]
+    if values := _QUOTED_LIST.match(rest):
+        joints = [joint for joint in joints if joint.start() >= values.end()]
     if not joints or any(_same(value, rest.strip()) for value in known.values_of(name)):
         return None
     return next((j for j in joints if _begins_condition(rest[j.end() :], known)), joints[-1])

@@ -25,7 +25,8 @@ def split_list(text: str, existing: Collection[str] = ()) -> tuple[str, ...]:
 
 def as_list(values: Collection[str]) -> str:
     """What `split_list` takes apart again."""
-    return ",".join('"{}"'.format(v.replace('"', '""')) if "," in v else v for v in values)
+    quoted = ('"{}"'.format(v.replace('"', '""')) if {",", '"'} & set(v) else v for v in values)
+    return ",".join(quoted)
 
 
 def _squeezed(text: str) -> str:

@@ -20,6 +20,7 @@ from ctcore.wording import risk as risk_words
 from ctcore.wording.effects import cautions
 from ctcore.wording.kinds import scale_of
 from ctcore.wording.looks import unvetted_note
+from ctcore.wording.numbers import p_number
 
 _CURVE_ROWS = 5
 
@@ -94,6 +95,30 @@ def forest_figure(record: Record, view: Forest) -> Figure:
     scale = scale_of(record.result)
     notes = (forest_words.SHRINKING, forest_words.METHOD, scale.table_note)
     return Figure("Journal forest", journal_forest(scale, view), " ".join(filter(None, notes)))
+
+
+def forest_table(result: Result, view: Forest) -> Table:
+    """The plot's figures, for a spreadsheet."""
+    scale = scale_of(result)
+    rows = tuple(
+        (
+            forest_words.part_label(part),
+            forest_words.line_label(part, line),
+            *(
+                map(scale.arm_cell, line.arms)
+                if line.arms
+                else (f"n = {n:,}" for n in line.observed.patients.pair)
+            ),
+            forest_words.observed_effect(scale, line),
+            scale.estimate(line.shrunken) if line.shrunken else "",
+            p_number(part.interaction_p),
+        )
+        for part in view.parts
+        for line in part.lines
+    )
+    effects = (f"{scale.title}, {which} ({scale.ci})" for which in ("observed", "shrunken"))
+    header = ("Characteristic", "Subgroup", *scale.arm_headings, *effects, "p for interaction")
+    return Table("Journal forest", header, rows, (2, 2, 2, 2, 2.3, 2.3, 1.3))
 
 
 def forest_section(record: Record, view: Forest) -> list[Block]:

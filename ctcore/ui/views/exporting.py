@@ -4,9 +4,13 @@ from functools import partial
 
 import streamlit as st
 
-from ctcore.analysis.record import DEFAULT_TITLE, Record
+from ctcore.analysis.record import DEFAULT_TITLE, Record, complete_for_report
 from ctcore.report.exports import EXPORTS, Export, tree_exports
+from ctcore.ui.privacy import log_without_values
 from ctcore.ui.session import Session
+from ctcore.ui.views.refits import starts_by_itself
+
+_COLLECTIONS = {"tables.xlsx": EXPORTS[".xlsx"], "figures-and-tables.zip": EXPORTS[".zip"]}
 
 
 # In a dialog, so that nobody can download while text is typed but not yet in the report.
@@ -26,8 +30,7 @@ def report_downloads(session: Session, record: Record, appendix: bool) -> None:
 
 
 def table_downloads(session: Session, record: Record) -> None:
-    others = {"tables.xlsx": EXPORTS[".xlsx"], "figures-and-tables.zip": EXPORTS[".zip"]}
-    _downloads(session, record, tree_exports(record) | others)
+    _downloads(session, record, tree_exports(record) | _COLLECTIONS)
 
 
 def _downloads(
@@ -37,11 +40,10 @@ def _downloads(
     appendix: bool = False,
     lead: bool = False,
 ) -> None:
-    """Made in advance: a download made on the click is lost to any rerun, without a word."""
     with st.container(horizontal=True):
         for position, (name, export) in enumerate(exports.items()):
-            render = partial(export.render, record, appendix)
-            content = session.remember(name, (record, appendix), render)
+            is_full = appendix or name in _COLLECTIONS
+            content = partial(_make, session, record, export, appendix, is_full)
             st.download_button(
                 export.label,
                 content,
@@ -50,3 +52,16 @@ def _downloads(
                 on_click="ignore",
                 type="primary" if lead and position == 0 else "secondary",
             )
+
+
+def _make(session: Session, record: Record, export: Export, appendix: bool, is_full: bool) -> bytes:
+    """On the click, in a thread that has no page."""
+    try:
+        if (data := session.data) and (now := session.record) and now.result is record.result:
+            record = complete_for_report(now, data.table, is_full) if starts_by_itself(now) else now
+            if session.last_record is now:  # so that the checks are saved, and run only once
+                record = session.amend(**vars(record))
+        return export.render(record, appendix)
+    except Exception as error:
+        log_without_values(error)
+        raise RuntimeError("The file could not be made.") from None

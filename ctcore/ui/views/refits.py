@@ -80,9 +80,13 @@ def reshuffling(session: Session) -> Reshuffling | None:
     return session.amend(reshuffling=found).reshuffling
 
 
+def starts_by_itself(record: Record) -> bool:
+    result = record.result
+    return result.intake.flow.analysed.total * len(result.plan.roles.covariates) <= STARTS_BY_ITSELF
+
+
 def _may_start(record: Record, label: str) -> bool:
-    size = record.result.flow.analysed.total * len(record.result.plan.roles.covariates)
-    return size <= STARTS_BY_ITSELF or st.button(f"{label} ({N_REPEATS} refits; may take minutes)")
+    return starts_by_itself(record) or st.button(f"{label} ({N_REPEATS} refits; may take minutes)")
 
 
 def _as_saved(check: Check | None) -> Check | None:

@@ -1,12 +1,55 @@
-"""What Streamlit goes on holding after it is of use. It has no public way to let go of these."""
+"""Every use of Streamlit's private parts. Check each before raising its bound in pyproject.toml.
+
+Most let go of what it would keep after it is of use, for which it has no public way.
+"""
 
 import gc
 import threading
 from typing import Any
 
 import streamlit as st
-from streamlit import runtime
+from streamlit import net_util, runtime
+from streamlit.runtime.app_session import AppSession
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
+from streamlit.web import cli
+
+Connection = AppSession
+
+
+def serve(arguments: list[str]) -> None:
+    cli.main(["run", *arguments], prog_name="streamlit", standalone_mode=False)
+
+
+def is_serving() -> bool:
+    return runtime.exists() and runtime.get_instance().state is not runtime.RuntimeState.INITIAL
+
+
+def never_look_up_our_address() -> None:
+    """To judge a foreign origin, it would ask a web service for this machine's address."""
+    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
+
+
+def this_connection() -> Connection | None:
+    """None where the page runs without a browser."""
+    context = get_script_run_ctx()
+    if context is None or st.context.url is None:
+        return None
+    return runtime.get_instance().get_app_session(context.session_id)
+
+
+def is_connected(connection: Connection) -> bool:
+    return runtime.get_instance().is_active_session(connection.id)
+
+
+def shut_down(connection: Connection) -> None:
+    """At once, or when it disconnects."""
+    runtime.get_instance().clear_user_info_for_session(connection.id)
+
+
+def widgets_of_this_run() -> frozenset[str]:
+    context = get_script_run_ctx()
+    return context.shared.widget_ids_this_run.snapshot() if context else frozenset()
 
 
 def drop_unused_widgets(connection: Any, drawn: frozenset[str]) -> None:

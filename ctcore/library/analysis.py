@@ -1,0 +1,122 @@
+"""A finished analysis, as a program or a notebook meets it."""
+
+import json
+import warnings
+from collections.abc import Sequence
+from html import escape
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from ctcore.analysis.record import Record, complete_for_report, save
+from ctcore.data.table import Table
+from ctcore.errors import InputError
+from ctcore.figures.tree import tree_scene
+from ctcore.library.files import File, check_destinations, write_file
+from ctcore.report.blocks import Document
+from ctcore.report.document import brief, build_document, details, first_page
+from ctcore.report.formats.text import to_text
+from ctcore.report.unrounded import summary_numbers, table_numbers
+from ctcore.report.unrounded_views import view_numbers
+from ctcore.wording.verdict import verdict
+from ctcore.wording.warnings import warnings_of
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+
+class Analysis:
+    """What `analyse` found. Print it for the answer; in a notebook it shows the clickable tree.
+
+    `notices` holds what became of a saved analysis that was run again.
+    """
+
+    def __init__(
+        self,
+        record: Record,
+        table: Table | None = None,
+        inputs: Sequence[File] = (),
+        notices: Sequence[str] = (),
+    ) -> None:
+        self._record, self._table, self._inputs = record, table, inputs
+        self.notices = tuple(notices)
+
+    @property
+    def verdict(self) -> str:
+        """The answer in at most 60 words."""
+        return verdict(self._record.result).text
+
+    @property
+    def subgroups(self) -> pd.DataFrame:
+        """The answer's leaves, with their rules, effects and intervals.
+
+        It has one row, for all patients, if no split passed; and with several treated arms, a row
+        for each arm in each leaf. On a ratio scale, `se` is that of the logarithm.
+        """
+        result = self._record.result
+        return pd.DataFrame(table_numbers(result, result.finding.tree))
+
+    @property
+    def warnings(self) -> list[str]:
+        """What to check before using the result, such as a 999 among the ages."""
+        doubts = (doubt.message for doubt in self._record.doubts)
+        return list(dict.fromkeys((*warnings_of(self._record.result), *doubts)))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Every number, unrounded, as `ctcore fit --json` prints it."""
+        return json.loads(json.dumps(summary_numbers(self._record) | view_numbers(self._record)))
+
+    def to_text(self, with_details: bool = False) -> str:
+        """The answer as `ctcore fit` prints it; `with_details` adds the tables and the checks."""
+        blocks = [*brief(self._record), *(details(self._record) if with_details else ())]
+        return to_text(blocks, self._record.doubts)
+
+    def plot(self) -> "Figure":
+        """The answer's tree, as a plotly figure."""
+        from ctcore.figures.interactive import standing_alone  # plotly is slow to import
+
+        result = self._record.result
+        return standing_alone(tree_scene(result, result.finding.tree))
+
+    def report(self, path: File, appendix: bool = False) -> None:
+        """Write a report (.pdf, .html, .docx), or the tables and figures (.csv, .xlsx, .zip).
+
+        `appendix` adds the technical checks to a report.
+        """
+        from ctcore.report.exports import EXPORTS  # its libraries would slow every other run
+        from ctcore.report.formats.pdf import missing_font_warning
+
+        check_destinations(self._inputs, [path])
+        if (export := EXPORTS.get(Path(path).suffix.lower())) is None:
+            raise InputError(f"Cannot write {path}: end its name in {', '.join(EXPORTS)}.")
+        if self._table is not None:
+            self._record = complete_for_report(self._record, self._table)
+        write_file(path, export.render(self._record, appendix))
+        if warning := missing_font_warning(build_document(self._record, appendix)):
+            warnings.warn(warning, AnalysisWarning, stacklevel=2)
+
+    def save(self, path: File) -> None:
+        """Write the choices and the results, with no patient's data, to a .json file.
+
+        The dashboard reopens it, and `analyse(data, plan=path)` repeats it.
+        """
+        check_destinations(self._inputs, [path])
+        write_file(path, save(self._record))
+
+    def __repr__(self) -> str:
+        return self.to_text()
+
+    def _repr_html_(self) -> str:
+        """In a frame, so that its styles and the notebook's stay apart."""
+        from ctcore.report.formats.html import to_html
+
+        page = to_html(Document(self._record.title, "", tuple(first_page(self._record))))
+        return (
+            f'<iframe title="{escape(self._record.title)}" srcdoc="{escape(page.decode())}" '
+            'sandbox style="width: 100%; height: 760px; border: 0; resize: vertical"></iframe>'
+        )
+
+
+class AnalysisWarning(UserWarning):
+    """Something that the result rests on, and that its reader should check."""

@@ -1,0 +1,61 @@
+"""What a caller gave, in the form in which the command line takes it."""
+
+from collections.abc import Iterable, Mapping
+from types import SimpleNamespace
+from typing import Any
+
+from ctcore.data.shaping.typing_out import column_text
+from ctcore.data.text.lists import as_list, split_list
+from ctcore.data.text.numerals import show_number
+from ctcore.errors import InputError
+
+_LISTS = ("treated", "control", "covariates", "event", "competing", "strata", "earlier")
+_VALUES = ("second_event", "baseline")
+_REPEATED = ("where", "subgroup", "protocol", "along")
+_BY_COLUMN = {"type", "order", "missing", "text_cells", "codes", "percents", "dates"}
+_BY_COLUMN |= {"partial_dates", "visit"}
+_CHOICES = {
+    "better": ("higher", "lower"),
+    "second_better": ("higher", "lower"),
+    "dropouts": ("model", "omit"),
+    "repeats": ("first", "last", "mean"),
+    "decimal": (".", ","),
+}
+
+
+class Options(SimpleNamespace):
+    """By the name of each flag. None is "not given"."""
+
+
+def as_options(given: Mapping[str, Any]) -> Options:
+    options = {name: None if value is False else value for name, value in given.items()}
+    for name, value in given.items():
+        if value is None:
+            continue
+        if name in _CHOICES and value not in _CHOICES[name]:
+            raise InputError(f"{name} must be {' or '.join(_CHOICES[name])}, not {value!r}.")
+        if name in (*_LISTS, *_VALUES):
+            options[name] = _listed(value)
+        elif name == "arm_names":
+            options[name] = split_list(_listed(value))
+        elif name == "derive" and isinstance(value, Mapping):
+            options[name] = [f"{new}={formula}" for new, formula in value.items()]
+        elif isinstance(value, Mapping) and name in _BY_COLUMN:
+            options[name] = [f"{column_text(str(k))}={_listed(v)}" for k, v in value.items()]
+        elif name in (*_REPEATED, *_BY_COLUMN, "derive"):
+            options[name] = [value] if isinstance(value, str) else list(value)
+    if visits := options.get("visit"):
+        if len(visits) > 1:
+            raise InputError("visit takes one column, with the outcome's visit.")
+        options["visit"] = visits[0]
+    return Options(**options)
+
+
+def _listed(value: Any) -> str:
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return as_list([_typed(item) for item in value])
+    return _typed(value)
+
+
+def _typed(value: Any) -> str:
+    return show_number(value) if isinstance(value, float) else str(value)

@@ -1,0 +1,131 @@
+"""The few lines of Python that repeat an analysis."""
+
+from dataclasses import replace
+from typing import Any
+
+from ctcore.analysis.plan import Plan
+from ctcore.analysis.record import Record
+from ctcore.data.examples import EXAMPLES
+from ctcore.data.recipe import Reading, Recipe
+from ctcore.data.roles import Endpoint
+from ctcore.data.shaping.typing_out import column_text, condition_text, formula_text
+from ctcore.tree.settings import Settings
+
+SAVED_NAME = "analysis.json"
+
+
+def python_for(record: Record) -> str:
+    files, dictionary = record.result.files, record.recipe.reading.dictionary
+    examples = (n for n, e in EXAMPLES.items() if e.file_name == files[0].name)
+    name = next((n for n in examples if EXAMPLES[n].source().fingerprint == files[0]), None)
+    keywords: dict[str, Any] = {"join": files[1].name} if files[1:] else {}
+    lead = "import ctcore\n\n"
+    if _has_keywords(record.recipe, record.result.plan):
+        keywords |= _of_plan(record.result.plan) | _of_recipe(record.recipe)
+        keywords |= {"dictionary": dictionary.name} if dictionary else {}
+    else:
+        keywords["plan"] = SAVED_NAME
+        lead += "# Save this analysis first: the file holds choices that have no keyword.\n"
+    lines = [f"ctcore.example({name!r})" if name else repr(files[0].name)]
+    lines += [f"{keyword}={value!r}" for keyword, value in keywords.items()]
+    call = "".join(f"    {line},\n" for line in lines)
+    return f"{lead}analysis = ctcore.analyse(\n{call})\nprint(analysis)\n"
+
+
+def _has_keywords(recipe: Recipe, plan: Plan) -> bool:
+    settings, second, visit, join = (
+        plan.settings,
+        plan.roles.second_outcome,
+        recipe.visit,
+        recipe.join,
+    )
+    ids = {
+        plan.roles.patient_id,
+        *([visit.patient_id] if visit else ()),
+        *([join.on] if join else ()),
+    }
+    is_plain = second is None or (
+        second.kind in ("continuous", "binary", "survival")
+        and not (second.competing or second.scale)
+    )
+    return (
+        is_plain
+        and len(ids) == 1
+        and settings == settings.up_to_date
+        and settings.max_depth is not None
+        and recipe.reading.rules is None
+        and (join is None or join.reading == Reading())
+        and all(own.missing != () for own in recipe.columns.values())
+    )
+
+
+def _of_plan(plan: Plan) -> dict[str, Any]:
+    roles, outcome, second = plan.roles, plan.roles.outcome, plan.roles.second_outcome
+    assert outcome is not None
+    names = [*(pair.arm_names[0] for pair in roles.pairs), roles.arm_names[1]]
+    keywords = {
+        "treatment": roles.treatment,
+        "treated": list(roles.arms[0]),
+        "control": list(roles.arms[1]),
+        "each_arm": len(roles.pairs) > 1,
+        "arm_names": all(names) and names,
+        **_of_endpoint(outcome, ""),
+        "outcome_kind": not outcome.reads.marks_event and outcome.kind,
+        "competing": list(outcome.competing),
+        "exposure": outcome.exposure,
+        "scale": outcome.scale,
+        "unit": outcome.unit,
+        "covariates": list(roles.covariates),
+        "id": roles.patient_id,
+        "strata": list(roles.strata),
+        "cluster": roles.cluster,
+        "trial": roles.trial,
+        "observational": plan.observational,
+        "propensity": plan.observational and plan.propensity,
+        "dropouts": plan.keeps_dropouts and "model",
+        "adjust": plan.adjust,
+        **(_of_endpoint(second, "second_") if second else {}),
+        "protocol": [
+            f"{declared.expected}:" * (declared.expected != "unstated")
+            + " and ".join(map(condition_text, declared.conditions))
+            for declared in plan.protocol
+        ],
+        "simultaneous": plan.simultaneous,
+        "no_prune": not plan.settings.prune,
+    }
+    keywords = {name: value for name, value in keywords.items() if value}
+    if plan.keeps_dropouts:
+        keywords["earlier"] = list(outcome.earlier)
+    usual = vars(replace(Settings(), prune=plan.settings.prune))
+    return keywords | {n: v or 0 for n, v in vars(plan.settings).items() if v != usual[n]}
+
+
+def _of_endpoint(endpoint: Endpoint, prefix: str) -> dict[str, Any]:
+    is_good = endpoint.higher_is_better
+    better = is_good is not None and ("higher" if is_good != endpoint.reads.timed else "lower")
+    parts = {
+        "outcome": endpoint.column,
+        "status": endpoint.status,
+        "event": list(endpoint.events),
+        "horizon": endpoint.horizon,
+        "better": better,
+    }
+    return {prefix + name: value for name, value in parts.items()}
+
+
+def _of_recipe(recipe: Recipe) -> dict[str, Any]:
+    keywords = {name: value for name, value in vars(recipe.reading).items() if value is not None}
+    for column, settings in recipe.columns.items():
+        for name, value in vars(replace(settings, label=None, unit=None)).items():
+            if value is not None:
+                by_column = keywords.setdefault("type" if name == "kind" else name, {})
+                by_column[column] = list(value) if isinstance(value, tuple) else value
+    if visit := recipe.visit:
+        keywords |= {"visit": f"{column_text(visit.column)}={visit.value}"}
+        keywords |= {"baseline": visit.baseline or ""}
+        keywords |= {"repeats": visit.repeats} if visit.repeats else {}
+    if recipe.new_columns:
+        keywords["derive"] = {new.name: formula_text(new.formula) for new in recipe.new_columns}
+    if recipe.filters:
+        keywords["where"] = list(map(condition_text, recipe.filters))
+    return keywords
