@@ -1,4 +1,4 @@
-"""A whole analysis: the default against the plainest honest tree, and each design.
+"""A whole analysis: each outcome and design against a plain one.
 
 python -m benchmarks.analysing
 """
@@ -17,43 +17,18 @@ from ctcore.data.roles import Endpoint, Roles
 from ctcore.data.table import Source
 from ctcore.report.blocks import Table
 from ctcore.report.formats.text import to_text
-from ctcore.simulation.scenarios import SCENARIOS, Shape
-from ctcore.tree.settings import HONEST, Settings
 from tests.trials import designed_trial
 
-N_TRIALS = {2_000: 10, 100_000: 3}  # the number of draws depends on each trial's p-value
-PLAINEST = Settings(HONEST, trends=False, curved_prognosis=False, summed_test=False)
-
-
-def two_trees_against_one() -> Table:
-    rows, scenario = [], SCENARIOS["continuous"]
-    for n, n_trials in N_TRIALS.items():
-        for shape in (Shape.CONSTANT, Shape.STEP, Shape.SLOPE):
-            seconds = np.zeros(2)
-            for seed in range(n_trials):
-                data = scenario.draw(n, shape, np.random.default_rng(seed))
-                frame = scenario.frame(data)
-                roles = Roles("arm", "1", "0", Endpoint("y"), tuple(frame))
-                content = frame.assign(arm=data.arm * 1, y=data.y).round(4).to_csv(index=False)
-                table = load_table(Source("trial.csv", content.encode()))
-                plans = (Plan(roles, settings) for settings in (PLAINEST, Settings()))
-                seconds += [median_seconds(partial(analyse, table, plan), 0) for plan in plans]
-            one, two = seconds / n_trials
-            rows.append(
-                (f"{n:,}", shape.name.lower(), f"{one:.3f}", f"{two:.3f}", f"{two / one:.2f}")
-            )
-    return Table(
-        "", ("Patients", "Effect", "One tree, s", "Two trees, s", "Ratio"), tuple(rows), ()
-    )
+SIZES = (2_000, 100_000)
 
 
 def designs_against_a_measurement() -> Table:
-    columns = [_design_seconds(n) for n in N_TRIALS]
+    columns = [_design_seconds(n) for n in SIZES]
     rows = tuple(
         (name, *(f"{seconds[name] / seconds['measurement']:.2f}" for seconds in columns))
         for name in columns[0]
     )
-    return Table("", ("Time ÷ a measurement's", *(f"{n:,} patients" for n in N_TRIALS)), rows, ())
+    return Table("", ("Time ÷ a measurement's", *(f"{n:,} patients" for n in SIZES)), rows, ())
 
 
 def _design_seconds(n: int) -> dict[str, float]:
@@ -61,6 +36,12 @@ def _design_seconds(n: int) -> dict[str, float]:
     frame = designed_trial(n)
     noise = pd.DataFrame(np.random.default_rng(1).standard_normal((n, 13)).round(2)).add_prefix("x")
     frame = frame.join(noise).assign(practice=np.arange(n) % (n // 40 * 2))
+    random = np.random.default_rng(2)
+    left_after = random.choice(4, n, p=(0.08, 0.08, 0.09, 0.75))
+    for visit in range(4):
+        values = frame.score + random.standard_normal(n) * (3 - visit) / 3
+        frame[f"visit{visit}"] = values.round(3).where(left_after >= visit)
+    frame["study"] = random.integers(6, size=n)
     table = load_table(Source("trial.csv", frame.to_csv(index=False).encode()))
     plain = Roles("arm", "1", "0", Endpoint("score"), ("age", "stage", *noise))
     harmed = Endpoint("harmed", "binary", event="1")
@@ -81,11 +62,18 @@ def _design_seconds(n: int) -> dict[str, float]:
     designs["clusters"] = replace(
         plain, treatment="cluster_arm", outcome=Endpoint("cluster_score"), cluster="practice"
     )
-    return {
-        name: median_seconds(partial(analyse, table, Plan(roles)), 0.5)
-        for name, roles in designs.items()
-    }
+    designs["6 pooled trials"] = replace(plain, trial="study")
+    runs = {name: (table, Plan(roles)) for name, roles in designs.items()}
+    last = Endpoint("visit3", earlier=("visit0", "visit1", "visit2"))
+    runs["a quarter drop out"] = table, Plan(replace(plain, outcome=last), keeps_dropouts=True)
+    for doses in (("1", "2"), ("1", "2", "3", "4")):
+        # Every comparison is as large as the plain trial.
+        more = [frame[frame.arm == 1].assign(arm=int(dose)) for dose in doses[1:]]
+        content = pd.concat([frame, *more]).to_csv(index=False).encode()
+        roles = replace(plain, each_arm=True).with_arms(doses, ["0"])
+        runs[f"{len(doses)} treated arms"] = load_table(Source("arms.csv", content)), Plan(roles)
+    return {name: median_seconds(partial(analyse, *run), 0.5) for name, run in runs.items()}
 
 
 if __name__ == "__main__":
-    print(to_text([two_trees_against_one(), designs_against_a_measurement()]))
+    print(to_text([designs_against_a_measurement()]))

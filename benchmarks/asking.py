@@ -56,7 +56,7 @@ def median_waits(dashboard: Dashboard, n: int) -> dict[str, float]:
         dashboard.click_text("No direction stated")
         dashboard.press("Add this subgroup")
     dashboard.fit()
-    times = {_CARD: [dashboard.click_leaf(leaf) for leaf in (2, 3, 1, 2, 3)]}
+    times = {_CARD: [dashboard.click_leaf(leaf) for leaf in "BCABC"]}
     dashboard.go("Explore")
     dashboard.click_text("What about a subgroup of my own?")
     dashboard.choose("Patients whose", "x1")
@@ -90,7 +90,7 @@ def median_work(n: int) -> dict[str, float]:
         return seconds
 
     app.switch_page("pages/4_Subgroups.py")
-    times[_CARD], times[_OWN] = [work("Subgroup 1") for _ in range(N_CLICKS)], []
+    times[_CARD], times[_OWN] = [work("corrected for the search") for _ in range(N_CLICKS)], []
     session.question = "What about a subgroup of my own?"
     app.switch_page("pages/8_Explore.py").run().selectbox[0].set_value("x1").run()
     for number in range(1, N_CLICKS + 1):

@@ -27,6 +27,7 @@ OURS: dict[str, dict[str, Any]] = {
     "CT-H, 1 thread": {"method": "CT-H", "n_jobs": 1},
     "CT-H, 2 threads": {"method": "CT-H", "n_jobs": 2},
     "recommended": {"method": "recommended"},
+    "whole-trial, depth 4": {"method": "whole-trial", "max_depth": 4},
 }
 SHALLOW = {"method": "CT-H", "n_jobs": 1, "max_depth": 4}
 

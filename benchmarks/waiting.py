@@ -1,42 +1,31 @@
-"""What a user waits for: stability, the command line and clicks in the dashboard."""
+"""What a user waits for: the command line against its imports, and each page against another.
 
-import os
-import statistics
+python -m benchmarks.waiting
+"""
+
 import subprocess
 import sys
 import tempfile
 import time
 from functools import partial
 from pathlib import Path
+from statistics import median
 
 import pandas as pd
 
 from benchmarks.fitting import ROOT, draw
-from benchmarks.timing import median_seconds
-from ctcore.analysis.plan import Plan
-from ctcore.analysis.stability import assess_stability
-from ctcore.data.load import load_table
-from ctcore.data.roles import Endpoint, Roles
-from ctcore.data.table import Source
+from benchmarks.timing import median_ratio, take_turns, turn_seconds
 from ctcore.report.blocks import Table
-from ctcore.tree.settings import Settings
-from tests.browser.driver import Dashboard, find_chromium, open_browser, serve
+from ctcore.report.formats.text import to_text
+from tests.browser.driver import Dashboard, open_browser, serve
 
 COVARIATES = tuple(f"x{k}" for k in range(1, 21))
-
-
-def waits() -> Table:
-    seconds = {}
-    table = load_table(Source("trial.csv", trial_csv(2_000)))
-    for method in ("recommended", "CT-H"):
-        plan = Plan(Roles("arm", "1", "0", Endpoint("outcome"), COVARIATES), Settings(method))
-        refits = partial(assess_stability, table, plan)
-        seconds[f"100 stability refits of 2,000 patients, {method}"] = median_seconds(refits)
-    with tempfile.TemporaryDirectory() as folder:
-        seconds |= _command_line(Path(folder))
-        if find_chromium():
-            seconds |= _browser(Path(folder))
-    return Table("", ("Wait", "Seconds"), tuple((k, f"{v:.2f}") for k, v in seconds.items()), ())
+_PAGES = {
+    "Data": "Next",
+    "Set-up": "Next: fit",
+    "Subgroups": "Next: export",
+    "Report": "All tables",
+}
 
 
 def trial_csv(n: int) -> bytes:
@@ -45,32 +34,42 @@ def trial_csv(n: int) -> bytes:
     return frame.round(4).to_csv(index=False).encode()
 
 
-def _command_line(folder: Path) -> dict[str, float]:
-    (folder / "small.csv").write_bytes(trial_csv(600))
-    fit = ["fit", str(folder / "small.csv"), "--treatment=arm", "--treated=1", "--control=0"]
-    fit += ["--outcome=outcome", f"--covariates={','.join(COVARIATES)}"]
+def command_line(folder: Path) -> Table:
+    (folder / "small.csv").write_bytes(trial_csv(1_200))
+    fit = ["-m", "ctcore", "fit", str(folder / "small.csv"), "--treatment=arm", "--treated=1"]
+    fit += ["--control=0", "--outcome=outcome", f"--covariates={','.join(COVARIATES)}"]
 
     def run(arguments: list[str]) -> None:
-        environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}
-        command = [sys.executable, "-m", "ctcore", *arguments]
-        subprocess.run(command, cwd=ROOT, env=environment, check=True, capture_output=True)
+        subprocess.run([sys.executable, *arguments], cwd=ROOT, check=True, capture_output=True)
 
-    start = time.perf_counter()
     run(fit)
-    return {
-        "`ctcore fit`, 600 patients, first time (compiles)": time.perf_counter() - start,
-        "`ctcore fit`, 600 patients": median_seconds(partial(run, fit)),
-        "`ctcore --help`": median_seconds(partial(run, ["--help"])),
-    }
+    commands = {"fit": fit, "imports": ["-c", "import pandas, numba"]}
+    turns = {name: partial(turn_seconds, partial(run, own)) for name, own in commands.items()}
+    ours, imports = take_turns(turns, rounds=9).values()
+    row = (f"{median(ours):.2f}", f"{median(imports):.2f}", f"{median_ratio(ours, imports):.1f}")
+    return Table("", ("ctcore fit, s", "Importing pandas and numba, s", "Ratio"), (row,), ())
 
 
-def _browser(folder: Path) -> dict[str, float]:
-    seconds = {}
+def pages(folder: Path) -> Table:
+    """From the click on its step to its last button, each time after a new fit."""
     with serve(folder) as server, open_browser() as browser:
-        for n in (2_000, 40_000):
-            dashboard = Dashboard(browser, server.url)
-            dashboard.open_file("trial.csv", trial_csv(n))
-            dashboard.fit()
-            times = [dashboard.click_leaf(leaf) for leaf in (2, 3, 1, 2, 3, 1, 2)]
-            seconds[f"From a click to its card, {n:,} patients"] = statistics.median(times)
-    return seconds
+        dashboard, seconds = (
+            Dashboard(browser, server.url),
+            {page: list[float]() for page in _PAGES},
+        )
+        for _ in range(3):
+            dashboard.page.get_by_test_id("stSidebar").get_by_role("link").first.click()
+            dashboard.open_example("prostate")
+            for page, button in _PAGES.items():
+                start = time.perf_counter()
+                dashboard.page.get_by_test_id("stSidebar").get_by_role("link", name=page).click()
+                dashboard.page.get_by_role("heading", name=page, level=1).wait_for()
+                dashboard.main.get_by_role("button", name=button).first.wait_for()
+                seconds[page].append(time.perf_counter() - start)
+                dashboard.settle()
+    return Table("", tuple(_PAGES), (tuple(f"{median(s):.2f} s" for s in seconds.values()),), ())
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        print(to_text([command_line(Path(scratch)), pages(Path(scratch))]))

@@ -1,12 +1,16 @@
 """The command line's arguments. Each command is imported only when it runs."""
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import sys
 from collections.abc import Sequence
+from functools import cache
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import NoReturn
 
 from ctcore import __version__
@@ -30,7 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if not arguments.command:  # the imports take some seconds on a laptop
         print("Starting Causal Tree Explorer …", flush=True)
     try:
-        import_module(f"ctcore.commands.{arguments.command or 'dashboard'}").run(arguments)
+        _command(arguments.command or "dashboard").run(arguments)
         sys.stdout.flush()
     except BrokenPipeError:  # the reader has had enough, and Python would flush again at exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -40,6 +44,18 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     return 0
+
+
+@cache
+def _command(name: str) -> ModuleType:
+    """Searching the libraries' objects for garbage would take a fifth of a small fit's time."""
+    gc.disable()
+    try:
+        return import_module(f"ctcore.commands.{name}")
+    finally:
+        gc.freeze()
+        gc.enable()
+        atexit.register(gc.freeze)
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy  # its parts load on first use
 from scipy.special import ndtr, ndtri
 
 from ctcore.effects.estimates import Estimate, critical_z, normal_estimate, two_sided_p
@@ -24,7 +24,7 @@ def dunnett_p(p_value: float, control_shares: Sequence[float]) -> float:
 
 def dunnett_level(level: float, control_shares: Sequence[float]) -> float:
     """Of each comparison's interval, so that all hold together at `level`."""
-    z = brentq(
+    z = scipy.optimize.brentq(
         lambda z: dunnett_p(two_sided_p(z), control_shares) - (1 - level),
         critical_z(level) - 1e-3,
         8,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq
+import scipy  # its parts load on first use
 from scipy.special import ndtr, stdtrit
 
 from ctcore.effects.comparing import main_effect
@@ -80,7 +80,7 @@ def band_level(kernels: np.ndarray, level: float) -> float:
     def excess(z: float) -> float:
         return 2 * ndtr(-z) + length / math.pi * math.exp(-z * z / 2) - (1 - level)
 
-    return float(1 - 2 * ndtr(-brentq(excess, 0, 10)))
+    return float(1 - 2 * ndtr(-scipy.optimize.brentq(excess, 0, 10)))
 
 
 def _excess_kurtosis(outcomes: Outcomes) -> float:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import zip_longest
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
+import scipy  # its parts load on first use
 
 from ctcore.analysis.exploring.curve import Curve
 from ctcore.figures.axis import Axis, Series, legend
@@ -50,7 +50,9 @@ def curve_figure(scale: Scale, curve: Curve, cuts: Sequence[float]) -> Scene:
     places = np.linspace(points[0].at, points[-1].at, 120)
 
     def traced(values: list[float]) -> tuple[Point, ...]:
-        heights = PchipInterpolator([point.at for point in points], values)(places)
+        heights = scipy.interpolate.PchipInterpolator([point.at for point in points], values)(
+            places
+        )
         return tuple(zip(map(across, places.tolist()), map(up, heights.tolist()), strict=True))
 
     def level(value: float) -> tuple[Point, Point]:

@@ -1,6 +1,5 @@
 """Starting the server, from a checkout or from an installed copy."""
 
-import gc
 import threading
 import time
 from pathlib import Path
@@ -21,7 +20,6 @@ def launch(port: int | None, open_browser: bool) -> None:
     options += [] if port is None else [f"--server.port={port}"]
     options += [] if open_browser else ["--server.headless=true"]
     keep_the_server_private()
-    gc.freeze()  # before any data: collecting after a file is let go then skips the libraries
     start_warm_up()
     threading.Thread(target=_announce, daemon=True).start()
     internals.serve([str(app), *options])
