@@ -22,7 +22,7 @@ def difference_in_means(outcomes: Outcomes, level: float) -> Estimate:
     """Welch's interval."""
     (mean1, variance1, size1), (mean0, variance0, size0) = (
         mean_and_variance(outcomes.y[rows], outcomes.weight[rows])
-        for rows in (outcomes.arm, ~outcomes.arm)
+        for rows in map(np.flatnonzero, (outcomes.arm, ~outcomes.arm))
     )
     if variance1 + variance0 == 0:
         variance1, variance0 = outcomes.trial_variance / size1, outcomes.trial_variance / size0

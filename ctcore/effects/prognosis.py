@@ -85,9 +85,11 @@ def _slopes(design: np.ndarray, outcomes: Outcomes, n_covariates: int) -> np.nda
         prominence = np.abs(design @ residual) / design.std(axis=1).clip(1e-9)
         kept = np.argsort(-prominence, kind="stable")[:MOST_FEATURES]
         design = design[kept]
-    for _ in range(30):
-        means = design @ information / information.sum()
-        curvature = (design * information) @ design.T - information.sum() * np.outer(means, means)
+    for turn in range(30):
+        if turn == 0 or outcomes.scale != DIFFERENCE:  # a linear model's curvature never changes
+            mass, scaled = information.sum(), design * np.sqrt(information.clip(0))
+            means = design @ information / mass
+            curvature = scaled @ scaled.T - mass * np.outer(means, means)
         slope = design @ residual - means * residual.sum() - n_covariates * slopes[kept]
         step = np.linalg.solve(curvature + n_covariates * np.eye(len(kept)), slope)
         size = float((step @ design).std())

@@ -123,7 +123,9 @@ class Corrections:
         effects -= own * unit * chosen.exaggeration()
         gap = effects[0] - effects[1]
         # The contrast that was searched for lies between zero and the observed one.
-        bounded = np.median([0.0, gap, self._observed_gap(sides).effect]) if leads else gap
+        seen_gap = sides[0].observed.effect - sides[1].observed.effect
+        seen_gap = self._observed_gap(sides).effect if fit.trial.studies else seen_gap
+        bounded = sorted([0.0, gap, seen_gap])[1] if leads else gap
         plausible = self._keep_possible(effects + own * (bounded - gap), sides)
         is_adjusted = parent.uncorrected.effect != parent.observed.effect
         capped_by = inherited * parent.capped_by + (plausible - effects) * is_adjusted
