@@ -213,17 +213,14 @@ def proposed_horizon(table: Table, roles: Roles, endpoint: Endpoint) -> float | 
     return min(filter(None, horizons), default=None)
 
 
-def outcome_loss(table: Table, roles: Roles) -> Loss | None:
-    """None while the arms or the outcome are incomplete."""
+def read_outcome(table: Table, roles: Roles) -> tuple[Arms, Readings, np.ndarray]:
+    """With a mask of the rows, in the arms compared, whose outcome is known."""
+    arms = read_arms(table, roles)
     if roles.outcome is None:
-        return None
-    try:
-        arms = read_arms(table, roles)
-        eligible = arms.compared & countable(table, roles.outcome)
-        readings = read_endpoint(table, roles.outcome, arms.treated, eligible)
-    except InputError:
-        return None
-    return arms.loss(eligible & readings.response.known)
+        raise InputError("Choose the outcome.", "--outcome COL")
+    eligible = arms.compared & countable(table, roles.outcome)
+    readings = read_endpoint(table, roles.outcome, arms.treated, eligible)
+    return arms, readings, eligible & readings.response.known
 
 
 def role_columns(plan: Plan) -> dict[str, str]:

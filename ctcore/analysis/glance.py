@@ -4,11 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ctcore.analysis.attendance import countable
 from ctcore.analysis.characteristics import FEW_VALUES
-from ctcore.analysis.cohort import read_arms
-from ctcore.analysis.endpoints import read_endpoint
-from ctcore.analysis.result import Measure
+from ctcore.analysis.cohort import read_outcome
+from ctcore.analysis.result import Loss, Measure
 from ctcore.data.roles import Roles
 from ctcore.data.shaping.conditions import in_days
 from ctcore.data.table import Table
@@ -73,16 +71,21 @@ def level_counts(table: Table, name: str) -> dict[str, int]:
     )
 
 
+def outcome_loss(table: Table, roles: Roles) -> Loss | None:
+    """None until the arms and the outcome have been chosen, and make sense."""
+    try:
+        arms, _, recorded = read_outcome(table, roles)
+    except InputError:
+        return None
+    return arms.loss(recorded)
+
+
 def outcome_by_arm(table: Table, roles: Roles) -> ByArm | None:
     """None until the arms and the outcome have been chosen, and make sense."""
-    if roles.outcome is None:
-        return None
     try:
-        arms = read_arms(table, roles)
-        eligible = arms.compared & countable(table, roles.outcome)
-        readings = read_endpoint(table, roles.outcome, arms.treated, eligible)
+        arms, readings, recorded = read_outcome(table, roles)
         response, names = readings.response, (arms.treated_name, arms.control_name)
-        rows = np.flatnonzero(eligible & response.known)
+        rows = np.flatnonzero(recorded)
         y, treated, measure = response.y[rows], arms.treated[rows], readings.measure_in(rows)
         if measure.event is None and not measure.grades:
             found = tuple(filter(None, (histogram(y, arm) for arm in (treated, ~treated))))

@@ -128,6 +128,14 @@ def split_standing(tree: Tree, node: Subgroup) -> str:
     return split_verdict(node.split)
 
 
+def split_facts(result: Result, tree: Tree, node: Subgroup) -> list[tuple[str, str]]:
+    if node.split is None:
+        return []
+    scale, label = scale_of(result), result.label(node.split.covariate)
+    gap = f"the first side {scale.minus} the second is {scale.estimate(node.split.difference)}"
+    return [(f"Split by {label}", f"{split_standing(tree, node)}; {gap}")]
+
+
 def why_no_split(result: Result, tree: Tree) -> str:
     basis, stop = basis_of(tree), tree.nodes[0].stop
     needed = patients_needed(replace(result.plan.settings, method=tree.method))

@@ -1,19 +1,17 @@
 """Everything about one group of patients."""
 
-from collections.abc import Sequence
 
 from ctcore.analysis.result import Loss, Result, Subgroup, Tree
 from ctcore.analysis.subgroups import THIN_CLUSTERS, THIN_EVENTS, THIN_PATIENTS
-from ctcore.effects.estimates import Comparison, Estimate, NamedArm
-from ctcore.figures.curves import arms_figure
+from ctcore.effects.estimates import Comparison, Estimate
 from ctcore.figures.scene import PAGE_WIDTH
-from ctcore.report.blocks import Block, Callout, Facts, Figure, Heading, Headline, Paragraph, Table
-from ctcore.report.sections.arms import arms_table, best_arm, second_outcome_in_arms
+from ctcore.report.blocks import Block, Callout, Facts, Heading, Headline, Paragraph, Table
+from ctcore.report.sections.arms import arms_picture, card_of_arms
 from ctcore.wording import effects
 from ctcore.wording.dropouts import loss_by_arm, loss_in
 from ctcore.wording.kinds import Scale, scale_of, second_scale_of
 from ctcore.wording.numbers import p_value, percent
-from ctcore.wording.trees import basis_of, split_standing, subgroup_name
+from ctcore.wording.trees import basis_of, split_facts, subgroup_name
 
 _ARM_WIDTHS = (2, 1.5, 1.5)
 
@@ -22,7 +20,7 @@ def overall_card(result: Result, width: int = PAGE_WIDTH, tree: Tree | None = No
     """With `tree`, also what became of its first split."""
     if result.several:
         tree = tree or result.finding.tree
-        return _card_of_arms(result, tree, tree.nodes[0], width)
+        return card_of_arms(result, tree, tree.nodes[0], width)
     scale, overall = scale_of(result), result.overall
     return [
         Heading("All patients", 2),
@@ -47,7 +45,7 @@ def subgroup_card(
     if node.parent is None:
         return overall_card(result, width, tree)
     if len(result.in_each_arm(tree)) > 1:
-        return _card_of_arms(result, tree, node, width)
+        return card_of_arms(result, tree, node, width)
     scale, comparison, name = scale_of(result), node.comparison, subgroup_name(tree, node)
     estimate, basis = effects.shown_estimate(result, node), basis_of(tree)
     together = ", for all subgroups at once" * (estimate is not comparison.estimate)
@@ -72,50 +70,6 @@ def subgroup_card(
         ),
         *_cautions_and_curves(scale, comparison, name, width, corrected),
         *_second_outcome(result, node.second, corrected),
-    ]
-
-
-def _card_of_arms(result: Result, tree: Tree, node: Subgroup, width: int) -> list[Block]:
-    scale, basis, name = scale_of(result), basis_of(tree), subgroup_name(tree, node)
-    each = [(own, same, same.nodes[node.node]) for own, same in result.in_each_arm(tree)]
-    is_root, count = node.parent is None, effects.patients_in(result, tree, node)
-    found = [own.overall if is_root else here.comparison for own, _, here in each]
-    arms = [(own.treated, c.treated) for own, c in zip(result.each, found, strict=True)]
-    arms.append((result.control, found[result.leading].control))
-    note = f"{count:,} patients. Each arm is against {result.control}; "
-    note += (
-        "the intervals hold for all arms at once." if is_root else f"effects are {basis.figures}."
-    )
-    note += " That this group differs from the rest could be chance." * (
-        tree.could_be_chance and not is_root
-    )
-    facts = [
-        (f"{basis.before}, {own.treated}", scale.estimate(here.observed))
-        for own, _, here in each
-        if here.observed and not is_root
-    ]
-    if node.split:
-        leader = each[node.split.led_by]
-        facts += [(f"{label}, for {leader[0].treated}", said) for label, said in _split(*leader)]
-    losses = [loss_in(own, same, here) for own, same, here in each]
-    lost = [
-        f"{own.treated} {loss_by_arm(n)[0]}"
-        for own, n in zip(result.each, losses, strict=True)
-        if n
-    ]
-    lost += [f"{result.control} {loss_by_arm(loss)[1]}" for loss in losses if loss][:1]
-    facts += [("With no outcome", "; ".join(lost))] * bool(lost)
-    doubts = dict.fromkeys(text for c in found for text in effects.cautions(scale, c))
-    return [
-        Heading(name, 2),
-        *[Paragraph(node.rule, "strong")] * (not is_root),
-        arms_table(result, tree, node),
-        *(Paragraph(text, "strong") for text in [best_arm(result, tree, node)] if text),
-        Paragraph(note, "small"),
-        *(Callout("", text) for text in doubts),
-        *arms_picture(scale, arms, name, width, bool(basis.uncorrected) and not is_root),
-        *[Facts(tuple(facts))] * bool(facts),
-        *second_outcome_in_arms(result, tree, node),
     ]
 
 
@@ -184,7 +138,7 @@ def _checks(result: Result, tree: Tree, node: Subgroup) -> list[tuple[str, str]]
     scale, facts, basis = scale_of(result), [], basis_of(tree)
     if node.observed and node.parent is not None:
         facts.append((basis.before, scale.estimate(node.observed)))
-    facts += _split(result, tree, node)
+    facts += split_facts(result, tree, node)
     if node.versus_rest:
         rest = node.versus_rest
         by = "a factor of " * scale.is_ratio + scale.estimate(rest)
@@ -197,14 +151,6 @@ def _checks(result: Result, tree: Tree, node: Subgroup) -> list[tuple[str, str]]
         adjusted = f"{p_value(node.adjusted_p)}, adjusted for {len(tree.leaves)} subgroups"
         facts.append(("Against no effect", adjusted))
     return facts
-
-
-def _split(result: Result, tree: Tree, node: Subgroup) -> list[tuple[str, str]]:
-    if node.split is None:
-        return []
-    scale, label = scale_of(result), result.label(node.split.covariate)
-    gap = f"the first side {scale.minus} the second is {scale.estimate(node.split.difference)}"
-    return [(f"Split by {label}", f"{split_standing(tree, node)}; {gap}")]
 
 
 def _second_outcome(
@@ -239,17 +185,6 @@ def _cautions_and_curves(
     arms = ((scale.treated, comparison.treated), (scale.control, comparison.control))
     blocks += arms_picture(scale, arms, name, width, corrected)
     return blocks + [Paragraph(note, "small") for note in [scale.adjustment_note] if note]
-
-
-def arms_picture(
-    scale: Scale, arms: Sequence[NamedArm], name: str, width: int, corrected: bool
-) -> list[Block]:
-    if (scene := arms_figure(scale, arms, width)) is None:
-        return []
-    if arms[0][1].course:
-        return [Figure(f"Course {name}", scene, "As observed, in the patients seen at each visit.")]
-    shape = "Survival" if arms[0][1].curve else "Levels"
-    return [Figure(f"{shape} {name}", scene, scale.figure_caption(corrected))]
 
 
 def _headline(scale: Scale, estimate: Estimate, detail: str = "") -> Headline:

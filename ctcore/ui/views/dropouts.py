@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import streamlit as st
 
-from ctcore.analysis.cohort import outcome_loss
 from ctcore.analysis.dropouts import WORTH_ASKING
+from ctcore.analysis.glance import outcome_loss
 from ctcore.analysis.plan import Plan
 from ctcore.analysis.result import Loss
 from ctcore.data.advice.earlier import possible_earlier, propose_earlier
