@@ -47,4 +47,4 @@ with page(REPORT) as session:
     )
     save_button(session, record, "save-on-page")
     with st.expander("Repeat it in Python"):
-        st.code(python_for(record))
+        st.code(python_for(record), wrap_lines=True)

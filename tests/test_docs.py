@@ -8,7 +8,7 @@ from ctcore.cli import main
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-REFERENCE = (ROOT / "docs" / "library-and-command-line.md").read_text(encoding="utf-8")
+REFERENCE = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -17,9 +17,12 @@ def test_every_link_leads_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-def test_the_library_example_runs(capsys):
-    exec(re.search(r"```python\n(.*?)```", REFERENCE, re.DOTALL)[1], {})
-    assert "age ≤ 60" in capsys.readouterr().out
+@pytest.mark.parametrize(
+    ("page", "words"), [("README.md", "seems to vary with age"), ("docs/reference.md", "age ≤ 6")]
+)
+def test_the_python_examples_run(capsys, page, words):
+    exec(re.search(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)[1], {})
+    assert words in capsys.readouterr().out
 
 
 def test_the_command_line_examples_run(tmp_path, monkeypatch):

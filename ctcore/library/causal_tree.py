@@ -56,7 +56,8 @@ class CausalTree(Partition):
     leaves_ : DataFrame of leaf, rule, n_treated, n_control, effect, se, ci_low, ci_high and
         p_value, from the estimation half. For "whole-trial" they come from all patients and are
         corrected, with the plain observed_effect beside them. With no split, both it and
-        "recommended" give the overall effect.
+        "recommended" give the overall effect. A difference in rates has the uncorrected ratio
+        beside it, and a ratio the difference.
     ranking_ : DataFrame of covariate and strength (a z), from all patients, the leader first.
         "baseline risk" is among them where it was tried. None for the paper's methods.
     risk_score_ : the points of "baseline risk", if the tree splits on it; otherwise None.
@@ -115,6 +116,7 @@ class CausalTree(Partition):
     ) -> Self:
         """Find the subgroups and estimate their effects.
 
+        Arguments are matched by position, not by index. An ordered categorical splits in order.
         X is a DataFrame or an array (patients, covariates), and `treatment` is 0 or 1. A 0/1 `y`
         is a binary outcome; with `event` it is a time. `estimation` masks the estimation half,
         which adaptive methods and "whole-trial" do not have. `propensity` is an array or

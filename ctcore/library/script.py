@@ -93,11 +93,17 @@ def _of_plan(plan: Plan) -> dict[str, Any]:
         "simultaneous": plan.simultaneous,
         "no_prune": not plan.settings.prune,
     }
-    keywords = {name: value for name, value in keywords.items() if value}
+    keywords = {name: _plain(value) for name, value in keywords.items() if value}
     if plan.keeps_dropouts:
         keywords["earlier"] = list(outcome.earlier)
     usual = vars(replace(Settings(), prune=plan.settings.prune))
     return keywords | {n: v or 0 for n, v in vars(plan.settings).items() if v != usual[n]}
+
+
+def _plain(value: Any) -> Any:
+    """A list of one word reads better as that word."""
+    is_one = isinstance(value, list) and len(value) == 1
+    return value[0] if is_one and value[0].isalnum() else value
 
 
 def _of_endpoint(endpoint: Endpoint, prefix: str) -> dict[str, Any]:

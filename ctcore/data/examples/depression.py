@@ -1,4 +1,4 @@
-"""A made-up trial of four visits, in which dropout mimics a subgroup."""
+"""A made-up trial of four visits, in which dropout flatters the drug."""
 
 import numpy as np
 import pandas as pd
@@ -45,7 +45,7 @@ DEPRESSION = Example(
     title="Simulated depression trial, with dropout",
     description=(
         "1,200 simulated patients, in all of whom the drug lowers the score by 3 points. Anxious "
-        "patients who do badly on it tend to leave, so leaving them out flatters it in the anxious."
+        "patients who do badly on it tend to leave, so leaving them out flatters the drug."
     ),
     credit="Simulated by Causal Tree Explorer (MIT licence). No real patients.",
     recipe=Recipe(

@@ -1,6 +1,5 @@
 """Everything about one group of patients."""
 
-
 from ctcore.analysis.result import Loss, Result, Subgroup, Tree
 from ctcore.analysis.subgroups import THIN_CLUSTERS, THIN_EVENTS, THIN_PATIENTS
 from ctcore.effects.estimates import Comparison, Estimate
