@@ -1,6 +1,7 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
 from scipy import stats
@@ -152,3 +153,31 @@ def test_a_trial_that_cannot_inform_a_split_is_listed(ctcore, tmp_path):
 )
 def test_what_has_no_sound_form_is_refused_by_name(ctcore, options, words):
     assert words in ctcore(f"{options} {SCORE}")
+
+
+@pytest.mark.parametrize("size", [1, 5, 40])
+def test_a_trial_with_one_arm_is_left_out_at_any_size(ctcore, size):
+    lone = FRAME[FRAME.arm == "High"][:size]
+    lone = lone.assign(trial="DELTA", score=lone.score + 30, patient_id=lone.patient_id + "x")
+    found = ctcore(f"{POOLED} {SCORE}", pd.concat([FRAME, lone], ignore_index=True))
+    assert found["overall"] == ctcore(f"{POOLED} {SCORE}")["overall"]
+    assert f"{size} (in a trial with under 2 in an arm)" in found["read_back"][1]
+
+
+def test_arms_from_different_trials_share_no_control(ctcore, tmp_path):
+    apart = FRAME[(FRAME.arm == "Placebo") | ((FRAME.arm == "Low") == (FRAME.trial == "ALPHA"))]
+    apart = apart.assign(trial=apart.trial + (apart.index % 2).astype(str))
+    options = f"--treated Low,Middle --each-arm --trial trial {SCORE} --report report.html"
+    found = ctcore(options, apart)
+    for own in (arm["overall"] for arm in found["comparisons"]):
+        sidak = stats.norm.ppf((1 + 0.95**0.5) / 2)
+        assert own["ci_high"] - own["effect"] == pytest.approx(sidak * own["se"], rel=0.01)
+    total = (apart.arm != "High").sum()
+    assert (found["n_analysed"], found["warnings"]) == (total, [])
+    assert squeezed(f"{total:,} patients. Each arm") in html(tmp_path)
+    assert squeezed("Placebo, for Middle") in html(tmp_path)
+
+
+def test_an_arm_too_small_for_any_subgroup_is_named(ctcore):
+    frame = FRAME.drop(FRAME.index[FRAME.arm == "Low"][3:])
+    assert "“Low”: under 25 patients" in ctcore(f"{EACH} {SCORE}", frame)["warnings"][0]

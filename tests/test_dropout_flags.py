@@ -183,3 +183,18 @@ def test_visits_are_put_in_the_order_of_time():
     assert in_time_order(visits) == ["Day 10", "Week 2", "End of study", "Month 3", "1 year"]
     assert in_time_order(["V10", "V9"]) == ["V9", "V10"]
     assert in_time_order(["Cycle 2", "Week 1"]) == ["Cycle 2", "Week 1"]
+
+
+def test_a_group_in_which_nobody_stayed_is_named(ctcore):
+    gone = (WIDE.region == "east") & (WIDE.arm == 1)
+    (warning,) = ctcore(WIDE.assign(pain_week_12=WIDE.pain_week_12.mask(gone)), KEPT)["warnings"]
+    assert f"Only 0 of the {gone.sum()} patients on arm = 1 whose “region” is east" in warning
+
+
+def test_a_second_trial_uses_the_first_ones_visits_or_says_that_it_cannot(ctcore):
+    frame = WIDE.rename(columns={"pain_week_2": "soon", "pain_week_4": "later"})
+    ctcore(frame, "--outcome pain_week_12 --dropouts model --earlier soon,later --save saved.json")
+    again = ctcore(frame, "", command="validate saved.json trial.csv")
+    assert again["overall"] == again["first_overall"]
+    without = ctcore(frame.drop(columns="soon"), "", command="validate saved.json trial.csv")
+    assert any("and from 2 in the first trial" in text for text in without["warnings"])

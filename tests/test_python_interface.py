@@ -8,6 +8,7 @@ from dataclasses import replace
 from html import unescape
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -68,6 +69,16 @@ def test_a_dataframe_keeps_its_order_its_index_and_itself():
     assert frame.equals(before)
 
 
+def test_numpys_numbers_and_pandas_own_types_are_taken():
+    months = pd.period_range("2020-01", periods=3, freq="M").repeat(400)
+    frame = FRAME.assign(month=months, odd=1j, weight=pd.arrays.SparseArray(FRAME.weight))
+    keywords = {"horizon": FRAME.time.median(), "seed": np.int64(2), "status": np.str_("status")}
+    found = ctcore.analyse(frame.rename(columns={"time": 0}), outcome=0, **USUAL, **keywords)
+    assert found.to_dict()["outcome"]["horizon"] == FRAME.time.median()
+    with pytest.raises(ctcore.InputError, match="month"):
+        ctcore.analyse(frame, outcome="month", **USUAL)
+
+
 def test_it_writes_every_report_saves_and_repeats():
     found = ctcore.analyse(FRAME, outcome="score", **USUAL)
     for suffix in EXPORTS:
@@ -98,7 +109,14 @@ def test_a_doubt_is_a_warning_and_a_refusal_names_the_way_out():
         assert ctcore.analyse(frame, outcome="score", **USUAL).warnings
     with pytest.raises(ctcore.InputError, match="--event VALUE"):
         ctcore.analyse(FRAME, outcome="region", **USUAL)
-    for data, keywords in ((FRAME, {"better": "up"}), ([1, 2], {}), (FRAME[["age", "age"]], {})):
+    for data, keywords in (
+        ([1, 2], {}),
+        (FRAME[["age", "age"]], {}),
+        (FRAME, {"better": "up"}),
+        (FRAME, {"adjust": "False"}),
+        (FRAME, {"where": FRAME.age > 65}),
+        (FRAME, {"cluster": FRAME.region}),
+    ):
         with pytest.raises(ctcore.InputError):
             ctcore.analyse(data, outcome="score", **USUAL, **keywords)
 

@@ -1,19 +1,19 @@
 """Who is analysed: a plan applied to a table, with every exclusion counted."""
 
 from dataclasses import dataclass, replace
-from itertools import compress
 
 import numpy as np
 import pandas as pd
 
 from ctcore.analysis.attendance import countable, visit_doubts, with_dropouts
+from ctcore.analysis.blind_spots import between_trials, unpredictable
 from ctcore.analysis.characteristics import count_arms
 from ctcore.analysis.endpoints import UNUSABLE_KINDS, Readings, read_endpoint, read_numbers
 from ctcore.analysis.plan import Plan
 from ctcore.analysis.result import Count, Flow, Intake, Loss, Measure
 from ctcore.analysis.sketches import Sketch, sketch
 from ctcore.data.doubts import Doubt, doubts_on
-from ctcore.data.phrases import column_flag, either, listing, quoted
+from ctcore.data.phrases import column_flag, either, quoted
 from ctcore.data.roles import Endpoint, Roles
 from ctcore.data.shaping.identity import patient_keys
 from ctcore.data.shaping.patients import check_patients
@@ -129,13 +129,14 @@ def select_cohort(table: Table, plan: Plan) -> Cohort:
     doubts += doubts_on(table, used_columns(table, plan), arms.compared | no_arm, groups)
     trim = plan.settings.trim
     trimmed = f"chance of treatment outside {100 * trim:g}% to {100 * (1 - trim):g}%"
-    block, n_unmatched = "stratum" if roles.strata else "trial", included.sum() - len(trial.rows)
+    block = "stratum with only one arm" if roles.strata else "trial with under 2 in an arm"
+    n_unmatched = included.sum() - len(trial.rows)
     counted = {
         f"patients with no record at {table.visit}": (~present).sum(),
         "no arm recorded": (present & no_arm).sum(),
         "in another arm": (present & ~arms.compared & ~no_arm).sum(),
         "no outcome recorded": (eligible & ~included).sum(),
-        trimmed if plan.observational else f"in a {block} with only one arm": n_unmatched,
+        trimmed if plan.observational else f"in a {block}": n_unmatched,
     }
     exclusions = table.exclusions + tuple(
         Exclusion(reason, int(count)) for reason, count in counted.items() if count
@@ -148,11 +149,7 @@ def select_cohort(table: Table, plan: Plan) -> Cohort:
         sketch(table, name) for name in dict.fromkeys(sketched) if name in table.columns
     )
     doubts, notes = tuple(dict.fromkeys(doubts)), trial.notes
-    if between := [c.label for c in compress(covariates, trial.between_studies)]:
-        notes += (
-            f"Not searched, as a difference between the trials that hardly varies within any: "
-            f"{listing(between)}.",
-        )
+    notes += (*between_trials(trial), *unpredictable(trial, (arms.treated_name, arms.control_name)))
     return Cohort(
         trial, arms, measure, loaded, exclusions, second, notes, doubts, sketches, recorded
     )

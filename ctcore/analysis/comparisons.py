@@ -1,10 +1,13 @@
 """A plan's comparisons: one, or each treated arm against the control that they share."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from ctcore.analysis.characteristics import count_arms
 from ctcore.analysis.cohort import Cohort, covariate_frame, proposed_horizon, select_cohort
 from ctcore.analysis.plan import Plan
-from ctcore.analysis.result import Intake
+from ctcore.analysis.result import Count, Intake
+from ctcore.data.phrases import listing
 from ctcore.data.roles import Endpoint
 from ctcore.data.table import Table
 from ctcore.errors import InputError
@@ -44,12 +47,26 @@ def select_comparisons(table: Table, plan: Plan) -> Comparisons:
     if len({cohort.arms.treated_name for cohort in each}) < len(each):
         raise InputError("Two treated arms have the same name. Give them different names.")
     trial = with_shared_control(covariate_frame(table, roles.covariates), [c.trial for c in each])
-    sizes = tuple((c.arms.treated_name, int(c.trial.outcomes.arm.sum())) for c in each)
+    sizes = tuple((c.arms.treated_name, count_arms(c.trial.outcomes.arm)) for c in each)
     intake = replace(
         whole.intake(plan), treated=", ".join(name for name, _ in sizes), each_arm=sizes
     )
-    shared = (replace(c, trial=own) for c, own in zip(each, trial.each, strict=True))
+    small = tuple(_too_small(sizes, plan.settings.min_leaf))
+    shared = (
+        replace(cohort, trial=own, warnings=cohort.warnings + small)
+        for cohort, own in zip(each, trial.each, strict=True)
+    )
+    whole = replace(whole, warnings=whole.warnings + small)
     return Comparisons(whole, intake, trial, tuple(shared), plans)
+
+
+def _too_small(sizes: Sequence[tuple[str, Count]], min_leaf: int) -> Iterator[str]:
+    names = [name for name, count in sizes if count.treated < min_leaf]
+    if 0 < len(names) < len(sizes):
+        yield (
+            f"{listing(names)}: under {min_leaf} patients. Every subgroup needs some of each arm, "
+            "so this can keep the tree from splitting. Leave it out to search the other arms."
+        )
 
 
 def _check_design(plan: Plan) -> None:

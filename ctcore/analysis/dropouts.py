@@ -26,9 +26,9 @@ _LINE_POINTS = 13
 
 
 def describe_dropouts(
-    table: Table, cohort: Cohort, fit: Fit, finding: Finding, overall: Estimate
+    table: Table, cohort: Cohort, fit: Fit, finding: Finding, overall: Estimate, arm: int
 ) -> Dropouts | None:
-    """`fit` is the honest tree, or a published method's."""
+    """`fit` is the honest tree, or a published method's. `arm` is the comparison's place."""
     loss, trial = cohort.arms.loss(cohort.recorded), cohort.trial
     if not loss.missing.total:
         return None
@@ -53,7 +53,7 @@ def describe_dropouts(
         complete_cases=_complete_cases(trial, fit.settings.level),
         overall_tipping=_tipping(trial.outcomes, overall),
     )
-    if not (tree := finding.tree).splits:
+    if not (tree := finding.tree).splits or tree.splits[0].led_by != arm:
         return found
     gap, (first, second) = tree.splits[0].difference, tree.children(tree.nodes[0])
     better = cohort.measure.higher_is_better

@@ -12,7 +12,7 @@ from ctcore.tree.settings import HONEST, RECOMMENDED, REFINEMENTS
 def in_todays_shape(saved: dict[str, Any], version: int) -> None:
     """Rearrange the JSON of version 1 or 2, so that it goes on being searched as it was then."""
     settings = saved["result"]["plan"]["settings"]
-    settings["summed_test"] = False
+    settings |= {"summed_test": False, "cluster_freedom": False}
     if version == 1 or settings.get("edition") == 1:
         settings |= dict.fromkeys(REFINEMENTS, False)
         if settings["method"] == RECOMMENDED:

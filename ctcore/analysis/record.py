@@ -203,7 +203,7 @@ def _without_intervals(tree: Tree) -> Tree:
 
 def _close(first: Any, second: Any) -> bool:
     if is_dataclass(first) and type(first) is type(second):
-        names = [part.name for part in fields(first) if part.compare]
+        names = [part.name for part in fields(first)]
         return all(_close(getattr(first, name), getattr(second, name)) for name in names)
     if isinstance(first, list | tuple) and isinstance(second, list | tuple):
         return len(first) == len(second) and all(map(_close, first, second))

@@ -130,7 +130,7 @@ class Intake:
     second_measure: Measure | None = None
     n_second: int = 0  # patients whose second outcome is known
     kept: Count | None = None  # of those analysed, the patients with no outcome
-    each_arm: tuple[tuple[str, int], ...] = ()  # with several treated arms: each one's patients
+    each_arm: tuple[tuple[str, Count], ...] = ()  # with several treated arms: each comparison
     n_trials: int = 1
 
     @property
@@ -177,7 +177,6 @@ class Subgroup:
     second: Comparison | None = None
     # The effect in the patients searched, uncorrected: in the whole-trial tree and a candidate.
     observed: Estimate | None = None
-    n_treated: int = field(default=0, compare=False)  # of `n_patients`
 
 
 @dataclass(frozen=True)
@@ -417,6 +416,7 @@ class SeveralArms:
     each: tuple["Result", ...]  # every arm against control, under the one tree
     leading: int  # the arm that the result itself describes
     best: dict[str, tuple[int | None, ...]]  # by a tree's method: the arm that is, in each node
+    n_patients: dict[str, tuple[int, ...]]  # likewise, of all the arms
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from ctcore.analysis.arms import best_arms, overall_effects
+from ctcore.analysis.arms import overall_effects, several_arms
 from ctcore.analysis.balance import check_balance
 from ctcore.analysis.characteristics import count_arms, describe_characteristics
 from ctcore.analysis.cohort import Cohort
@@ -13,7 +13,7 @@ from ctcore.analysis.dropouts import describe_dropouts
 from ctcore.analysis.exploring.protocol import compare_declared
 from ctcore.analysis.finding import find, named_in
 from ctcore.analysis.plan import Plan
-from ctcore.analysis.result import Finding, PruningCurve, Result, SeveralArms
+from ctcore.analysis.result import Finding, PruningCurve, Result
 from ctcore.analysis.trials import describe_trials
 from ctcore.data.doubts import Doubt
 from ctcore.data.table import Table
@@ -43,19 +43,16 @@ def analyse(
     doubts = (*chosen.whole.doubts, *doubts)
     results = [
         replace(
-            _describe(
-                table, chosen.plans[k], cohort, fit.each[k], findings[k], overalls[k], doubts
-            ),
+            _describe(table, chosen.plans[k], cohort, own, findings[k], overalls[k], doubts),
             protocol=protocols[k],
+            dropouts=describe_dropouts(table, cohort, own, findings[k], overalls[k].estimate, k),
             n_comparisons=len(findings),
         )
-        for k, cohort in enumerate(chosen.each)
+        for k, (cohort, own) in enumerate(zip(chosen.each, fit.each, strict=True))
     ]
     if len(results) == 1:
         return results[0]
-    several = SeveralArms(
-        chosen.intake, tuple(results), leading, best_arms(table, chosen.each, results)
-    )
+    several = several_arms(table, chosen, fit, results, leading)
     return replace(results[leading], plan=plan, several=several)
 
 
@@ -96,7 +93,6 @@ def _describe(
         second_overall=compare(second.outcomes, plan.settings.level) if second else None,
         sketches=cohort.sketches,
         doubts=doubts,
-        dropouts=describe_dropouts(table, cohort, fit, finding, overall.estimate),
         pooled=describe_trials(table, fit, finding),
     )
 

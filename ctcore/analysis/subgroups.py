@@ -98,7 +98,6 @@ def describe_whole_trial(whole: WholeTrialFit, second: SecondOutcome | None = No
 def _subgroup(
     fit: Fit, node: int, conditions: tuple[Condition, ...], comparison: Comparison
 ) -> Subgroup:
-    members = fit.members(node)
     by_name = {covariate.name: covariate for covariate in fit.trial.covariates}
     return Subgroup(
         node=node,
@@ -108,8 +107,7 @@ def _subgroup(
         rule=word_rule(conditions, by_name),
         branch=word_rule(conditions[-1:], by_name),
         conditions=conditions,
-        n_patients=int(members.sum()),
-        n_treated=int((members & fit.trial.outcomes.arm).sum()),
+        n_patients=int(fit.members(node).sum()),
         comparison=comparison,
         thin=is_thin(comparison),
         stop=_REASONS[fit.nodes.stop[node]],

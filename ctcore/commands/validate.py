@@ -36,7 +36,6 @@ from ctcore.data.formats import read_dictionary
 from ctcore.data.load import load_table
 from ctcore.data.phrases import listing, quoted
 from ctcore.data.recipe import Join
-from ctcore.data.roles import Endpoint
 from ctcore.data.shaping.resolving import before_treatment
 from ctcore.data.table import Source, Table
 from ctcore.data.text.lists import split_list
@@ -163,8 +162,9 @@ def _matching(arguments: Namespace, record: Record, table: Table) -> Matching:
 
 
 def _earlier(typed: str | None, record: Record, table: Table, outcome: str) -> tuple[str, ...]:
-    if record.result.plan.keeps_dropouts:
-        return earlier_from(typed, table, Endpoint(outcome), propose=True)
+    plan = record.result.plan
+    if plan.keeps_dropouts and (first := plan.roles.outcome):
+        return earlier_from(typed, table, replace(first, column=outcome), propose=True)
     if typed is not None:
         raise InputError("--earlier has no meaning here: the first trial left its dropouts out.")
     return ()

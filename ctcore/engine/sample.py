@@ -23,6 +23,7 @@ class Sample(NamedTuple):
     # (patients,) who gets one random sign in every comparison; empty for the row
     unit: np.ndarray
     study: np.ndarray  # (patients,) codes from 0 of pooled trials, or empty
+    deflation: float = 1.0  # of the clusters' standard errors, by the model that gave `y`
 
 
 class Patients(NamedTuple):

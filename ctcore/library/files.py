@@ -12,6 +12,7 @@ from ctcore.data.table import Source
 from ctcore.errors import InputError
 
 File = str | PathLike[str]
+_AS_TEXT = ("mixed", "period", "interval", "complex", "unknown")  # Parquet has no form for these
 
 
 def check_destinations(inputs: Iterable[File | None], outputs: Iterable[File | None]) -> None:
@@ -25,7 +26,7 @@ def check_destinations(inputs: Iterable[File | None], outputs: Iterable[File | N
 
 def read_data(data: pd.DataFrame | File) -> Source:
     if isinstance(data, pd.DataFrame):
-        return Source("DataFrame.parquet", _as_parquet(data))
+        return Source("DataFrame", _as_parquet(data))
     if not isinstance(data, str | PathLike):
         raise InputError(f"Give a pandas DataFrame or a file's path, not a {type(data).__name__}.")
     return read_file(data)
@@ -59,7 +60,9 @@ def _as_parquet(frame: pd.DataFrame) -> bytes:
     for name, values in frame.items():
         if isinstance(values.dtype, pd.CategoricalDtype):  # Parquet keeps the order of text only
             frame[name] = values.cat.rename_categories(str)
-        elif values.dtype == object and pd.api.types.infer_dtype(values).startswith("mixed"):
+        elif isinstance(values.dtype, pd.SparseDtype):
+            frame[name] = values.sparse.to_dense()
+        elif pd.api.types.infer_dtype(values).startswith(_AS_TEXT):
             frame[name] = values.astype(str).where(values.notna())
     content = io.BytesIO()
     frame.to_parquet(content, index=False)

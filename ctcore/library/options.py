@@ -4,11 +4,18 @@ from collections.abc import Iterable, Mapping
 from types import SimpleNamespace
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from ctcore.data.shaping.typing_out import column_text
 from ctcore.data.text.lists import as_list, split_list
 from ctcore.data.text.numerals import show_number
 from ctcore.errors import InputError
 
+_COLUMNS = {"treatment", "outcome", "status", "exposure", "id", "trial", "cluster", "propensity"}
+_COLUMNS |= {"second_outcome", "second_status", "risk_score"}
+_SWITCHES = ("each_arm", "observational", "adjust", "no_prune", "simultaneous")
+_NUMBERS = ("horizon", "second_horizon", "header_row", "risk_groups")
 _LISTS = ("treated", "control", "covariates", "event", "competing", "strata", "earlier")
 _VALUES = ("second_event", "baseline")
 _REPEATED = ("where", "subgroup", "protocol", "along")
@@ -28,6 +35,7 @@ class Options(SimpleNamespace):
 
 
 def as_options(given: Mapping[str, Any]) -> Options:
+    given = {name: _plain(name, value) for name, value in given.items()}
     options = {name: None if value is False else value for name, value in given.items()}
     for name, value in given.items():
         if value is None:
@@ -49,6 +57,25 @@ def as_options(given: Mapping[str, Any]) -> Options:
             raise InputError("visit takes one column, with the outcome's visit.")
         options["visit"] = visits[0]
     return Options(**options)
+
+
+def _plain(name: str, value: Any) -> Any:
+    """In Python's own types, and of a type that its keyword takes."""
+    if isinstance(value, np.generic | np.ndarray | pd.Index | pd.Series):
+        value = value.tolist()
+    if value is None:
+        return None
+    if name in _COLUMNS and isinstance(value, int):
+        return str(value)
+    items = value if isinstance(value, list | tuple) and name in _REPEATED else [value]
+    if name in (*_COLUMNS, *_REPEATED) and not all(isinstance(item, str) for item in items):
+        what = "a column's name" if name in _COLUMNS else 'text, such as "age>=65"'
+        raise InputError(f"{name} takes {what}, and not its values.")
+    if name in _SWITCHES and not isinstance(value, bool):
+        raise InputError(f"{name} must be True or False, not {value!r}.")
+    if name in _NUMBERS and not isinstance(value, int | float):
+        raise InputError(f"{name} must be a number, not {value!r}.")
+    return value
 
 
 def _listed(value: Any) -> str:

@@ -20,7 +20,7 @@ def python_for(record: Record) -> str:
     name = next((n for n in examples if EXAMPLES[n].source().fingerprint == files[0]), None)
     keywords: dict[str, Any] = {"join": files[1].name} if files[1:] else {}
     lead = "import ctcore\n\n"
-    if _has_keywords(record.recipe, record.result.plan):
+    if _has_keywords(record.recipe, record.result.plan) and not record.exploration.in_report:
         keywords |= _of_plan(record.result.plan) | _of_recipe(record.recipe)
         keywords |= {"dictionary": dictionary.name} if dictionary else {}
     else:

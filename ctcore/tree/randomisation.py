@@ -47,6 +47,20 @@ def has_too_few_clusters(counts: tuple[int, int] | None) -> bool:
     return counts is not None and min(counts) < CLUSTERS_TO_SEARCH
 
 
+def rows_in_comparing_studies(study: Any, rows: np.ndarray, treatment: np.ndarray) -> np.ndarray:
+    """Without the trials that have under 2 patients in an arm, however small they are."""
+    labels = _labels(study, "trial", rows, len(treatment))
+    codes = _codes(labels)[0]
+    treated = np.bincount(codes, treatment[rows])
+    compares = np.minimum(treated, np.bincount(codes) - treated) >= 2
+    if not compares.any():
+        raise InputError(
+            "No trial has at least 2 patients in each of these arms, so nothing can be compared "
+            "within trials. Check the trial column, and the arms."
+        )
+    return rows[compares[codes] | labels.isna().any(axis=1).to_numpy()]  # blanks are refused later
+
+
 def rows_with_counterparts(strata: Any, rows: np.ndarray, treatment: np.ndarray) -> np.ndarray:
     """Without the sizeable strata that have only one arm, which say nothing about the effect."""
     codes, names = _codes(_labels(strata, "strata", rows, len(treatment)))
@@ -78,9 +92,10 @@ def with_strata(
         unit = "patients" if outcomes.cluster is None else "clusters"
         notes.append(
             f"{len(np.unique(codes[small])):,} of the {len(names):,} strata had fewer than 2 "
-            f"{unit} in an arm. Their {small.sum():,} patients were pooled into one stratum."
+            f"{unit} in an arm. Their {small.sum():,} patients were pooled into one stratum"
+            f"{' in each trial' * (outcomes.study is not None)}."
         )
-    codes = np.where(small, len(names), codes)
+    codes = np.where(small, len(names) + (0 if outcomes.study is None else outcomes.study), codes)
     by_size = np.argsort(-np.bincount(codes), kind="stable").argsort()
     outcomes = replace(outcomes, stratum=by_size[codes], weighted=True)
     weight, loose = stratum_weights(outcomes)

@@ -12,7 +12,7 @@ FAMILIES = ("CT", "TOT", "F", "TS")
 METHODS = (RECOMMENDED, *(f"{family}-{style}" for family in FAMILIES for style in "HA"))
 ALL_METHODS = (RECOMMENDED, WHOLE_TRIAL, HONEST, *METHODS[1:])
 SIGNIFICANCE = 0.05
-REFINEMENTS = ("trends", "curved_prognosis", "refined_estimates", "summed_test")
+REFINEMENTS = ("trends", "curved_prognosis", "refined_estimates", "summed_test", "cluster_freedom")
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,7 @@ class Settings:
     curved_prognosis: bool = True
     refined_estimates: bool = True  # small groups' errors, and a lone leaf from all patients
     summed_test: bool = True  # the test adds up the characteristics, and tries baseline risk
+    cluster_freedom: bool = True  # the chance check allows for the model's fit to the clusters
 
     def __post_init__(self) -> None:
         if self.method not in ALL_METHODS:

@@ -31,6 +31,7 @@ from ctcore.tree.inputs import (
     with_dropouts,
 )
 from ctcore.tree.randomisation import (
+    rows_in_comparing_studies,
     rows_with_counterparts,
     with_clusters,
     with_strata,
@@ -146,10 +147,11 @@ def make_trial(
     rows = np.flatnonzero((response.known | (response.earlier is not None)) & ~np.isnan(treatment))
     if patient_id is not None:
         rows = order_by_id(patient_id, rows, n_rows)
-    n_complete = len(rows)
     if study is not None:
+        rows = rows_in_comparing_studies(study, rows, treatment)
         given = (study,) if strata is None else (study, strata)
         strata = pd.concat([pd.DataFrame(part).reset_index(drop=True) for part in given], axis=1)
+    n_complete = len(rows)
     if strata is not None:
         rows = rows_with_counterparts(strata, rows, treatment)
     known = rows[response.known[rows]]

@@ -2,6 +2,7 @@
 
 from ctcore.analysis.dropouts import WORTH_SAYING
 from ctcore.analysis.result import Loss, Result, Subgroup, Tipping, Tree
+from ctcore.data.phrases import counted
 from ctcore.wording.kinds import Scale, scale_of
 from ctcore.wording.numbers import percent
 
@@ -74,10 +75,11 @@ def tipping_sentences(result: Result) -> list[str]:
         return []
     sentences = [f"Nobody on {result.treated} lacks an outcome."]
     if overall := found.overall_tipping:
-        who = f"The {result.overall.treated.n_missing:,} patients on {result.treated} who left"
+        count = counted(result.overall.treated.n_missing, "patient")
+        who = f"The {count} on {result.treated} who left"
         sentences = [_tipping(scale, overall, who, "the overall effect")]
     if split := found.split_tipping:
-        who = f"Those of them with {result.finding.tree.nodes[found.tipped_side].branch}"
+        who = f"Where {result.finding.tree.nodes[found.tipped_side].branch}, they"
         sentences.append(_tipping(scale, split, who, "the first split"))
     return sentences
 

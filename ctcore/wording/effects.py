@@ -27,8 +27,9 @@ def shown_estimate(result: Result, node: Subgroup) -> Estimate:
 
 def patients_in(result: Result, tree: Tree, node: Subgroup) -> int:
     """In all the arms."""
-    nodes = [own.nodes[node.node] for _, own in result.in_each_arm(tree)]
-    return node.n_patients + sum(own.n_treated for own in nodes) - node.n_treated
+    if result.several and tree in result.finding.every_tree:
+        return result.several.n_patients[tree.method][node.node]
+    return node.n_patients
 
 
 def most_helped(result: Result, groups: Sequence[Subgroup], most: bool = True) -> Subgroup:

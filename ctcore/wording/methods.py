@@ -159,11 +159,12 @@ def _comparisons(result: Result) -> list[str]:
 def _dropouts(result: Result) -> list[str]:
     if (kept := result.intake.kept) is None:
         return []
-    earlier = counted(len(result.measure.visits) - 1, "earlier visit")
+    n_earlier = len(result.measure.visits) - 1
+    earlier = f" and {counted(n_earlier, 'earlier visit')}" * bool(n_earlier)
     return [
-        f"The {kept.total:,} patients with no outcome were kept by sequential doubly robust "
-        f"estimation within each arm, from the characteristics and {earlier} (Bang and Robins, "
-        f"2005). This assumes that {ASSUMPTION} (missing at random)."
+        f"Patients with no outcome ({kept.total:,}) were kept by sequential doubly robust "
+        f"estimation within each arm, from the characteristics{earlier} (Bang and Robins, 2005). "
+        f"This assumes that {ASSUMPTION} (missing at random)."
     ]
 
 
@@ -198,19 +199,15 @@ def _whole_trial(result: Result) -> list[str]:
 
 
 def _search(result: Result) -> list[str]:
-    settings, flow, finding = result.plan.settings, result.flow, result.finding
+    settings, flow, finding = result.plan.settings, result.intake.flow, result.finding
     if finding.trees[-1].nodes[0].stop == "too_small":
         grown = "an honest tree" if finding.evidence.heterogeneity_p is not None else "a tree"
         return [f"There were too few patients to grow {grown}."]
     halves = "on the patients who also served to estimate effects (adaptive estimation)"
     if flow.discovery and flow.estimation:
-        searched, held_back = (
-            half.control + sum(getattr(own.flow, name).treated for own in result.each)
-            for name, half in (("discovery", flow.discovery), ("estimation", flow.estimation))
-        )
         halves = (
-            f"on {searched:,} patients{' in clusters' * bool(flow.clusters)} drawn at "
-            f"random, and its effects estimated in the other {held_back:,} (honest "
+            f"on {flow.discovery.total:,} patients{' in clusters' * bool(flow.clusters)} drawn at "
+            f"random, and its effects estimated in the other {flow.estimation.total:,} (honest "
             "estimation)"
         )
     criterion = settings.method if settings.published else "CT-H"

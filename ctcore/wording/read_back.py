@@ -32,10 +32,12 @@ def _compared(intake: Intake) -> str:
         design += f" in {counted(flow.clusters.total, 'cluster')} ({roles.cluster})"
     design += f" within strata ({', '.join(roles.strata)})" * bool(roles.strata)
     design += f" in {intake.n_trials:,} trials ({roles.trial})" * bool(roles.trial)
-    (name, count), *others = intake.each_arm or [(intake.treated, flow.analysed.treated)]
-    arms = joined([f"{count:,} patients on {name}", *(f"{n:,} on {arm}" for arm, n in others)])
+    (name, count), *others = intake.each_arm or [(intake.treated, flow.analysed)]
+    arms = [f"{count.treated:,} patients on {name}", *(f"{n.treated:,} on {a}" for a, n in others)]
     against = ", each against" if others else " against"
-    return f"{arms}{against} {flow.analysed.control:,} on {intake.control}, {design}."
+    if any(own.control != flow.analysed.control for _, own in intake.each_arm):
+        against += f" those in its own {'trials' if roles.trial else 'strata'} of"
+    return f"{joined(arms)}{against} {flow.analysed.control:,} on {intake.control}, {design}."
 
 
 def _kept(intake: Intake) -> str:

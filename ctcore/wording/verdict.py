@@ -17,6 +17,7 @@ _CLOSE = 0.25  # of the leader's z
 _IN_FULL, _NO_ASIDES, _NO_RULES, _NO_LABELS, _NO_NAMES = range(5)
 _WHY_NO_SPLIT = {
     "pruned": "this method kept no split",
+    "thin_estimation": "a subgroup would have too few patients of an arm",
     "too_deep": "the limit on depth allows no subgroups",
 }
 
@@ -309,6 +310,6 @@ def _not_searched(result: Result) -> Verdict:
         return Verdict(*too_few(settings, flow.analysed.pair, clusters))
     return Verdict(
         "These characteristics give nothing to search",
-        f"None divides the patients into two groups with {settings.min_leaf} of each arm and "
-        "outcomes that vary. The overall effect still holds.",
+        f"None divides the patients{' within trials' * bool(result.pooled)} into two groups with "
+        f"{settings.min_leaf} of each arm and outcomes that vary. The overall effect still holds.",
     )

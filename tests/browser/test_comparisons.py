@@ -11,7 +11,7 @@ def test_a_long_file_with_dropouts_goes_to_a_report_on_everyone(dashboard):
     dashboard.choose("The outcome's visit", "Week 12")
     dashboard.press("Use this visit")
     dashboard.go("Set-up")
-    dashboard.choose("Outcome", "pain at Week 12 (pain)")
+    dashboard.choose("Outcome", "pain at Week 12")
     dashboard.shows("predicted from Week 0, Week 2 and Week 4")
     dashboard.fit()
     dashboard.shows("of outcomes are missing")

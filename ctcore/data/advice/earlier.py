@@ -26,7 +26,10 @@ def possible_earlier(table: Table, endpoint: Endpoint) -> list[str]:
 
 
 def propose_earlier(table: Table, endpoint: Endpoint) -> tuple[str, ...]:
+    """Those that the endpoint names, if the table has them all."""
     options = possible_earlier(table, endpoint)
+    if endpoint.earlier and set(endpoint.earlier) <= set(options):
+        return endpoint.earlier
     if table.earlier and options:
         try:
             frame = table.earlier.read(endpoint.column, tuple(options)).frame

@@ -47,4 +47,4 @@ def widen_for_clusters(
         variance += trend[cluster] ** 2
     scale = min(ledger.trend_scale[covariate], 1 / math.sqrt(variance + 1e-300))
     ledger.trend_scale[covariate] = scale
-    return largest, abs(total) * scale
+    return largest * sample.deflation, abs(total) * scale * sample.deflation

@@ -38,7 +38,7 @@ def slide_to_threshold(
     seen, at_zero = (_candidates_z(sample, ledger, scores) for scores in (ledger.score, added))
     handicaps = np.append(np.full(len(seen) - 1, ledger.handicap[0]), 0)
     slid = np.linspace(0, 1, _STEPS + 1)
-    statistic = (np.abs(seen - slid[:, None] * at_zero) - handicaps).max(axis=1)
+    statistic = (np.abs(seen - slid[:, None] * at_zero) * sample.deflation - handicaps).max(axis=1)
     fails = np.flatnonzero(statistic < needed)
     return z, abs(z) * (1 - float(slid[fails[0]])) if len(fails) else 0.0
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from ctcore.analysis.result import Result, Subgroup, Tree
-from ctcore.effects.estimates import NamedArm
+from ctcore.effects.estimates import Comparison, NamedArm
 from ctcore.figures.curves import arms_figure
 from ctcore.report.blocks import (
     Block,
@@ -49,7 +49,8 @@ def card_of_arms(result: Result, tree: Tree, node: Subgroup, width: int) -> list
     is_root, count = node.parent is None, patients_in(result, tree, node)
     found = [own.overall if is_root else here.comparison for own, _, here in each]
     arms = [(own.treated, c.treated) for own, c in zip(result.each, found, strict=True)]
-    arms.append((result.control, found[result.leading].control))
+    whose = f", for {result.treated}" * (len({own.control.n for own in found}) > 1)
+    arms.append((result.control + whose, found[result.leading].control))
     note = f"{count:,} patients. Each arm is against {result.control}; "
     note += (
         "the intervals hold for all arms at once." if is_root else f"effects are {basis.figures}."
@@ -101,16 +102,11 @@ def arms_picture(
 
 
 def arms_table(result: Result, tree: Tree, node: Subgroup) -> Table:
-    scale, rows = scale_of(result), []
-    for own, same in result.in_each_arm(tree):
-        found = same.nodes[node.node]
-        comparison = found.comparison if node.parent is not None else own.overall
-        effect = scale.estimate(shown_estimate(own, found)) + caveats(found)
-        rows.append((own.treated, scale.arm_cell(comparison.treated), effect))
-    control = (node.comparison if node.parent is not None else result.overall).control
-    rows.append((result.control, scale.arm_cell(control), ""))
-    header = ("Arm", scale.arm_contents, f"{scale.title} ({scale.ci})")
-    return Table("", header, tuple(rows), (2, 2, 2.6))
+    scale, each = scale_of(result), result.in_each_arm(tree)
+    nodes = [(own, same.nodes[node.node]) for own, same in each]
+    found = [own.overall if node.parent is None else here.comparison for own, here in nodes]
+    effects = [scale.estimate(shown_estimate(own, here)) + caveats(here) for own, here in nodes]
+    return _table(scale, result, found, effects)
 
 
 def _second_outcome(result: Result, tree: Tree, node: Subgroup) -> list[Block]:
@@ -120,20 +116,25 @@ def _second_outcome(result: Result, tree: Tree, node: Subgroup) -> list[Block]:
         own.second_overall if node.parent is None else same.nodes[node.node].second
         for own, same in result.in_each_arm(tree)
     ]
-    rows = [
-        (
-            own.treated,
-            scale.arm_cell(c.treated) if c else "",
-            scale.estimate(c.estimate if c else None),
-        )
-        for own, c in zip(result.each, found, strict=True)
-    ]
-    rows += [(result.control, scale.arm_cell(c.control), "") for c in found if c][:1]
+    effects = [scale.estimate(own.estimate if own else None) for own in found]
+    title = Paragraph(f"Second outcome, as observed: {scale.outcome}", "strong")
+    return [title, _table(scale, result, found, effects)]
+
+
+def _table(
+    scale: Scale, result: Result, found: Sequence[Comparison | None], effects: Sequence[str]
+) -> Table:
+    """Strata and trials weight the control arm anew for each comparison, so it may differ."""
+    rows, controls = [], {}
+    for own, comparison, effect in zip(result.each, found, effects, strict=True):
+        rows.append((own.treated, scale.arm_cell(comparison.treated) if comparison else "", effect))
+        if comparison:
+            controls[f"{result.control}, for {own.treated}"] = scale.arm_cell(comparison.control)
+    if len(cells := set(controls.values())) == 1:
+        controls = {result.control: cells.pop()}
+    rows += [(name, cell, "") for name, cell in controls.items()]
     header = ("Arm", scale.arm_contents, f"{scale.title} ({scale.ci})")
-    return [
-        Paragraph(f"Second outcome, as observed: {scale.outcome}", "strong"),
-        Table("", header, tuple(rows), (2, 2, 2.6)),
-    ]
+    return Table("", header, tuple(rows), (2, 2, 2.6))
 
 
 def _best_arm(result: Result, tree: Tree, node: Subgroup) -> str:

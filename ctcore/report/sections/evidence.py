@@ -136,5 +136,5 @@ def _decision(result: Result, node: Subgroup) -> str:
         "no_gain": "Stop: no allowed split is an improvement",
         "chance": "Stop: could be chance",
         "pruned": "Stop: cut back by cross-validation",
-        "thin_estimation": "Split undone: too few patients held back to measure it",
+        "thin_estimation": "Split undone: too few patients of an arm to measure it",
     }[node.stop]

@@ -1,6 +1,9 @@
 """The verdict, and who was analysed."""
 
-from ctcore.analysis.result import BaselineRow, Count, Result
+from collections.abc import Callable
+from operator import attrgetter
+
+from ctcore.analysis.result import BaselineRow, Count, Intake, Result
 from ctcore.data.phrases import counted
 from ctcore.figures.checks import balance_plot
 from ctcore.figures.curves import overlap_plot
@@ -55,22 +58,21 @@ def warnings_pointer(result: Result) -> list[Block]:
 def patient_flow(result: Result) -> list[Block]:
     flow, arms = result.intake.flow, result.each
 
-    def row(step: str, counts: list[Count | None]) -> list[tuple[str, ...]]:
-        if not any(counts):
+    def row(step: str, count_of: Callable[[Intake], Count | None]) -> list[tuple[str, ...]]:
+        if (whole := count_of(result.intake)) is None:
             return []
-        treated = [count.treated if count else 0 for count in counts]
-        cells = [*treated, max(count.control for count in counts if count)]
-        return [(step, *(f"{cell:,}" for cell in (sum(cells), *cells)))]
+        treated = [own.treated if (own := count_of(arm.intake)) else 0 for arm in arms]
+        return [(step, *(f"{cell:,}" for cell in (whole.total, *treated, whole.control)))]
 
     blank = [""] * (len(arms) + 1)
     rows: list[tuple[str, ...]] = [
         ("Rows loaded", f"{flow.loaded:,}", *blank),
         *((f"Left out: {e.reason}", f"{e.count:,}", *blank) for e in flow.exclusions),
-        *row("Analysed", [own.flow.analysed for own in arms]),
-        *row("Of those, kept with no outcome", [own.intake.kept for own in arms]),
-        *row("Clusters that they were in", [own.flow.clusters for own in arms]),
-        *row("Discovery half: used to find the subgroups", [own.flow.discovery for own in arms]),
-        *row("Estimation half: held back to measure them", [own.flow.estimation for own in arms]),
+        *row("Analysed", attrgetter("flow.analysed")),
+        *row("Of those, kept with no outcome", attrgetter("kept")),
+        *row("Clusters that they were in", attrgetter("flow.clusters")),
+        *row("Discovery half: used to find the subgroups", attrgetter("flow.discovery")),
+        *row("Estimation half: held back to measure them", attrgetter("flow.estimation")),
     ]
     header = ("Step", "Patients", *(own.treated for own in arms), result.control)
     return [Table("Patient flow", header, tuple(rows), (4, 1.2, *[1.6] * len(blank)))]

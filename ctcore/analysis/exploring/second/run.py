@@ -179,6 +179,11 @@ def _unlike_outcomes(result: Result, cohort: Cohort, overall: Comparison) -> lis
             f"The horizon is {second.horizon:g} here and was {first.horizon:g} in the first "
             "trial, so absolute effects and the power cannot be compared."
         )
+    if len(second.visits) < len(first.visits) and not cohort.trial.outcomes.recorded.all():
+        warnings.append(
+            f"Dropouts are predicted from {len(second.visits) - 1} earlier visits here, and from "
+            f"{len(first.visits) - 1} in the first trial. If this file has more, name them."
+        )
     old, new = result.overall.estimate, overall.estimate
     if old.effect * new.effect < 0 and not (old.covers(0) or new.covers(0)):
         warnings.append(

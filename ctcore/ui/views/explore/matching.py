@@ -26,7 +26,6 @@ from ctcore.analysis.record import Record
 from ctcore.analysis.result import Result
 from ctcore.data.advice.earlier import possible_earlier, propose_earlier
 from ctcore.data.phrases import listing, quoted
-from ctcore.data.roles import Endpoint
 from ctcore.data.table import Table
 from ctcore.data.values import choices
 from ctcore.ui.display import literal, note, problem
@@ -112,7 +111,8 @@ def choose_matching(session: Session, record: Record, table: Table) -> Matching:
     }
     matching = Matching(columns, levels, treated, control, events, competing)
     if result.plan.keeps_dropouts and (outcome := columns.get(endpoint.column)):
-        visits = (find(table, Endpoint(outcome)) for find in (possible_earlier, propose_earlier))
+        here = replace(endpoint, column=outcome)
+        visits = (find(table, here) for find in (possible_earlier, propose_earlier))
         matching = replace(matching, earlier=form.several(st, "Earlier visits", *visits))
     matching = _with_design(form, matching)
     return replace(matching, time_units=_choose_time_units(form, matching))

@@ -1,0 +1,42 @@
+"""Characteristics about which the patients at hand can say nothing."""
+
+from collections.abc import Iterator
+from itertools import compress, product
+
+import numpy as np
+
+from ctcore.analysis.characteristics import conventional_groups
+from ctcore.data.phrases import listing, quoted
+from ctcore.tree.combinations import FEWEST_RECORDED, LEAST_RECORDED
+from ctcore.tree.trial import Trial
+
+
+def between_trials(trial: Trial) -> Iterator[str]:
+    if labels := [c.label for c in compress(trial.covariates, trial.between_studies)]:
+        yield (
+            "Not searched, as a difference between the trials that hardly varies within any: "
+            f"{listing(labels)}."
+        )
+
+
+def unpredictable(trial: Trial, arm_names: tuple[str, str]) -> Iterator[str]:
+    """The largest group of an arm whose dropouts have almost nobody like them who stayed."""
+    recorded, arm, found = trial.outcomes.recorded, trial.outcomes.arm, []
+    if recorded.all():
+        return
+    for covariate, values in zip(trial.covariates, trial.x, strict=True):
+        groups = conventional_groups(covariate, values).items()
+        for (level, rows), (name, side) in product(
+            groups, zip(arm_names, (arm, ~arm), strict=True)
+        ):
+            n_all, n_known = np.count_nonzero(rows & side), np.count_nonzero(rows & side & recorded)
+            if n_all >= FEWEST_RECORDED and n_known < LEAST_RECORDED * n_all:
+                found.append((n_all, n_known, covariate.label, level, name))
+    if found:
+        n_all, n_known, label, level, name = max(found)
+        yield (
+            f"Only {n_known:,} of the {n_all:,} patients on {name} whose {quoted(label)} is "
+            f"{level} have an outcome. The others' are guessed from unlike patients, so the "
+            "overall effect may be wrong, and a subgroup there would be missed. Choose an earlier "
+            "visit, or filter that group out of both arms."
+        )
