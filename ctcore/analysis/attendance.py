@@ -26,7 +26,8 @@ def with_dropouts(
     table: Table, endpoint: Endpoint, readings: Readings, compared: np.ndarray
 ) -> Readings:
     """With the outcome's earlier values, by which the patients who have none are kept."""
-    names, source, origin = endpoint.earlier, table, table.columns[endpoint.column].origin
+    source, origin = table, table.columns[endpoint.column].origin
+    names = endpoint.earlier * endpoint.reads.keeps_dropouts  # any other type is refused by name
     if table.earlier and names:
         known = table.earlier.names if origin.at_outcome_visit else ()
         if strange := next((name for name in names if name not in known), None):

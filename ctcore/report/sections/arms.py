@@ -63,6 +63,12 @@ def card_of_arms(result: Result, tree: Tree, node: Subgroup, width: int) -> list
         for own, _, here in each
         if here.observed and not is_root
     ]
+    corrected = bool(basis.uncorrected) and not is_root
+    facts += [
+        (f"{label}, {own.treated}", value)
+        for (own, _, here), c in zip(each, found, strict=True)
+        for label, value in scale_of(own).facts(c, shown_estimate(own, here), corrected)
+    ]
     if node.split:
         leader = each[node.split.led_by]
         facts += [
@@ -84,7 +90,7 @@ def card_of_arms(result: Result, tree: Tree, node: Subgroup, width: int) -> list
         *(Paragraph(text, "strong") for text in [_best_arm(result, tree, node)] if text),
         Paragraph(note, "small"),
         *(Callout("", text) for text in doubts),
-        *arms_picture(scale, arms, name, width, bool(basis.uncorrected) and not is_root),
+        *arms_picture(scale, arms, name, width, corrected),
         *[Facts(tuple(facts))] * bool(facts),
         *_second_outcome(result, tree, node),
     ]
