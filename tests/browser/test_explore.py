@@ -97,7 +97,7 @@ def test_one_patient_and_the_checklist_with_users_text_as_text(dashboard):
 
     dashboard.click_text("What about this patient?")
     dashboard.shows("Enter <b>x</b> to go further")
-    dashboard.choose(r"\<b\>x\</b\>", "#x")
+    dashboard.choose("<b>x</b>", "#x")
     dashboard.type("Größe ≥ 5", "77.25")
     dashboard.shows("No patient in this trial had so high a value")
     expect(answer(dashboard).get_by_role("listitem").first).to_have_text("<b>x</b> is #x")

@@ -5,7 +5,6 @@ import io
 import pypdf
 from playwright.sync_api import expect
 
-from ctcore.ui.display import literal
 from tests.browser.test_accessibility import serious
 from tests.browser.test_explore import answer
 from tests.browser.test_journey import as_file, fit_awkward_trial
@@ -119,12 +118,12 @@ def test_labels_stay_text_in_every_view(dashboard):
     dashboard.click_text(FOREST)
     dashboard.click_text("Order, cuts and labels")
     dashboard.choose("Row to change", bold)
-    dashboard.type(literal(f"Label for {maths}"), "<a>link</a>")
+    dashboard.type(f"Label for {maths}", "<a>link</a>")
     for text in (bold, hashed, "<a>link</a>"):
         drawn(dashboard, text)
     dashboard.click_text(SECOND)
     dashboard.upload("The second trial's", "**x**.csv", content.replace(maths.encode(), b"*m*"))
-    dashboard.choose(literal(f"“*m*” in {bold} is the first trial's"), maths)
+    dashboard.choose(f"“*m*” in {bold} is the first trial's", maths)
     expect(answer(dashboard).locator("img, em, a, .katex")).to_have_count(0)
     dashboard.press("Test the subgroups")
     dashboard.shows(f"“*m*” for “{maths}” in “{bold}”")

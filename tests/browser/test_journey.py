@@ -137,9 +137,9 @@ def test_a_new_user_browses_a_real_tree_and_exports_the_pdf(dashboard, browser):
 def test_a_trial_with_no_subgroup_still_has_a_result_and_a_comparison(dashboard):
     dashboard.open_example("colon")
     for text in (
-        "+111 days",
-        "No evidence that the effect differs",
-        "0.69 (0.55 to 0.87)",
+        "+111 (+7 to +215)",
+        "No evidence that any arm's effect differs",
+        "0.69 (0.53 to 0.90)",
         "At risk",
         "Evidence that it changes the effect",
     ):

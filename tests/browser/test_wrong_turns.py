@@ -26,7 +26,7 @@ def test_choices_survive_page_switches_and_a_changed_one_hides_the_result(dashbo
     dashboard.open_example("colon")
     for step in ("Set-up", "Data", "Set-up", "Subgroups"):
         dashboard.go(step)
-    dashboard.shows("+111 days")
+    dashboard.shows("+111 (+7 to +215)")
 
     dashboard.go("Set-up")
     dashboard.type("Horizon", "1000")
@@ -42,7 +42,7 @@ def test_choices_survive_page_switches_and_a_changed_one_hides_the_result(dashbo
     dashboard.settle()
     assert len(json.loads(dashboard.download("Save this analysis"))["analyses"]) == 2
     dashboard.go("Subgroups")
-    dashboard.shows("first 1,000 days")
+    dashboard.shows("compared up to 1,000 days")
 
 
 def test_a_choice_made_just_before_a_click_on_a_step_is_kept(dashboard):
@@ -55,7 +55,7 @@ def test_a_choice_made_just_before_a_click_on_a_step_is_kept(dashboard):
     dashboard.go("Fit")
     dashboard.main.get_by_role("button", name="Fit the tree").click()  # and no waiting
     dashboard.go("Subgroups")
-    dashboard.shows("first 1,000 days")
+    dashboard.shows("compared up to 1,000 days")
 
 
 def test_a_broken_file_changes_nothing_and_a_good_one_retires_the_result(dashboard):
@@ -126,7 +126,8 @@ def test_a_detour_in_the_set_up_loses_nothing(dashboard):
     for cuts in ("Every cut", "Every 4 patients of each arm"):
         dashboard.choose("Cuts to try", cuts)
     dashboard.go("Subgroups")
-    dashboard.shows("+111 days")  # shown only if the plan is exactly the one that was fitted
+    # Shown only if the plan is exactly the one that was fitted.
+    dashboard.shows("+111 (+7 to +215)")
 
 
 def test_a_look_at_another_sheet_or_a_swap_of_the_arms_loses_nothing(dashboard):
