@@ -21,7 +21,7 @@ from tests.browser.driver import Dashboard, open_browser, serve
 
 COVARIATES = tuple(f"x{k}" for k in range(1, 21))
 _PAGES = {
-    "Data": "Next",
+    "Data": "See the subgroups",
     "Set-up": "Next: fit",
     "Subgroups": "Next: export",
     "Report": "All tables",
