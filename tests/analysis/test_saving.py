@@ -81,6 +81,20 @@ def test_a_version_2_file_opens_whole_and_repeats_on_its_data():
     assert not same_numbers(saved.result, moved)
 
 
+def test_a_version_3_file_opens_whole_and_repeats_on_its_data():
+    """It has several arms, pooled trials, dropouts and each kind of question."""
+    content, data = (
+        Path(__file__).with_name(f"version-3.{end}").read_bytes() for end in ("json", "csv")
+    )
+    saved = reopen(content)
+    assert is_contained(json.loads(content), json.loads(save(saved)))
+    page = EXPORTS[".html"].render(saved).decode()
+    assert all(words in page for words in (saved.notes, "age &gt; 59", "The trials agree"))
+    result = analyse(load_table(Source("version-3.csv", data), saved.recipe), saved.result.plan)
+    assert repeat_note(saved, result).endswith("gives the same numbers.")
+    assert saved.repeated_as(result).exploration.views == saved.exploration.views
+
+
 @pytest.mark.parametrize(
     "outcome",
     [
