@@ -98,7 +98,7 @@ def second_verdict(result: Result, view: SecondTrial) -> Verdict:
             f"{p_value(lead.adjusted_p)}. The second trial had {power_words(lead.power)} power "
             "to show a difference as large as the first."
         )
-    if len(retests) > 1:
+    if len(retests) > 1 and not view.shared.found:
         n_replicated = sum(retest.standing == "replicated" for retest in retests)
         explanation += f" Of the {len(retests)} differences below, {n_replicated} replicated."
     if view.shared.found:
