@@ -110,7 +110,7 @@ def _waits(dashboard: Dashboard, n: int) -> list[float]:
     content, main = trial_csv(n), dashboard.main
     dashboard.open_file("trial.csv", content)
     dashboard.fit()
-    card, curve, risk, second = [dashboard.click_leaf(leaf) for leaf in (2, 3, 1)], [], [], []
+    card, curve, risk, second = [dashboard.click_leaf(leaf) for leaf in "BCA"], [], [], []
     dashboard.go("Explore")
     dashboard.click_text("Does it change along a number?")
     for name in ("x1", "x2", "x3"):
@@ -123,12 +123,12 @@ def _waits(dashboard: Dashboard, n: int) -> list[float]:
         button = main.get_by_role("button", name="Show the effect by risk")
         risk.append(seconds_until(dashboard, button, "C statistic"))
     question = main.get_by_text("Can I have a forest plot for the paper?")
-    forest = [seconds_until(dashboard, question, "Shrunken towards")]
+    forest = [seconds_until(dashboard, question, "Download as SVG")]
     dashboard.click_text("Does it hold in a second trial?")
     for number in range(1, 4):
         dashboard.upload("The second trial's", f"{number}.csv", content + b"\n" * number)
         button = main.get_by_role("button", name="Test the subgroups")
-        second.append(seconds_until(dashboard, button, f"rows in “{number}.csv”"))
+        second.append(seconds_until(dashboard, button, f"From “{number}.csv”"))
     return [statistics.median(times) for times in (card, curve, risk, forest, second)]
 
 
