@@ -39,15 +39,16 @@ def choose_covariates(session: Session, data: Data, plan: Plan) -> tuple[str, ..
     )
     for name in [name for name in chosen if name in flags][:5]:
         problem(f"{titles[name]} {flags[name].reason}.")
-    if unlike := [titles[n] for n in titles if n in flags and flags[n].kind == "imbalanced"]:
+    unlike = [titles[n] for n in titles if n in flags and flags[n].kind == "imbalanced"]
+    if unlike and roles.outcome:  # until then, the outcome itself would be named
         problem(
             f"The arms differ on {listing(unlike)} more than randomisation can explain. That is "
             "natural for anything measured after treatment began. If it was known before, give it "
-            "as a stratum above, or choose “Not at random”."
+            "above as a stratum or the trial, or choose “Not at random”."
         )
     if unchosen := [
         f"{titles[n]} {flags[n].reason}." for n in titles if n in flags and n not in chosen
     ]:
-        with st.expander(f"Left out for a reason: {len(unchosen)}"):
+        with st.expander(f"Left out for a reason: {len(unchosen)}", expanded=not chosen):
             show(Bullets(tuple(unchosen)))
     return tuple(chosen)

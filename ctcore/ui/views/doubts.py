@@ -31,7 +31,7 @@ def on_opening(data: Data) -> None:
         problem(guess.text)
     if names := list(dict.fromkeys(guess.column for guess in found if guess.column)):
         note(
-            f"Guesses has something to check in {listing(names)}. You will be asked if it matters."
+            f"{listing(names)} needed a guess: see Guesses below. You will be asked if it matters."
         )
 
 
