@@ -127,6 +127,7 @@ class Document:
                 block,
                 (
                     isinstance(block, Heading | Headline)
+                    or (isinstance(block, Paragraph) and block.style == "strong")
                     or (isinstance(block, Paragraph | Callout) and introduces)
                     or (isinstance(block, Facts) and isinstance(following, Figure | Callout))
                     or (is_short and isinstance(following, Paragraph | Facts))

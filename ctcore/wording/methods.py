@@ -202,7 +202,8 @@ def _search(result: Result) -> list[str]:
     settings, flow, finding = result.plan.settings, result.intake.flow, result.finding
     if finding.trees[-1].nodes[0].stop == "too_small":
         grown = "an honest tree" if finding.evidence.heterogeneity_p is not None else "a tree"
-        return [f"There were too few patients to grow {grown}."]
+        instead = ", so one split was sought in half of them and measured in the rest"
+        return [f"There were too few patients to grow {grown}{instead * bool(finding.candidate)}."]
     halves = "on the patients who also served to estimate effects (adaptive estimation)"
     if flow.discovery and flow.estimation:
         halves = (

@@ -37,7 +37,8 @@ def choose_covariates(session: Session, data: Data, plan: Plan) -> tuple[str, ..
         on_change=by_hand,
         wrap=True,
     )
-    for name in [name for name in chosen if name in flags][:5]:
+    # The read-back warns of the misleading ones.
+    for name in [name for name in chosen if name in flags and flags[name].kind != "misleading"][:5]:
         problem(f"{titles[name]} {flags[name].reason}.")
     unlike = [titles[n] for n in titles if n in flags and flags[n].kind == "imbalanced"]
     if unlike and roles.outcome:  # until then, the outcome itself would be named
