@@ -107,7 +107,8 @@ def test_questions_are_asked_of_every_arm_and_counted(ctcore):
 
 
 def test_a_splits_contrast_is_the_within_trial_interaction(ctcore, tmp_path):
-    found = ctcore(f"{POOLED} {SCORE} --max-depth 1 --report report.html")
+    found = ctcore(f"{POOLED} {SCORE} --max-depth 1 --report report.html --report all.xlsx")
+    sheet = pd.read_excel(tmp_path / "all.xlsx", "Trial by trial", index_col=0, engine="calamine")
     cut = float(found["answer"]["leaves"][0]["rule"].split()[-1])
     pair = FRAME[FRAME.arm.isin(["High", "Placebo"])].assign(w=lambda f: f.arm == "High")
     pair = pair.assign(w=pair.w * 1, young=(pair.age <= cut) * 1)
@@ -118,6 +119,8 @@ def test_a_splits_contrast_is_the_within_trial_interaction(ctcore, tmp_path):
     for trial in found["trials"]:
         own = smf.ols("score ~ w * young", pair[pair.trial == trial["name"]]).fit()
         assert trial["splits"][0]["difference"]["effect"] == pytest.approx(own.params["w:young"])
+        shown = sheet.filter(like="in this trial").loc[trial["name"]].item().replace("−", "-")
+        assert float(shown.split()[0]) == pytest.approx(own.params["w:young"], abs=0.05)
     assert squeezed("It survives leaving out any one trial") in html(tmp_path)
 
 

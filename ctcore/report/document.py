@@ -97,7 +97,8 @@ def build_collection(record: Record) -> Document:
     forests = [(result.of_arm(view.arm), view) for view in own]
     forests = forests or [(arm, usual_forest(arm)) for arm in result.each]
     more += with_distinct_names(forest_table(*forest) for forest in forests)
-    return replace(document, blocks=(*document.blocks, *more))
+    pooled = [trials.trials_table(arm, arm.pooled) for arm in result.each if arm.pooled]
+    return replace(document, blocks=(*document.blocks, *more, *with_distinct_names(pooled)))
 
 
 def brief(record: Record) -> list[Block]:

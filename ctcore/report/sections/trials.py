@@ -1,8 +1,8 @@
 """Pooled trials one by one."""
 
-from ctcore.analysis.result import Result
+from ctcore.analysis.result import Pooled, Result, SplitInTrials, Tree
 from ctcore.figures.trials import overall_by_trial, split_by_trial
-from ctcore.report.blocks import Block, Figure, Paragraph, with_distinct_names
+from ctcore.report.blocks import Block, Figure, Paragraph, Table, with_distinct_names
 from ctcore.report.sections.arms import for_each_arm
 from ctcore.wording.kinds import scale_of
 from ctcore.wording.trees import basis_of
@@ -18,10 +18,8 @@ def trials_section(result: Result) -> list[Block]:
     for place, split in enumerate(tree.splits):
         own = result.of_arm(split.led_by)
         assert own.pooled is not None
-        found, node = own.pooled.splits[place], tree.nodes[own.pooled.splits[place].node]
-        title = " against ".join(side.branch for side in tree.children(node))
-        title += f", among {node.rule}" * bool(node.conditions)
-        title += f", for {own.treated}" * bool(result.several)
+        found = own.pooled.splits[place]
+        title = _sides(tree, found) + f", for {own.treated}" * bool(result.several)
         said = (agreement(found), without_each(scale_of(own), own.pooled, found))
         figures = "as observed" if tree.corrected else basis_of(tree).figures
         caption = f"Each gap is formed within a trial, and is {figures}."
@@ -31,6 +29,28 @@ def trials_section(result: Result) -> list[Block]:
             Figure("Split by trial", split_by_trial(own, own.pooled, found), caption),
         ]
     return with_distinct_names(blocks or for_each_arm(result, _overall))
+
+
+def trials_table(result: Result, pooled: Pooled) -> Table:
+    """The plots' figures for one comparison, for a spreadsheet."""
+    scale, trials = scale_of(result), pooled.trials
+    effect = f"{result.treated} against {result.control}: {scale.title} ({scale.ci})"
+    columns = {effect: [trial.overall.estimate if trial.overall else None for trial in trials]}
+    for split in pooled.splits:
+        sides = _sides(result.finding.tree, split)
+        columns[f"{sides}, in this trial"] = list(split.in_each)
+        columns[f"{sides}, without this trial"] = list(split.without_each)
+    rows = tuple(
+        (trial.name, f"{trial.patients.total:,}", *(scale.estimate(e) if e else "" for e in found))
+        for trial, *found in zip(trials, *columns.values(), strict=True)
+    )
+    return Table(TITLE, ("Trial", "Patients", *columns), rows, (2, 1, *[3] * len(columns)))
+
+
+def _sides(tree: Tree, split: SplitInTrials) -> str:
+    node = tree.nodes[split.node]
+    among = f", among {node.rule}" * bool(node.conditions)
+    return " against ".join(side.branch for side in tree.children(node)) + among
 
 
 def _overall(result: Result) -> list[Block]:
