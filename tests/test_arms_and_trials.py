@@ -136,6 +136,11 @@ def test_a_difference_between_trials_is_named_and_not_split_on(ctcore):
     assert "within trials" in ctcore(f"{options} --trial trial --subgroup continent=Asia", frame)
 
 
+def test_a_yes_or_no_names_no_trials(ctcore):
+    frame = FRAME.drop(columns="trial").assign(RCT=np.where(FRAME.age > 50, "Y", "N"))
+    assert ctcore(f"--treated High {SCORE}", frame)["doubts"] == []
+
+
 def test_a_trial_that_cannot_inform_a_split_is_listed(ctcore, tmp_path):
     frame = FRAME.assign(age=np.where(FRAME.trial == "ALPHA", FRAME.age.clip(upper=50), FRAME.age))
     found = ctcore(f"{POOLED} {SCORE} --max-depth 1 --report report.html", frame)

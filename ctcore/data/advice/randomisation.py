@@ -14,6 +14,7 @@ from ctcore.data.phrases import quoted
 from ctcore.data.roles import Roles
 from ctcore.data.table import Column, Table
 from ctcore.data.text import names
+from ctcore.data.text.answers import is_yes_no
 from ctcore.data.values import rows_with
 from ctcore.errors import InputError
 
@@ -95,6 +96,8 @@ def _pooled_trials(
     for column in () if roles.trial else table.columns.values():
         is_named = any(_TRIAL.fullmatch(names.squashed(n)) for n in (column.name, column.label))
         if not is_named or column.name == roles.treatment or column.n_distinct > len(arm) / 10:
+            continue
+        if is_yes_no(column.levels):
             continue
         shares = pd.Series(arm).groupby(table.frame[column.name][rows].to_numpy()).mean()
         if (count := int(shares.between(0, 1, "neither").sum())) > 1:
