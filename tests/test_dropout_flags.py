@@ -51,6 +51,17 @@ def test_everyone_randomised_is_analysed_and_the_missing_are_counted_by_arm(ctco
     assert kept["leaves"][0]["effect"] == kept["overall"]["effect"]
 
 
+def test_an_outcome_that_only_repeats_an_earlier_visit_is_doubted(ctcore):
+    copied = WIDE.assign(pain_week_12=WIDE.pain_week_0.mask(WIDE.pain_week_12.isna()))
+    (doubt,) = ctcore(copied, KEPT)["doubts"]
+    assert (doubt["column"], doubt["n_patients"]) == (
+        "pain_week_12",
+        WIDE.pain_week_12.isna().sum(),
+    )
+    assert "has not changed since pain_week_0" in doubt["message"]
+    assert ctcore(WIDE, KEPT)["doubts"] == []
+
+
 def test_the_adjusted_effect_is_ancova_and_keeping_nobody_changes_nothing(ctcore):
     complete = WIDE.dropna(subset="pain_week_12")
     model = smf.ols("pain_week_12 ~ arm + age + stage + region", complete).fit(cov_type="HC2")

@@ -1,5 +1,6 @@
 """Visits: whose outcome counts, its earlier values, and what is doubtful about them."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,8 @@ from ctcore.data.table import Table
 from ctcore.data.values import column, is_known, known_choices, rows_with, settled_column
 from ctcore.errors import InputError
 from ctcore.tree.inputs import as_numbers
+
+_FEWEST_ALIKE = 50  # fewer patients may all stay as they were by chance
 
 
 def countable(table: Table, endpoint: Endpoint) -> np.ndarray:
@@ -45,11 +48,28 @@ def with_dropouts(
         *(source.columns[name].label for name in names),
         table.visit or readings.measure.label,
     )
+    copied = _copied_forward(endpoint, readings.response.y[compared], earlier[compared], labels)
     return Readings(
         replace(readings.measure, visits=labels),
         replace(readings.response, earlier=earlier),
-        (*readings.doubts, *doubts_on(source.columns_alone, names, compared)),
+        (*readings.doubts, *doubts_on(source.columns_alone, names, compared), *copied),
     )
+
+
+def _copied_forward(
+    endpoint: Endpoint, last: np.ndarray, earlier: np.ndarray, labels: tuple[str, ...]
+) -> Iterator[Doubt]:
+    n_missing = int(np.isnan(last).sum())
+    for label, before in zip(labels, earlier.T, strict=False):
+        both = ~np.isnan(last + before)
+        if n_missing and both.sum() >= _FEWEST_ALIKE and (last == before)[both].all():
+            text = (
+                f"{quoted(endpoint.column)} has not changed since {label} in any of the "
+                f"{both.sum():,} patients seen at both visits, so predicting it only copies that "
+                "value forward. Check the file, or leave out the patients with no outcome."
+            )
+            yield Doubt(endpoint.column, n_missing, text)
+            return
 
 
 def _earlier_values(table: Table, name: str, endpoint: Endpoint) -> np.ndarray:

@@ -86,19 +86,20 @@ def tipping_sentences(result: Result) -> list[str]:
 
 def _tipping(scale: Scale, tipping: Tipping, who: str, what: str) -> str:
     amount, way = scale.absolute.amount, shift_word(scale, tipping)
+    done = "been" if scale.measure.higher_is_better is None else "done"
     if tipping.to_doubt is None:
         return f"{who} could not have put {what} in doubt, whatever their outcomes."
     if tipping.to_doubt == 0:
         if tipping.to_nothing is None:
             return f"{who} could not have erased {what}, but it is in doubt as it stands."
         return (
-            f"{who} must have done {amount(tipping.to_nothing)} {way} than predicted to erase "
+            f"{who} must have {done} {amount(tipping.to_nothing)} {way} than predicted to erase "
             f"{what}, which is in doubt as it stands."
         )
     erase = "no outcomes of theirs could erase it"
     if tipping.to_nothing is not None:
         erase = f"{amount(tipping.to_nothing)} {way} to erase it"
     return (
-        f"{who} must have done {amount(tipping.to_doubt)} {way} than predicted to put {what} in "
+        f"{who} must have {done} {amount(tipping.to_doubt)} {way} than predicted to put {what} in "
         f"doubt, and {erase}."
     )
