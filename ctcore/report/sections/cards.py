@@ -34,7 +34,6 @@ def overall_card(result: Result, width: int = PAGE_WIDTH, tree: Tree | None = No
             )
         ),
         *_cautions_and_curves(scale, overall, "All patients", width),
-        *[Paragraph(scale.adjustment_note, "small")] * bool(scale.adjustment_note),
         *_second_outcome(result, result.second_overall),
     ]
 
@@ -183,7 +182,8 @@ def _cautions_and_curves(
 ) -> list[Block]:
     blocks: list[Block] = [Callout("", text) for text in effects.cautions(scale, comparison)]
     arms = ((scale.treated, comparison.treated), (scale.control, comparison.control))
-    return [*blocks, *arms_picture(scale, arms, name, width, corrected)]
+    blocks += arms_picture(scale, arms, name, width, corrected)
+    return blocks + [Paragraph(note, "small") for note in [scale.adjustment_note] if note]
 
 
 def _headline(scale: Scale, estimate: Estimate, detail: str = "") -> Headline:

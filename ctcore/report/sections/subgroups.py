@@ -40,11 +40,12 @@ def tree_figure(result: Result, tree: Tree, width: int = PAGE_WIDTH) -> Figure:
 
 
 def tree_with_cards(result: Result, tree: Tree, with_overall: bool = True) -> Browser:
+    note = Paragraph(scale_of(result).adjustment_note, "small")  # the limitations have it, once
     cards = (
         Card(
             node.node,
             node_title(tree, node),
-            tuple(subgroup_card(result, tree, node, CARD_WIDTH)),
+            tuple(b for b in subgroup_card(result, tree, node, CARD_WIDTH) if b != note),
             with_overall if node.parent is None else node.leaf is not None,
         )
         for node in (*tree.leaves, *(node for node in tree.nodes if node.split))
