@@ -392,3 +392,22 @@ def test_an_unknown_is_neither_an_event_nor_its_absence(fit):
     for options in ("", "--event Yes"):
         found = fit(PATIENTS.assign(mi=answers), f"--outcome mi {options}")
         assert found["effect"] == difference(PATIENTS.died, PATIENTS.index >= 10)
+
+
+@pytest.mark.parametrize(
+    ("label", "doubted"),
+    [("Wk 12", True), ("12 weeks", True), ("Weeek 12", True), ("Week 10", False), ("Early", False)],
+)
+def test_a_visit_that_may_be_the_chosen_one_spelt_otherwise_is_named(run, label, doubted):
+    last = PATIENTS.assign(visit=np.where(PATIENTS.index < 5, label, "Week 12"), sbp=PATIENTS.post)
+    long = pd.concat([PATIENTS.assign(visit="Baseline", sbp=PATIENTS.pre), last])
+    printed = run(long, "--visit 'visit=Week 12' --outcome sbp")
+    assert (f"Took “{label}” for another visit than “Week 12”" in printed) == doubted
+
+
+def test_a_stray_arm_that_may_be_a_slip_is_named_and_pooling_settles_it(run):
+    slipped = PATIENTS.assign(arm=PATIENTS.arm.mask(PATIENTS.index.isin([0, 2]), "Durg"))
+    assert "The arm “Durg”, of 2 patients, is left out" in run(slipped, "--outcome post")
+    pooled = json.loads(run(slipped, "--outcome post --treated Drug,Durg --json"))
+    assert (pooled["overall"]["effect"], pooled["doubts"]) == (difference(PATIENTS.post), [])
+    assert "is left out" not in run(slipped.replace("Durg", "Diet"), "--outcome post")

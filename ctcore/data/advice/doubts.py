@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from ctcore.data.advice.events import propose_event
 from ctcore.data.advice.layout import analysis_flags, derivation_column
 from ctcore.data.advice.proposals import propose_endpoint
@@ -16,9 +18,11 @@ from ctcore.data.recipe import RowFilter
 from ctcore.data.roles import Endpoint, Roles
 from ctcore.data.table import Table
 from ctcore.data.text import names
-from ctcore.data.values import at_baseline, choices, known_choices, outcome_label
+from ctcore.data.text.spelling import may_be_same
+from ctcore.data.values import at_baseline, choices, known_choices, outcome_label, shown_values
 
 _Found = Iterator[tuple[str, str]]  # each column with a sentence
+_STRAY = 0.2  # of an arm's size; a real arm with a like name is seldom so much smaller
 
 
 def doubts_about(
@@ -32,6 +36,7 @@ def doubts_about(
     dividing = subgroup_doubts(table, roles, (*roles.covariates, *roles.strata, *subgroups))
     return (
         *_touching_all(table, roles, found),
+        *_respelt_arms(table, roles),
         *(_mixed_rows(table) if endpoints else ()),
         *dividing,
     )
@@ -100,6 +105,24 @@ def _later_filters(table: Table, roles: Roles) -> _Found:
                 "after treatment began can bias the effect."
             )
             yield name, text
+
+
+def _respelt_arms(table: Table, roles: Roles) -> Iterator[Doubt]:
+    """A few patients in an arm that is named much like one that is compared."""
+    if roles.treatment is None or roles.treatment not in table.columns:
+        return
+    shown, places = shown_values(table.columns[roles.treatment], table.frame[roles.treatment])
+    sizes = dict(zip(shown, np.bincount(places + 1, minlength=len(shown) + 1)[1:], strict=True))
+    compared = [value for arm in roles.arms for value in arm if value in sizes]
+    for other in (value for value in shown if value not in compared):
+        for value in compared:
+            if 0 < sizes[other] < _STRAY * sizes[value] and may_be_same(other, value):
+                text = (
+                    f"The arm {quoted(other)}, of {counted(sizes[other], 'patient')}, is left out. "
+                    f"If it means {quoted(value)}, pool the two."
+                )
+                yield Doubt(roles.treatment, int(sizes[other]), text)
+                break
 
 
 def _mixed_rows(table: Table) -> Iterator[Doubt]:

@@ -1,6 +1,6 @@
 """The rows of a long file: whose each is, from which visit, and whether it is to be used."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -17,7 +17,7 @@ from ctcore.data.shaping.worktable import Worktable
 from ctcore.data.table import Guess, Table
 from ctcore.data.text import names
 from ctcore.data.text.cells import Distinct
-from ctcore.data.text.spelling import fold
+from ctcore.data.text.spelling import fold, may_be_same
 from ctcore.data.values import shown_values
 from ctcore.errors import InputError
 
@@ -59,7 +59,23 @@ class LongRows:
         rows = cls(
             work, visit, patient, occasion, visits, words, early, chosen, baseline, known, count
         )
-        return rows._resting_on((*column.guesses, *work.typed(visit.patient_id)[1].guesses))
+        of_ids = work.typed(visit.patient_id)[1].guesses
+        return rows._resting_on((*column.guesses, *of_ids, *rows._respelt_visits()))
+
+    def _respelt_visits(self) -> Iterator[Guess]:
+        """Named much like a visit that is used, and only in patients who lack that one."""
+        for used in (k for k in (self.chosen, self.baseline) if k is not None):
+            attended = self.patient[self.occasion == used]
+            for other, name in enumerate(self.names):
+                if other == used or not may_be_same(name, self.names[used]):
+                    continue
+                rows = self.occasion == other
+                if not np.isin(self.patient[rows], attended).any():
+                    text = (
+                        f"Took {quoted(name)} for another visit than {quoted(self.names[used])}. "
+                        "If they are the same, correct the file."
+                    )
+                    yield Guess(text, self.visit.column, doubtful=True, rows=rows)
 
     def _resting_on(self, guesses: Iterable[Guess]) -> "LongRows":
         """Each guess goes from the rows that it touches to their patients."""

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from difflib import SequenceMatcher
 
 from ctcore.data.text.cells import PLAIN_DIGITS
 
@@ -10,6 +11,16 @@ from ctcore.data.text.cells import PLAIN_DIGITS
 def fold(text: str) -> str:
     """What is left when case, padding, the width of digits and the form of accents are ignored."""
     return " ".join(unicodedata.normalize("NFC", text).translate(PLAIN_DIGITS).casefold().split())
+
+
+def may_be_same(one: str, other: str) -> bool:
+    """A slip or an abbreviation apart, as Wk 12 and Week 12 are. The numbers must agree."""
+    numbers = [[int(n) for n in re.findall(r"[0-9]+", fold(text))] for text in (one, other)]
+    short, full = sorted((re.sub(r"[\W\d_]", "", fold(text)) for text in (one, other)), key=len)
+    letters = iter(full)
+    abbreviates = all(c in letters for c in short) and (short[:1] == full[:1] or not short)
+    is_close = SequenceMatcher(None, short, full).ratio() >= 0.75
+    return numbers[0] == numbers[1] and bool(short or numbers[0]) and (abbreviates or is_close)
 
 
 def alphabetical(levels: Sequence[str]) -> list[str]:
