@@ -110,6 +110,15 @@ def test_another_unit_gets_a_warning(validate):
     assert any("unit is the same" in warning for warning in found["warnings"])
 
 
+def test_so_does_a_protocol_subgroup_on_a_column_that_was_not_searched(run):
+    fit = f"fit first.csv {FIT} --covariates age --protocol weight>=85 --save saved.json"
+    run(fit, first=trial())
+    frame, command = trial(800, seed=1), "validate saved.json second.csv"
+    assert run(command, second=frame)["warnings"] == []
+    (warning,) = run(command, second=frame.assign(weight=frame.weight * 2.2))["warnings"]
+    assert "weight is at least 85” holds 100% of the patients here" in warning
+
+
 def test_shared_patients_get_a_warning(validate):
     assert validate(trial())["shares_patients"] is True
     assert validate(trial()[::-1])["shares_patients"] is True

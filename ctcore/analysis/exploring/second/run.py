@@ -17,7 +17,14 @@ from ctcore.analysis.exploring.second.matching import (
 )
 from ctcore.analysis.exploring.second.opening import SecondFile
 from ctcore.analysis.exploring.second.overlap import shared_patients
-from ctcore.analysis.exploring.second.replication import OWN, PROTOCOL, Named, Retester, SecondTrial
+from ctcore.analysis.exploring.second.replication import (
+    OWN,
+    PROTOCOL,
+    Family,
+    Named,
+    Retester,
+    SecondTrial,
+)
 from ctcore.analysis.exploring.view import Ground
 from ctcore.analysis.plan import Plan
 from ctcore.analysis.record import Record
@@ -32,6 +39,7 @@ from ctcore.tree.settings import Settings
 
 _NOTHING = "\0"  # a constant column: a trial needs a covariate, and a fixed subgroup none
 _FAR = 2.0  # standard deviations between the trials' means
+_FAR_SHARE = 0.4  # between the shares of their patients that one subgroup holds
 
 
 def named_subgroups(record: Record) -> dict[str, list[Named]]:
@@ -126,7 +134,7 @@ def retest_in_second_trial(
     unsaid = (d for d in dividing if d.column not in {said.column for said in cohort.doubts})
     warnings = (
         *_unlike_outcomes(result, cohort, overall),
-        *_unlike_numbers(result, retester.table, cohort.trial.rows),
+        *(_unlike_numbers(result, retester.table, cohort.trial.rows) or _unlike_shares(families)),
         *second.skipped,
         *reasons,
         *cohort.warnings,
@@ -212,5 +220,25 @@ def _unlike_numbers(result: Result, table: Table, rows: np.ndarray) -> list[str]
                     f"{quoted(known.label)} averages {own.mean():.3g} here, against {mean:.3g} in "
                     "the first trial's control arm. Check that its unit is the same, or the cuts "
                     "divide other patients."
+                )
+    return warnings
+
+
+def _unlike_shares(families: list[Family]) -> list[str]:
+    """Of a column that was not searched, the first trial saved only its subgroup's size."""
+    warnings = []
+    for groups in (family.groups for family in families if family.name in (PROTOCOL, OWN)):
+        for inside, rest in zip(groups[::2], groups[1::2], strict=True):
+            first, second = (
+                one.total / max(one.total + other.total, 1)
+                for one, other in (
+                    (inside.first_patients, rest.first_patients),
+                    (inside.second_patients, rest.second_patients),
+                )
+            )
+            if abs(first - second) > _FAR_SHARE:
+                warnings.append(
+                    f"{quoted(inside.rule)} holds {second:.0%} of the patients here, against "
+                    f"{first:.0%} in the first trial. Check that its unit or coding is the same."
                 )
     return warnings
