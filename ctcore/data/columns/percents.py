@@ -10,6 +10,7 @@ from ctcore.data.text.cells import Distinct, matching
 from ctcore.data.text.numerals import show_number, without_noise
 
 _OTHER_SCALE = 20  # typical values this many times apart are not the same quantity as written
+_OTHER_UNIT = 50  # half of the factor between fractions and percentages, or metres and centimetres
 
 
 def with_percent_sign(distinct: Distinct) -> np.ndarray:
@@ -71,14 +72,20 @@ def _is_hundredfold(large: np.ndarray, others: np.ndarray) -> bool:
 
 
 def _two_scales(values: np.ndarray, name: str) -> list[Guess]:
-    """0.55 beside 55, once an export has lost the percent signs."""
-    small, large = values[values <= 1], values[values > 1]
-    if min(len(small), len(large)) < 3 or small.min() < 0.05:
+    """0.55 beside 55, once an export has lost the percent signs; or 1.72 m beside 172 cm."""
+    ordered = np.unique(values)
+    if len(ordered) < 6 or ordered[0] < 0:
         return []
-    if large.min() < 10 or large.max() > 100:
+    small, large = np.split(ordered, [np.diff(np.log(ordered)).argmax() + 1])
+    is_apart = min(len(small), len(large)) >= 3 and large[0] >= 10 * small[-1]
+    is_apart &= np.median(large) >= _OTHER_UNIT * np.median(small)
+    is_compact = all(side[-1] <= _OTHER_SCALE * side[0] for side in (small, large))
+    # Such as 997 to 999, or 77, 88 and 99, which have a doubt of their own.
+    are_codes = large[-1] < 1.05 * large[0] or all(len(set(f"{v:.0f}")) == 1 for v in large)
+    if not (is_apart and is_compact) or are_codes:
         return []
     text = (
-        f"Holds values such as {show_number(small[0])} and {show_number(large[0])}, and none "
-        "between 1 and 10. If these are fractions and percentages, put them on one scale."
+        f"Has no values between {show_number(small[-1])} and {show_number(large[0])}. If it mixes "
+        "two units, or fractions and percentages, put them on one scale."
     )
-    return [Guess(text, name, doubtful=True)]
+    return [Guess(text, name, doubtful=True, of_amounts=True)]
