@@ -15,6 +15,8 @@ _NUMERAL = rf"[-−≤≥ -~{_OTHER_DIGITS}]*"
 
 
 def text_array(cells: Iterable[str]) -> pa.Array:
+    if isinstance(cells, np.ndarray):  # pyarrow 17 cannot convert numpy's own strings
+        cells = cells.astype(object, copy=False)
     return pa.array(cells, pa.large_string())
 
 
