@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from ctcore.data.phrases import counted, listing, quoted
 from ctcore.data.raw import RawColumn
 from ctcore.data.table import Guess
-from ctcore.data.text.cells import text_array, trimmed
+from ctcore.data.text.cells import is_filled, null_unless, text_array, trimmed
 from ctcore.data.text.numerals import numbers_as_text, without_noise
 
 SECONDS_PER_DAY = 86_400
@@ -34,7 +34,7 @@ def stored_column(name: str, values: pa.Array) -> RawColumn:
 def with_value_labels(column: RawColumn, labels: dict[str, str]) -> RawColumn:
     """A code of 2.9999999999999996 must still find the label of 3."""
     if labels and column.stored_as_number:
-        numbers = pc.if_else(pc.equal(column.cells, ""), None, column.cells).cast(pa.float64())
+        numbers = null_unless(is_filled(column.cells), column.cells).cast(pa.float64())
         values = numbers.to_numpy(zero_copy_only=False)
         whole = without_noise(values)
         noisy = (whole != values) & (whole == np.trunc(whole))

@@ -11,7 +11,7 @@ from ctcore.data import limits
 from ctcore.data.phrases import counted, listing, quoted
 from ctcore.data.raw import RawColumn, RawTable
 from ctcore.data.table import Exclusion, Guess
-from ctcore.data.text.cells import as_mask, is_filled, loose_ids, matching
+from ctcore.data.text.cells import as_mask, is_filled, loose_ids, matching, null_unless
 from ctcore.data.text.marks import USUAL
 from ctcore.data.text.names import unknown_column
 from ctcore.data.text.numerals import read_numerals
@@ -62,7 +62,7 @@ def _key_column(table: RawTable, on: str, file_name: str) -> RawColumn:
 def _comparable_keys(columns: tuple[RawColumn, RawColumn], guesses: list[Guess]) -> list[pd.Index]:
     """The IDs as written, or else without the case and zeros that one file may have lost."""
     cells = [
-        pc.if_else(is_filled(column.cells) & ~matching(column.cells, USUAL), column.cells, None)
+        null_unless(is_filled(column.cells) & ~matching(column.cells, USUAL), column.cells)
         for column in columns
     ]
     exact = [_index(ids) for ids in cells]

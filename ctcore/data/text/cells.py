@@ -103,6 +103,11 @@ class Distinct:
         return self.spread(chosen, False)
 
 
+def null_unless(kept: np.ndarray, cells: pa.Array) -> pa.Array:
+    # With a single null, older versions of Arrow garble a sliced array (apache/arrow#49410).
+    return pc.if_else(kept, cells, pa.nulls(len(cells), cells.type))
+
+
 def loose_ids(ids: pa.Array) -> pa.Array:
     """Without the case and the zeros that a spreadsheet or a typist may have lost."""
     return pc.replace_substring_regex(pc.utf8_lower(ids), r"^0*([0-9]+?)(?:\.0+)?$", r"\1")
