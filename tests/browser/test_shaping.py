@@ -125,3 +125,16 @@ def test_an_order_is_asked_for_and_a_doubt_is_settled_before_the_fit(dashboard):
     dashboard.press("Fit the tree")
     dashboard.on("Subgroups")
     dashboard.shows("from lowest to highest: Bedbound → Wheelchair → Frame")
+
+
+def test_a_composite_takes_an_event_that_nobody_had(dashboard):
+    frame = trial(300)[["patient_id", "arm", "age"]].assign(mi=["Yes", "No", "No"] * 100, died="No")
+    dashboard.open_file("trial.csv", frame.to_csv(index=False).encode())
+    dashboard.click_text("New column")
+    dashboard.choose("What to make", "Any of several events (composite)")
+    for event in ("mi", "died"):
+        dashboard.add("The events", event)
+    dashboard.press("Add the column")
+    dashboard.go("Set-up")
+    dashboard.choose("Outcome", "Any event")
+    dashboard.shows("Any event = Yes, in 100 of 300 patients")

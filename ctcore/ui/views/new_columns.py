@@ -194,13 +194,14 @@ class _Form:
     def _event(self, place: Any, name: str, key: str, is_status: bool = False) -> RowFilter | None:
         table = self.data.table
         proposed, label = propose_event(table, name, is_status), table.columns[name].label
+        usual = [proposed] if proposed else []
         values = pick_values(
             self.session,
             place,
             literal(f"The event in {label}"),
             f"{key}-{name}",
-            choices(table, name),
-            [proposed] if proposed else [],
+            tuple(dict.fromkeys((*choices(table, name), *usual))),  # perhaps nobody had it
+            usual,
             several=True,
             placeholder="Choose its value",
         )
