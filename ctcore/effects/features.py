@@ -53,12 +53,12 @@ class Features:
             yield rows, self.of(x[:, rows])
 
 
-_controller = cache(ThreadpoolController)
+find_blas = cache(ThreadpoolController)
 _blas_lock = threading.Lock()
 
 
 @contextmanager
 def repeatable_blas() -> Iterator[None]:
     """One BLAS thread, so that sums come out the same however many cores there are."""
-    with _blas_lock, _controller().limit(limits=1, user_api="blas"):
+    with _blas_lock, find_blas().limit(limits=1, user_api="blas"):
         yield

@@ -4,6 +4,7 @@ import threading
 
 import numpy as np
 
+from ctcore.effects.features import find_blas
 from ctcore.tree.fitting import fit_tree
 from ctcore.tree.heterogeneity import check_all_patients
 from ctcore.tree.settings import Settings
@@ -25,6 +26,8 @@ _starting = threading.Lock()
 def start_warm_up() -> None:
     with _starting:
         if _thread.ident is None:
+            # Listing the loaded libraries deadlocks with an import in another thread.
+            find_blas()
             _thread.start()
 
 

@@ -56,3 +56,22 @@ def test_fits_in_several_threads_do_not_disturb_each_other():
 
     with ThreadPoolExecutor(5) as pool:
         assert list(pool.map(leaves, range(10))) == list(map(leaves, range(10)))
+
+
+def test_the_warm_up_lists_no_libraries_in_the_background():
+    """That would deadlock with the server's imports, in about one start of twenty."""
+    script = """
+import threading
+from threadpoolctl import ThreadpoolController
+listing = ThreadpoolController.__init__
+def noted(self):
+    print(threading.current_thread().name)
+    listing(self)
+ThreadpoolController.__init__ = noted
+from ctcore.tree.warm_up import is_warm
+assert is_warm(600)
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+    )
+    assert done.stdout.split() == ["MainThread"]
