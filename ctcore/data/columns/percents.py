@@ -10,7 +10,7 @@ from ctcore.data.text.cells import Distinct, matching
 from ctcore.data.text.numerals import show_number, without_noise
 
 _OTHER_SCALE = 20  # typical values this many times apart are not the same quantity as written
-_OTHER_UNIT = 50  # half of the factor between fractions and percentages, or metres and centimetres
+_OTHER_UNIT = 50  # half of the factor between metres and centimetres
 
 
 def with_percent_sign(distinct: Distinct) -> np.ndarray:
@@ -38,7 +38,8 @@ def on_one_scale(
     if settings.percents:
         return values, [], None
     if not signed.any():
-        return values, _two_scales(values[sized], raw.name), None
+        numbers = values[sized]
+        return values, _two_scales(numbers, raw.name) or _two_units(numbers, raw.name), None
 
     others = np.abs(values[sized & ~small])
     mostly_small = small.sum() >= 0.8 * bare.sum() and np.median(others) > 2
@@ -72,7 +73,21 @@ def _is_hundredfold(large: np.ndarray, others: np.ndarray) -> bool:
 
 
 def _two_scales(values: np.ndarray, name: str) -> list[Guess]:
-    """0.55 beside 55, once an export has lost the percent signs; or 1.72 m beside 172 cm."""
+    """0.55 beside 55, once an export has lost the percent signs."""
+    small, large = values[values <= 1], values[values > 1]
+    if min(len(small), len(large)) < 3 or small.min() < 0.05:
+        return []
+    if large.min() < 10 or large.max() > 100:
+        return []
+    text = (
+        f"Holds values such as {show_number(small[0])} and {show_number(large[0])}, and none "
+        "between 1 and 10. If these are fractions and percentages, put them on one scale."
+    )
+    return [Guess(text, name, doubtful=True)]
+
+
+def _two_units(values: np.ndarray, name: str) -> list[Guess]:
+    """1.72 m beside 172 cm. With no bounds to go by, the two must lie further apart."""
     ordered = np.unique(values)
     if len(ordered) < 6 or ordered[0] < 0:
         return []
@@ -86,6 +101,6 @@ def _two_scales(values: np.ndarray, name: str) -> list[Guess]:
         return []
     text = (
         f"Has no values between {show_number(small[-1])} and {show_number(large[0])}. If it mixes "
-        "two units, or fractions and percentages, put them on one scale."
+        "two units, put them on one scale."
     )
     return [Guess(text, name, doubtful=True, of_amounts=True)]

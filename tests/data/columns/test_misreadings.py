@@ -194,6 +194,7 @@ def test_percentages_on_two_scales_raise_a_question_that_each_answer_settles():
     assert answered(["5500%", "60", "40", "35%"], 0) == [55, 60, 40, 35]
     assert question(read_column(["0.5", "0.6", "0.4", ">51%"], text_cells="number"))
     assert "one scale" in said(read_column([0.5, 0.6, 0.4, 55, 45, 60]), doubtful=True)
+    assert "one scale" in said(read_column([0.6, 0.8, 0.9, 15, 20, 30]), doubtful=True)
     assert "two units" in said(read_column([1.72, 1.6, 1.85, 172, 158, 190]), doubtful=True)
     assert "two units" not in said(read_column([1, 2, 3, 4, 77, 88, 99]), doubtful=True)
 
