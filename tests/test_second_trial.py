@@ -117,6 +117,8 @@ def test_so_does_a_protocol_subgroup_on_a_column_that_was_not_searched(run):
     assert run(command, second=frame)["warnings"] == []
     (warning,) = run(command, second=frame.assign(weight=frame.weight * 2.2))["warnings"]
     assert "weight is at least 85” holds 100% of the patients here" in warning
+    both = run(command, second=frame.assign(weight=frame.weight * 2.2, age=frame.age * 12))
+    assert warning in both["warnings"]
 
 
 def test_shared_patients_get_a_warning(validate):

@@ -134,7 +134,8 @@ def retest_in_second_trial(
     unsaid = (d for d in dividing if d.column not in {said.column for said in cohort.doubts})
     warnings = (
         *_unlike_outcomes(result, cohort, overall),
-        *(_unlike_numbers(result, retester.table, cohort.trial.rows) or _unlike_shares(families)),
+        *_unlike_numbers(result, retester.table, cohort.trial.rows),
+        *_unlike_shares(families),
         *second.skipped,
         *reasons,
         *cohort.warnings,
