@@ -12,7 +12,7 @@ from ctcore.wording.kinds import scale_of
 from ctcore.wording.looks import LATE, difference_in_full, expectation, plain_and_corrected
 from ctcore.wording.numbers import p_value, ratio_number
 from ctcore.wording.second_trial import retest_sentence
-from ctcore.wording.trees import basis_of, split_verdict
+from ctcore.wording.trees import basis_of, split_sides, split_verdict
 
 NO_SCORE = (
     "There is no score, because these points do not add up: one weak point can outweigh several "
@@ -26,7 +26,7 @@ def claim_title(claim: Claim) -> str:
     match claim.source:
         case TreeSplit(tree, node):
             name = basis_of(tree).name
-            sides = " against ".join(child.branch for child in tree.children(node))
+            sides = split_sides(tree, node)
             return f"{name}: {sides}" + f", within “{node.rule}”" * bool(node.conditions)
         case ProtocolTest() as test:
             return f"Protocol: {test.rule}"

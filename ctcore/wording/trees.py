@@ -104,6 +104,10 @@ def node_title(tree: Tree, node: Subgroup) -> str:
     return f"{name}: {node.rule}" if node.conditions else name
 
 
+def split_sides(tree: Tree, node: Subgroup) -> str:
+    return " against ".join(child.branch for child in tree.children(node))
+
+
 def split_verdict(split: Split) -> str:
     """What patients who played no part in the search made of it."""
     if split.held_up is None:

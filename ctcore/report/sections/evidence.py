@@ -8,7 +8,7 @@ from ctcore.report.blocks import Block, Facts, Figure, Paragraph, Table
 from ctcore.wording.kinds import scale_of
 from ctcore.wording.methods import method_name
 from ctcore.wording.numbers import NOT_AVAILABLE, joined, p_value
-from ctcore.wording.trees import basis_of, file_name, split_verdict
+from ctcore.wording.trees import basis_of, file_name, split_sides, split_verdict
 from ctcore.wording.verdict import untested_note
 
 
@@ -46,7 +46,7 @@ def _splits_table(result: Result, tree: Tree) -> Table:
     rows = tuple(
         (
             node.rule,
-            " against ".join(child.branch for child in tree.children(node))
+            split_sides(tree, node)
             + f", for {each[node.split.led_by][0].treated}" * (len(each) > 1),
             scale.estimate(node.split.difference),
             scale.estimate(node.split.observed) if corrected else split_verdict(node.split),

@@ -5,7 +5,7 @@ from ctcore.figures.trials import overall_by_trial, split_by_trial
 from ctcore.report.blocks import Block, Figure, Paragraph, Table, with_distinct_names
 from ctcore.report.sections.arms import for_each_arm
 from ctcore.wording.kinds import scale_of
-from ctcore.wording.trees import basis_of
+from ctcore.wording.trees import basis_of, split_sides
 from ctcore.wording.trials import agreement, uninformative, without_each
 
 TITLE = "Trial by trial"
@@ -50,7 +50,7 @@ def trials_table(result: Result, pooled: Pooled) -> Table:
 def _sides(tree: Tree, split: SplitInTrials) -> str:
     node = tree.nodes[split.node]
     among = f", among {node.rule}" * bool(node.conditions)
-    return " against ".join(side.branch for side in tree.children(node)) + among
+    return split_sides(tree, node) + among
 
 
 def _overall(result: Result) -> list[Block]:
